@@ -1,0 +1,290 @@
+package dql
+
+// Query is one DQL request.
+type Query struct {
+	Params []ParamDecl
+	Blocks []Block
+}
+
+// ParamDecl declares a parameter. Type is a DQL type, such as "string".
+type ParamDecl struct {
+	Name    Param
+	Type    string
+	Default Value // the zero Value is no default
+}
+
+// Block is a top-level block. Without a name it is a var block, and without a
+// root function it aggregates variables.
+type Block struct {
+	Name    string
+	Var     Var
+	Func    Func
+	Page    Page
+	Filter  Expr
+	Cascade bool
+	GroupBy []Field
+	Fields  []Field
+}
+
+// Field is one entry of a block, or of an edge inside it.
+type Field struct {
+	Alias  string
+	Var    Var
+	Source Source
+	Page   Page
+	Filter Expr
+	Fields []Field
+}
+
+// Page sorts and cuts a list of nodes. Its zero fields are not printed.
+type Page struct {
+	Order         []Order
+	First, Offset int64
+	After         uint64
+}
+
+// Order is one sort key.
+type Order struct {
+	By   Source // a Pred or a Var
+	Desc bool
+}
+
+// Source is what a [Field] reads: a [Pred], a [Var]'s value, [UID], [Count],
+// [Aggregate], [CheckPassword], [Difference] or [Distance].
+type Source interface{ printSource(*printer) }
+
+// UID reads a node's id.
+type UID struct{}
+
+// Count counts the values of a predicate, or with [UID] the block's nodes.
+type Count struct {
+	Of     Source
+	Filter Expr
+}
+
+// Aggregate applies "min", "max", "sum" or "avg" to a variable, or under
+// @groupby to a predicate.
+type Aggregate struct {
+	Func string
+	Of   Source
+}
+
+// CheckPassword reports whether a password predicate matches Password.
+type CheckPassword struct {
+	Pred     Pred
+	Password Value
+}
+
+// Distance measures from a vector variable to a [Param] or a [Var]. Metric is
+// "cosine" or "dotproduct"; anything else is euclidean.
+type Distance struct {
+	Metric string
+	From   Var
+	To     Source
+}
+
+// Difference subtracts one value variable from another.
+type Difference struct{ From, Take Var }
+
+// String returns the query as indented text that ends in a newline.
+func (q Query) String() string {
+	var p printer
+	p.Grow(512)
+	for i, param := range q.Params {
+		if i == 0 {
+			p.text("query q(")
+		} else {
+			p.text(", ")
+		}
+		param.Name.printSource(&p)
+		p.text(": ")
+		p.word(param.Type)
+		if param.Default.text != "" {
+			p.text(" = " + param.Default.text)
+		}
+		if i == len(q.Params)-1 {
+			p.text(") ")
+		}
+	}
+	p.text("{\n")
+	for i := range q.Blocks {
+		p.block(&q.Blocks[i])
+	}
+	p.text("}\n")
+	return p.String()
+}
+
+func (p *printer) block(b *Block) {
+	p.indent(1)
+	p.binding(b.Var)
+	if b.Name == "" {
+		p.text("var")
+	} else {
+		p.name(b.Name)
+	}
+	p.text("(")
+	if b.Func.name != "" {
+		p.text("func: ")
+		b.Func.printExpr(p)
+		p.page(b.Page, ", ")
+	}
+	p.text(")")
+	p.filter(b.Filter)
+	if b.Cascade {
+		p.text(" @cascade")
+	}
+	if len(b.GroupBy) > 0 {
+		p.text(" @groupby(")
+		for i := range b.GroupBy {
+			if i > 0 {
+				p.text(", ")
+			}
+			p.field(&b.GroupBy[i], 0)
+		}
+		p.text(")")
+	}
+	p.fields(b.Fields, 1)
+	p.text("\n")
+}
+
+func (p *printer) fields(fields []Field, depth int) {
+	switch {
+	case len(fields) == 0:
+	case len(fields) == 1 && len(fields[0].Fields) == 0:
+		p.text(" { ")
+		p.field(&fields[0], depth)
+		p.text(" }")
+	default:
+		p.text(" {\n")
+		for i := range fields {
+			p.indent(depth + 1)
+			p.field(&fields[i], depth+1)
+			p.text("\n")
+		}
+		p.indent(depth)
+		p.text("}")
+	}
+}
+
+func (p *printer) field(f *Field, depth int) {
+	if f.Alias != "" {
+		p.name(f.Alias)
+		p.text(": ")
+	}
+	p.binding(f.Var)
+	f.Source.printSource(p)
+	if p.page(f.Page, "(") {
+		p.text(")")
+	}
+	p.filter(f.Filter)
+	p.fields(f.Fields, depth)
+}
+
+// page prints the page's arguments after lead, and reports whether it had any.
+func (p *printer) page(page Page, lead string) (printed bool) {
+	argument := func(name string) {
+		p.text(lead)
+		p.text(name)
+		lead, printed = ", ", true
+	}
+	for _, o := range page.Order {
+		if o.Desc {
+			argument("orderdesc: ")
+		} else {
+			argument("orderasc: ")
+		}
+		o.By.printSource(p)
+	}
+	if page.First != 0 {
+		argument("first: ")
+		p.text(Int(page.First).text)
+	}
+	if page.Offset != 0 {
+		argument("offset: ")
+		p.text(Int(page.Offset).text)
+	}
+	if page.After != 0 {
+		argument("after: ")
+		p.text(hex(page.After))
+	}
+	return printed
+}
+
+func (p *printer) binding(v Var) {
+	if v != "" {
+		p.name(string(v))
+		p.text(" as ")
+	}
+}
+
+func (p *printer) filter(e Expr) {
+	if e != nil {
+		p.text(" @filter")
+		p.group(e, true)
+	}
+}
+
+func (UID) printSource(p *printer) { p.text("uid") }
+
+func (param Param) printSource(p *printer) { p.text("$" + escape(string(param))) }
+
+func sourceText(s Source) string {
+	var p printer
+	s.printSource(&p)
+	return p.String()
+}
+
+func (v Var) printSource(p *printer) {
+	p.text("val(")
+	p.name(string(v))
+	p.text(")")
+}
+
+func (pred Pred) printSource(p *printer) {
+	switch {
+	case !pred.Reverse:
+		p.name(pred.Name)
+	case plain(pred.Name):
+		p.text("~" + pred.Name)
+	default:
+		p.text(iri("~" + pred.Name))
+	}
+	p.lang(pred.Lang)
+}
+
+func (c Count) printSource(p *printer) {
+	p.text("count(")
+	c.Of.printSource(p)
+	p.filter(c.Filter)
+	p.text(")")
+}
+
+func (a Aggregate) printSource(p *printer) {
+	p.word(a.Func)
+	p.text("(")
+	a.Of.printSource(p)
+	p.text(")")
+}
+
+func (c CheckPassword) printSource(p *printer) {
+	Search("checkpwd", c.Pred, c.Password).printExpr(p)
+}
+
+func (d Difference) printSource(p *printer) {
+	p.text("math(" + escape(string(d.From)) + " - " + escape(string(d.Take)) + ")")
+}
+
+func (d Distance) printSource(p *printer) {
+	a, b := escape(string(d.From)), sourceText(d.To)
+	if v, isVar := d.To.(Var); isVar {
+		b = escape(string(v))
+	}
+	switch d.Metric {
+	case "cosine":
+		p.text("math(1.0 - (" + a + " dot " + b + ") / sqrt((" + a + " dot " + a + ") * (" + b + " dot " + b + ")))")
+	case "dotproduct":
+		p.text("math(1.0 - (" + a + " dot " + b + "))")
+	default:
+		p.text("math(sqrt((" + a + " - " + b + ") dot (" + a + " - " + b + ")))")
+	}
+}
