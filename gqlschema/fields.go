@@ -1,0 +1,290 @@
+package gqlschema
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+)
+
+// readFields reads interfaces first, since their fields are copied to the objects.
+func (l *loader) readFields() {
+	for _, kind := range []ast.DefinitionKind{ast.Interface, ast.Object} {
+		for _, t := range l.schema.Types {
+			if t.Kind == kind {
+				l.inherit(t)
+				l.readOwnFields(t)
+				l.checkFieldSet(t)
+				l.readTypeDirectives(t)
+			}
+		}
+	}
+	l.readCustomRoots("Query", l.schema.Queries)
+	l.readCustomRoots("Mutation", l.schema.Mutations)
+}
+
+func (l *loader) inherit(t *model.Type) {
+	for _, in := range t.Interfaces {
+		for _, f := range in.Fields {
+			if other := t.ByName[f.Name]; other != nil {
+				if other.Scalar != model.ID || f.Scalar != model.ID {
+					l.errorf(l.defs[t.Name].Position, "type %s inherits %s from both %s and %s", t.Name, f.Name, other.Declarer.Name, in.Name)
+				}
+				continue
+			}
+			inherited := *f
+			inherited.Owner = t
+			l.addField(&inherited)
+		}
+	}
+}
+
+func (l *loader) readOwnFields(t *model.Type) {
+	for _, def := range l.defs[t.Name].Fields {
+		inherited := t.ByName[def.Name]
+		switch {
+		case inherited == nil:
+			l.addField(l.readField(t, def))
+		case inherited.Declarer == t: // declared twice, and reported
+		case inherited.Def.Type.String() != def.Type.String():
+			l.errorf(def.Position, "field %s must have type %s, as in interface %s", inherited, inherited.Def.Type, inherited.Declarer.Name)
+		default:
+			for _, d := range def.Directives {
+				if !sameDirective(d, inherited.Def.Directives.ForName(d.Name)) {
+					l.warnf(d.Position, "@%s on %s has no effect: as in Dgraph, the field of interface %s counts", d.Name, inherited, inherited.Declarer.Name)
+				}
+			}
+		}
+	}
+}
+
+func sameDirective(a, b *ast.Directive) bool {
+	return b != nil && slices.EqualFunc(a.Arguments, b.Arguments, func(x, y *ast.Argument) bool {
+		return x.Name == y.Name && x.Value.String() == y.Value.String()
+	})
+}
+
+func (l *loader) addField(f *model.Field) {
+	t := f.Owner
+	t.Fields = append(t.Fields, f)
+	t.ByName[f.Name] = f
+	if f.Key {
+		t.Keys = append(t.Keys, f)
+	}
+	if f.Scalar == model.ID && f.Needs == "" && !t.Remote {
+		if t.ID != nil {
+			l.errorf(f.Def.Position, "type %s has two ID fields, %s and %s; it may have one", t.Name, t.ID.Name, f.Name)
+		}
+		t.ID = f
+	}
+}
+
+func (l *loader) readField(t *model.Type, def *ast.FieldDefinition) *model.Field {
+	f := &model.Field{Name: def.Name, Owner: t, Declarer: t, Def: def, List: def.Type.Elem != nil, RemoteName: def.Name}
+	l.readFieldType(f)
+	f.Needs = l.resolver(t.Name, def)
+	if isKeyword(f.Name) || strings.HasSuffix(f.Name, "Aggregate") {
+		if !t.Remote {
+			l.errorf(def.Position, "field %s: uid, as and names that end in Aggregate are reserved", f)
+		}
+	}
+	if d := def.Directives.ForName("withSubscription"); d != nil {
+		l.errorf(d.Position, "@withSubscription can stand only on a type or a custom DQL query")
+	}
+	if d := def.Directives.ForName("remoteResponse"); d != nil {
+		if f.RemoteName = l.requiredString(d, "name"); !t.Remote {
+			l.errorf(d.Position, "@remoteResponse can stand only in a @remote type")
+		}
+	}
+	switch {
+	case t.Remote && f.Needs != "":
+		l.errorf(def.Position, "field %s: a @remote type cannot have %s", f, f.Needs)
+	case t.Remote:
+	case f.Needs != "":
+		for _, name := range []string{"search", "dgraph", "id", "hasInverse", "default"} {
+			if d := def.Directives.ForName(name); d != nil {
+				l.errorf(d.Position, "field %s cannot have both %s and @%s", f, f.Needs, name)
+			}
+		}
+	default:
+		l.checkStorable(f)
+		l.readPredicate(f)
+		l.readKey(f)
+		l.readSearch(f)
+		l.readDefaults(f)
+		l.readExternal(f)
+	}
+	return f
+}
+
+func (l *loader) readFieldType(f *model.Field) {
+	name := f.Def.Type.Name()
+	def := l.lookUp(name)
+	switch {
+	case def == nil || def.Kind == ast.InputObject: // reported
+		f.Scalar = model.String
+	case l.schema.ByName[name] != nil:
+		f.Target = l.schema.ByName[name]
+	case def.Kind == ast.Enum:
+		f.Scalar = model.Enum
+	case def.Kind == ast.Scalar || model.Scalar(name).Geo():
+		f.Scalar = model.Scalar(name)
+	default:
+		f.Scalar = model.String
+		l.errorf(f.Def.Position, "field %s cannot be of type %s", f, name)
+	}
+}
+
+func (l *loader) checkStorable(f *model.Field) {
+	switch {
+	case f.List && f.Def.Type.Elem.Elem != nil:
+		l.errorf(f.Def.Position, "field %s: Dgraph cannot store lists of lists", f)
+	case f.List && (f.Scalar == model.ID || f.Scalar == model.Boolean):
+		l.errorf(f.Def.Position, "field %s: Dgraph cannot store lists of %s", f, f.Scalar)
+	case f.Target != nil && f.Target.Remote:
+		l.errorf(f.Def.Position, "field %s has a @remote type, so it needs @custom or @lambda", f)
+	}
+}
+
+func (l *loader) readPredicate(f *model.Field) {
+	d := f.Def.Directives.ForName("dgraph")
+	if f.Scalar == model.ID {
+		if d != nil {
+			l.errorf(d.Position, "field %s: an ID is the node's uid, so it takes no @dgraph", f)
+		}
+		return
+	}
+	f.Pred.Name = f.Owner.Dgraph + "." + f.Name
+	if d == nil {
+		return
+	}
+	written := l.requiredString(d, "pred")
+	if written == "" {
+		return
+	}
+	name, reverse := strings.CutPrefix(strings.TrimPrefix(written, "<"), "~")
+	name, lang, tagged := strings.Cut(name, "@")
+	f.Pred = dql.Pred{Name: strings.Trim(name, "<>"), Lang: lang, Reverse: reverse}
+	switch {
+	case isKeyword(f.Pred.Name) || f.Pred.Name == "" || strings.ContainsAny(f.Pred.Name, " \t\r\n<>\"{}|^`\\"):
+		l.errorf(d.Position, "field %s: %q cannot name a predicate", f, written)
+	case reverse && (f.Target == nil || f.Target.Kind == ast.Union || !f.List):
+		l.errorf(d.Position, "field %s: a reverse predicate needs a list of objects", f)
+	case tagged && f.Scalar != model.String:
+		l.errorf(d.Position, "field %s: a language tag needs a String", f)
+	case tagged && (lang == "" || strings.Contains(lang, "*")):
+		l.errorf(d.Position, "field %s: %q is not a language tag", f, lang)
+	}
+}
+
+// severalLanguages reports whether the field reads the first of several
+// languages, so that it can be neither searched nor written.
+func severalLanguages(f *model.Field) bool { return strings.ContainsAny(f.Pred.Lang, ":.") }
+
+func (l *loader) readKey(f *model.Field) {
+	d := f.Def.Directives.ForName("id")
+	if d == nil {
+		return
+	}
+	f.Key, f.SharedKey = true, l.flag(argument(d, "interface"), false)
+	switch {
+	case f.List || f.Scalar != model.String && f.Scalar != model.Int && f.Scalar != model.Int64:
+		l.errorf(d.Position, "field %s: @id needs a String, Int or Int64, not %s", f, f.Def.Type)
+	case f.Pred.Lang != "":
+		l.errorf(d.Position, "field %s: @id cannot have a language tag", f)
+	case argument(d, "interface") != nil && f.Owner.Kind != ast.Interface:
+		l.errorf(d.Position, "field %s: @id(interface:) can stand only in an interface", f)
+	}
+}
+
+func (l *loader) readDefaults(f *model.Field) {
+	d := f.Def.Directives.ForName("default")
+	if d == nil {
+		return
+	}
+	if f.List || f.Key || f.Target != nil || f.Scalar == model.ID {
+		l.errorf(d.Position, "field %s: @default needs one scalar that is not an ID or an @id", f)
+		return
+	}
+	f.Defaults = map[model.Action]string{}
+	for _, action := range []model.Action{model.Add, model.Update} {
+		v := child(argument(d, string(action)), "value")
+		if v == nil {
+			continue
+		}
+		if !validDefault(f.Scalar, v.Raw) {
+			l.errorf(v.Position, "field %s: the default %q is not a %s", f, v.Raw, f.Def.Type.Name())
+		}
+		f.Defaults[action] = v.Raw
+	}
+}
+
+func validDefault(scalar model.Scalar, text string) bool {
+	var err error
+	switch scalar {
+	case model.Int, model.Int64:
+		_, err = strconv.ParseInt(text, 10, 64)
+	case model.Float:
+		_, err = strconv.ParseFloat(text, 64)
+	case model.Boolean:
+		return text == "true" || text == "false"
+	}
+	return err == nil && (text != "$now" || scalar == model.DateTime)
+}
+
+// readExternal follows Dgraph's storage of a field that another service owns:
+// a key is stored, an ID among them as a string, and any other is not.
+func (l *loader) readExternal(f *model.Field) {
+	if f.Def.Directives.ForName("external") == nil {
+		return
+	}
+	key := argument(l.defs[f.Owner.Name].Directives.ForName("key"), "fields")
+	switch {
+	case key == nil || key.Raw != f.Name:
+		f.Needs, f.Pred = "@external", dql.Pred{}
+	case f.Scalar == model.ID:
+		f.Scalar, f.Key, f.Pred.Name = model.String, true, f.Owner.Dgraph+"."+f.Name
+	}
+}
+
+func (l *loader) checkFieldSet(t *model.Type) {
+	def := l.defs[t.Name]
+	stored := slices.ContainsFunc(t.Fields, func(f *model.Field) bool { return f.Scalar != model.ID && f.Needs == "" })
+	if len(t.Fields) == 0 {
+		l.errorf(def.Position, "type %s has no fields", t.Name)
+	} else if !stored && t.Kind == ast.Object && !t.Remote {
+		l.errorf(def.Position, "type %s needs a stored field besides its ID", t.Name)
+	}
+	for _, f := range t.Fields {
+		if f.Needs != "" && f.Needs != "@external" && t.ID == nil && len(t.Keys) == 0 && !t.Remote {
+			l.errorf(f.Def.Position, "field %s: %s needs the type to have an ID or an @id field", f, f.Needs)
+		}
+	}
+}
+
+func (l *loader) readCustomRoots(typeName string, roots map[string]*model.Root) {
+	def := l.defs[typeName]
+	if def == nil {
+		return
+	}
+	for _, f := range def.Fields {
+		needs := l.resolver(typeName, f)
+		root := &model.Root{Kind: model.UnsupportedRoot, Needs: needs}
+		switch needs {
+		case "":
+			l.errorf(f.Position, "field %s.%s needs @custom or @lambda; the others are generated", typeName, f.Name)
+		case customDQL:
+			root = &model.Root{Kind: model.CustomDQLRoot, DQL: l.requiredString(f.Directives.ForName("custom"), "dql")}
+			for _, arg := range f.Arguments {
+				if t := l.lookUp(arg.Type.Name()); t != nil && (t.Kind != ast.Scalar || arg.Type.Elem != nil) {
+					l.errorf(arg.Position, "argument %s of %s: a custom DQL query takes only scalars", arg.Name, f.Name)
+				}
+			}
+		}
+		roots[f.Name] = root
+	}
+}

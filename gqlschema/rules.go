@@ -1,0 +1,124 @@
+package gqlschema
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/internal/model"
+)
+
+// parseRules reads @auth. Graph rules are queries, so the API must exist.
+func (l *loader) parseRules() {
+	for _, t := range l.schema.Types {
+		directives := l.defs[t.Name].Directives.ForNames("auth")
+		if len(directives) == 0 {
+			continue
+		}
+		if len(directives) > 1 {
+			l.errorf(directives[1].Position, "type %s has @auth twice; join the rules in one", t.Name)
+		}
+		l.schema.HasRules = true
+		t.Rules = map[model.Action]*model.Rule{}
+		for _, arg := range directives[0].Arguments {
+			t.Rules[model.Action(arg.Name)] = l.parseRule(t, arg.Value)
+		}
+	}
+}
+
+func (l *loader) parseRule(t *model.Type, v *ast.Value) *model.Rule {
+	rule := &model.Rule{}
+	if v.Kind != ast.ObjectValue || len(v.Children) != 1 {
+		l.errorf(v.Position, "@auth on %s: a rule has exactly one of and, or, not and rule", t.Name)
+		return rule
+	}
+	var err error
+	switch key, operand := v.Children[0].Name, v.Children[0].Value; key {
+	case "and":
+		rule.And = l.parseRuleList(t, operand)
+	case "or":
+		rule.Or = l.parseRuleList(t, operand)
+	case "not":
+		rule.Not = l.parseRule(t, operand)
+	case "rule":
+		if text := strings.TrimSpace(operand.Raw); strings.HasPrefix(text, "{") {
+			rule.Claim, err = parseClaimRule(text)
+		} else {
+			rule.Graph, err = l.parseGraphRule(t, text)
+		}
+	default:
+		err = fmt.Errorf("%q is not one of and, or, not and rule", key)
+	}
+	if err != nil {
+		l.errorf(v.Position, "@auth on %s: %v", t.Name, err)
+	}
+	return rule
+}
+
+func (l *loader) parseRuleList(t *model.Type, v *ast.Value) []*model.Rule {
+	if v.Kind != ast.ListValue || len(v.Children) < 2 {
+		l.errorf(v.Position, "@auth on %s: and and or take a list of two rules or more", t.Name)
+		return nil
+	}
+	rules := make([]*model.Rule, len(v.Children))
+	for i, item := range v.Children {
+		rules[i] = l.parseRule(t, item.Value)
+	}
+	return rules
+}
+
+var claimRule = regexp.MustCompile(`(?s)^\{\s*\$([^\s:]+)\s*:\s*\{\s*(\w+)\s*:(.*)\}\s*\}$`)
+
+func parseClaimRule(text string) (*model.ClaimRule, error) {
+	match := claimRule.FindStringSubmatch(text)
+	if match == nil {
+		return nil, errors.New(`write a claim rule as {$ROLE: {eq: "admin"}}, and start a graph rule with "query"`)
+	}
+	rule := &model.ClaimRule{Name: match[1]}
+	var operand any
+	if err := json.Unmarshal([]byte(match[3]), &operand); err != nil || operand == nil {
+		return nil, fmt.Errorf("the operand of %s must be a JSON value other than null", match[2])
+	}
+	switch match[2] {
+	case "eq":
+		rule.OneOf = []any{operand}
+	case "in":
+		values, isList := operand.([]any)
+		if !isList {
+			return nil, errors.New("in takes a list")
+		}
+		rule.OneOf = values
+	case "regexp":
+		literal, _ := operand.(string)
+		end := strings.LastIndexByte(literal, '/')
+		if end < 1 || literal[0] != '/' {
+			return nil, errors.New(`write a regexp as "/pattern/" or "/pattern/i"`)
+		}
+		var err error
+		rule.Pattern, err = regexp.Compile("(?" + literal[end+1:] + ":" + literal[1:end] + ")")
+		return rule, err
+	default:
+		return nil, fmt.Errorf("a claim rule takes eq, in or regexp, not %s", match[2])
+	}
+	return rule, nil
+}
+
+func (l *loader) parseGraphRule(t *model.Type, text string) (*model.GraphRule, error) {
+	doc, errs := gqlparser.LoadQueryWithRules(l.schema.API, text, nil)
+	if len(errs) > 0 {
+		return nil, errors.New(errs[0].Message)
+	}
+	if len(doc.Operations) != 1 || len(doc.Operations[0].SelectionSet) != 1 {
+		return nil, errors.New("a graph rule is exactly one query")
+	}
+	op := doc.Operations[0]
+	if root, isField := op.SelectionSet[0].(*ast.Field); !isField || root.Name != "query"+t.Name {
+		return nil, fmt.Errorf("a graph rule must call query%s", t.Name)
+	}
+	return &model.GraphRule{Type: t, Operation: op}, nil
+}

@@ -1,0 +1,137 @@
+// Package gqlschema checks a Dgraph GraphQL schema, and derives from it the
+// generated API and the DQL schema.
+//
+// Loading goes in steps, each in a file of its name: declare the types, read
+// the fields, pair inverses, lay out storage, generate Dgraph's API, add the
+// nested filters, orders and groups, and parse the access rules. It never uses
+// the network.
+package gqlschema
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/formatter"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/parser"
+
+	"github.com/gql2dql/gql2dql/internal/model"
+)
+
+// Source is one file of SDL. Name appears in errors.
+type Source struct {
+	Name string
+	Text string
+}
+
+// Schema is a checked schema. It is safe for concurrent use.
+type Schema struct{ handle }
+
+type handle = model.Handle
+
+// Load checks the sources as one schema. Its error is a [gqlerror.List] of
+// every fault found, each with its file and position.
+func Load(sources ...Source) (*Schema, error) {
+	l := &loader{
+		schema: &model.Schema{
+			ByName:    map[string]*model.Type{},
+			Queries:   map[string]*model.Root{},
+			Mutations: map[string]*model.Root{},
+		},
+		defs:   map[string]*ast.Definition{},
+		warned: map[string]bool{},
+	}
+	for _, source := range sources {
+		l.parse(source)
+	}
+	// Each group of steps relies on the one before it having found no fault.
+	for _, steps := range [][]func(){
+		{l.declare, l.readFields, l.pairInverses, l.layOutStorage},
+		{l.generateAPI, l.parseRules},
+	} {
+		if len(l.errs) > 0 {
+			break
+		}
+		for _, step := range steps {
+			step()
+		}
+	}
+	for _, source := range sources {
+		l.readSettings(source)
+	}
+	if len(l.errs) > 0 {
+		return nil, l.sortedErrors()
+	}
+	return &Schema{model.Hold(l.schema)}, nil
+}
+
+// API returns the generated GraphQL API as SDL.
+func (s *Schema) API() string {
+	var b strings.Builder
+	formatter.NewFormatter(&b, formatter.WithIndent("  ")).FormatSchema(model.Of(s).API)
+	return b.String()
+}
+
+// DQL returns the predicates, indexes and types that the schema needs in Dgraph.
+func (s *Schema) DQL() string { return model.Of(s).Storage.String() }
+
+// Warnings lists what the schema asks for and does not get, each as
+// "file:line:column: message".
+func (s *Schema) Warnings() []string { return slices.Clone(model.Of(s).Warnings) }
+
+type loader struct {
+	schema *model.Schema
+	doc    ast.SchemaDocument
+	defs   map[string]*ast.Definition // the user's definitions
+	errs   gqlerror.List
+	warned map[string]bool
+}
+
+func (l *loader) parse(source Source) {
+	doc, err := parser.ParseSchema(&ast.Source{Name: source.Name, Input: source.Text})
+	var positioned *gqlerror.Error
+	switch {
+	case err == nil:
+		l.doc.Merge(doc)
+	case errors.As(err, &positioned):
+		l.errs = append(l.errs, positioned)
+	default:
+		l.errs = append(l.errs, gqlerror.Wrap(err))
+	}
+}
+
+func (l *loader) errorf(at *ast.Position, format string, args ...any) {
+	l.errs = append(l.errs, gqlerror.ErrorPosf(at, format, args...))
+}
+
+func (l *loader) warnf(at *ast.Position, format string, args ...any) {
+	place := fmt.Sprintf("%s:%d:%d: ", at.Src.Name, at.Line, at.Column)
+	l.schema.Warnings = append(l.schema.Warnings, place+fmt.Sprintf(format, args...))
+}
+
+// warnUnsupported gives one warning for each feature that is not run.
+func (l *loader) warnUnsupported(at *ast.Position, feature string) {
+	if !l.warned[feature] {
+		l.warned[feature] = true
+		l.warnf(at, "%s is not supported: an operation that needs it is refused", feature)
+	}
+}
+
+// sortedErrors drops the repeats that an inherited field gives.
+func (l *loader) sortedErrors() gqlerror.List {
+	slices.SortStableFunc(l.errs, func(a, b *gqlerror.Error) int {
+		if len(a.Locations) == 0 || len(b.Locations) == 0 {
+			return cmp.Compare(len(a.Locations), len(b.Locations))
+		}
+		fileA, _ := a.Extensions["file"].(string)
+		fileB, _ := b.Extensions["file"].(string)
+		return cmp.Or(cmp.Compare(fileA, fileB),
+			cmp.Compare(a.Locations[0].Line, b.Locations[0].Line),
+			cmp.Compare(a.Locations[0].Column, b.Locations[0].Column))
+	})
+	return slices.CompactFunc(l.errs, func(a, b *gqlerror.Error) bool { return a.Error() == b.Error() })
+}

@@ -1,0 +1,94 @@
+package gqlschema
+
+import (
+	"encoding/json"
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/golang-jwt/jwt/v5"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/internal/model"
+)
+
+var (
+	settingLine = regexp.MustCompile(`^#\s*Dgraph\.(Authorization|Allow-Origin|Secret)\b\s*(.*)$`)
+	// The older form of the line: header, namespace, algorithm and quoted key.
+	spacedAuthorization = regexp.MustCompile(`^(\S+)\s+(\S+)\s+(\S+)\s+"([^"]+)"`)
+)
+
+// readSettings reads the "# Dgraph." comments. Its errors never repeat a line, which may hold a key.
+func (l *loader) readSettings(source Source) {
+	for i, line := range strings.Split(source.Text, "\n") {
+		match := settingLine.FindStringSubmatch(strings.TrimSpace(line))
+		if match == nil {
+			continue
+		}
+		at := &ast.Position{Src: &ast.Source{Name: source.Name}, Line: i + 1, Column: 1}
+		words := strings.Fields(match[2])
+		switch {
+		case match[1] == "Secret":
+			if len(words) < 2 {
+				l.errorf(at, `write it as # Dgraph.Secret NAME "value"`)
+			}
+		case match[1] == "Allow-Origin":
+			if len(words) != 1 {
+				l.errorf(at, `write it as # Dgraph.Allow-Origin "https://example.com"`)
+				continue
+			}
+			l.schema.AllowedOrigins = append(l.schema.AllowedOrigins, strings.Trim(words[0], `"`))
+		case l.schema.Authorization != nil:
+			l.errorf(at, "the schema has a second Dgraph.Authorization line")
+		default:
+			var err error
+			if l.schema.Authorization, err = parseAuthorization(match[2]); err != nil {
+				l.errorf(at, "Dgraph.Authorization: %v", err)
+			}
+		}
+	}
+}
+
+func parseAuthorization(text string) (*model.Authorization, error) {
+	var line struct {
+		VerificationKey, JWKUrl, Header, Namespace, Algo string
+		JWKUrls, Audience                                []string
+		ClosedByDefault                                  bool
+	}
+	if match := spacedAuthorization.FindStringSubmatch(text); match != nil && text[0] != '{' {
+		line.Header, line.Namespace, line.Algo, line.VerificationKey = match[1], match[2], match[3], match[4]
+	} else if json.Unmarshal([]byte(text), &line) != nil {
+		return nil, errors.New("expected one JSON object with VerificationKey, Header, Namespace and Algo")
+	}
+	auth := &model.Authorization{
+		Header: line.Header, Namespace: line.Namespace, Algo: line.Algo,
+		JWKURLs: line.JWKUrls, Audience: line.Audience, ClosedByDefault: line.ClosedByDefault,
+	}
+	if line.JWKUrl != "" {
+		auth.JWKURLs = append(auth.JWKURLs, line.JWKUrl)
+	}
+	switch {
+	case auth.Header == "" || auth.Namespace == "":
+		return nil, errors.New("both Header and Namespace are required")
+	case line.JWKUrl != "" && len(line.JWKUrls) > 0:
+		return nil, errors.New("give JWKUrl or JWKUrls, not both")
+	case len(auth.JWKURLs) > 0 && (line.VerificationKey != "" || line.Algo != ""):
+		return nil, errors.New("give a JWK URL, or VerificationKey and Algo, not both")
+	case len(auth.JWKURLs) > 0 && len(auth.Audience) == 0:
+		return nil, errors.New("a JWK URL needs an Audience")
+	case len(auth.JWKURLs) > 0:
+	case line.VerificationKey == "":
+		return nil, errors.New("a VerificationKey or a JWK URL is required")
+	case slices.Contains([]string{"HS256", "HS384", "HS512"}, line.Algo):
+		auth.Secret = []byte(line.VerificationKey)
+	case slices.Contains([]string{"RS256", "RS384", "RS512"}, line.Algo):
+		var err error
+		if auth.PublicKey, err = jwt.ParseRSAPublicKeyFromPEM([]byte(strings.ReplaceAll(line.VerificationKey, `\n`, "\n"))); err != nil {
+			return nil, errors.New("the VerificationKey is not an RSA public key in PEM form")
+		}
+	default:
+		return nil, errors.New("the Algo must be HS256, HS384, HS512, RS256, RS384 or RS512")
+	}
+	return auth, nil
+}

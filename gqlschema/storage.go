@@ -1,0 +1,142 @@
+package gqlschema
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+)
+
+// layOutStorage derives the DQL schema, and checks the fields that share a predicate.
+func (l *loader) layOutStorage() {
+	users := map[string][]*model.Field{}
+	var names []string
+	typeIndex := map[string]int{}
+	storage := &l.schema.Storage
+	for _, t := range l.schema.Types {
+		if t.Remote || len(t.Fields) == 0 {
+			continue
+		}
+		i, known := typeIndex[t.Dgraph]
+		if !known {
+			i, typeIndex[t.Dgraph] = len(storage.Types), len(storage.Types)
+			storage.Types = append(storage.Types, dql.TypeDef{Name: t.Dgraph})
+		}
+		for _, f := range forwardFields(t) {
+			name := f.Pred.Name
+			if users[name] == nil {
+				names = append(names, name)
+			}
+			users[name] = append(users[name], f)
+			if !slices.Contains(storage.Types[i].Predicates, name) {
+				storage.Types[i].Predicates = append(storage.Types[i].Predicates, name)
+			}
+		}
+	}
+	storage.Predicates = make([]dql.Predicate, len(names))
+	for i, name := range names {
+		l.definePredicate(&storage.Predicates[i], users[name])
+	}
+	for _, t := range l.schema.Types {
+		for _, f := range t.Fields {
+			if f.Pred.Reverse && f.Target != nil {
+				l.linkReverse(f, users[f.Pred.Name])
+			}
+		}
+	}
+}
+
+func forwardFields(t *model.Type) []*model.Field {
+	var fields []*model.Field
+	for _, f := range t.Fields {
+		if f.Pred.Name != "" && !f.Pred.Reverse {
+			fields = append(fields, f)
+		}
+	}
+	if t.Password != nil {
+		fields = append(fields, t.Password)
+	}
+	return fields
+}
+
+func storedType(f *model.Field) string {
+	switch {
+	case f == f.Owner.Password:
+		return "password"
+	case f.Target != nil:
+		return "uid"
+	case f.Embedding:
+		return "float32vector"
+	case f.Scalar.Geo():
+		return "geo"
+	}
+	switch f.Scalar {
+	case model.Int64:
+		return "int"
+	case model.Boolean:
+		return "bool"
+	case model.Enum:
+		return "string"
+	}
+	return strings.ToLower(string(f.Scalar))
+}
+
+func (l *loader) definePredicate(p *dql.Predicate, users []*model.Field) {
+	first := users[0]
+	*p = dql.Predicate{Name: first.Pred.Name, Type: storedType(first)}
+	// Dgraph keeps one geometry even for a list field.
+	p.List = first.List && !first.Embedding && !first.Scalar.Geo()
+	declarers := map[*model.Type]bool{}
+	byOwner := map[*model.Type]*model.Field{}
+	for _, f := range users {
+		l.checkSharing(first, f)
+		if other := byOwner[f.Owner]; other != nil && other.Declarer != f.Declarer && other.Pred == f.Pred {
+			l.errorf(f.Def.Position, "type %s stores both %s and %s in the predicate %s", f.Owner.Name, other.Name, f.Name, p.Name)
+		}
+		byOwner[f.Owner], declarers[f.Declarer] = f, true
+		f.Storage = p
+		p.Upsert = p.Upsert || f.Key
+		p.Lang = p.Lang || f.Pred.Lang != ""
+		for _, search := range searchesOf(f) {
+			index := parseIndex(search)
+			if !slices.ContainsFunc(p.Indexes, func(have dql.Index) bool { return have.Name == index.Name }) {
+				p.Indexes = append(p.Indexes, index)
+			}
+		}
+	}
+	slices.SortFunc(p.Indexes, func(a, b dql.Index) int { return cmp.Compare(a.Name, b.Name) })
+	for _, f := range users {
+		f.Exclusive = len(declarers) == 1 && f.Declarer == f.Owner
+	}
+}
+
+func (l *loader) checkSharing(first, f *model.Field) {
+	switch {
+	case storedType(first) != storedType(f) || first.Def.Type.Name() != f.Def.Type.Name() || first.List != f.List:
+		l.errorf(f.Def.Position, "fields %s and %s share the predicate %s, so they need the same type", first, f, f.Pred.Name)
+	case first.Key != f.Key && first.Pred == f.Pred:
+		l.errorf(f.Def.Position, "fields %s and %s share the predicate %s, so both or neither must have @id", first, f, f.Pred.Name)
+	}
+}
+
+// linkReverse finds the edge that a ~predicate field reads backwards.
+func (l *loader) linkReverse(f *model.Field, users []*model.Field) {
+	i := slices.IndexFunc(users, func(u *model.Field) bool {
+		return u.Owner == f.Target && u.Def.Directives.ForName("dgraph") != nil
+	})
+	if i < 0 {
+		l.errorf(f.Def.Position, "field %s reads ~%s, but no field of %s has @dgraph(pred: %q)", f, f.Pred.Name, f.Target.Name, f.Pred.Name)
+		return
+	}
+	forward := users[i]
+	switch {
+	case forward.Target == nil || !forward.Target.Includes(f.Owner):
+		l.errorf(forward.Def.Position, "field %s must be of type %s, since %s reads it in reverse", forward, f.Owner.Name, f)
+	case forward.Def.Directives.ForName("hasInverse") != nil:
+		l.errorf(forward.Def.Position, "field %s cannot have @hasInverse, since %s reads it in reverse", forward, f)
+	}
+	f.Storage = forward.Storage
+	f.Storage.Reverse = true
+}

@@ -1,0 +1,230 @@
+// Package model is what a schema means: its types, how they are stored, and
+// what each generated name stands for. gqlschema builds it and nothing changes
+// it afterwards. It lives here so that it is no part of the public API.
+package model
+
+import (
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/dql"
+)
+
+// TypePred is the predicate in which Dgraph keeps a node's type names.
+var TypePred = dql.Pred{Name: "dgraph.type"}
+
+// Schema is a checked schema.
+type Schema struct {
+	API     *ast.Schema
+	Types   []*Type // objects, interfaces and unions, in the order written
+	ByName  map[string]*Type
+	Storage dql.Schema
+
+	Queries, Mutations map[string]*Root
+
+	HasRules       bool
+	Authorization  *Authorization
+	AllowedOrigins []string
+	Warnings       []string
+}
+
+// Handle lets a public type carry a Schema without exporting it.
+type Handle struct{ schema *Schema }
+
+// Hold wraps s for embedding.
+func Hold(s *Schema) Handle { return Handle{s} }
+
+func (h Handle) held() *Schema { return h.schema }
+
+// Of returns the model inside a *gqlschema.Schema.
+func Of(holder interface{ held() *Schema }) *Schema { return holder.held() }
+
+// Type is an object type, an interface or a union.
+type Type struct {
+	Name       string
+	Dgraph     string // the name in dgraph.type
+	Kind       ast.DefinitionKind
+	Remote     bool
+	Fields     []*Field
+	ByName     map[string]*Field
+	Interfaces []*Type
+	Objects    []*Type // the object types that a node of this type can be
+
+	ID       *Field
+	Keys     []*Field // @id fields
+	Password *Field
+
+	Rules          map[Action]*Rule
+	LambdaOnMutate map[Action]bool
+
+	// Filters and Measures explain the generated keys of TFilter and TAggregateResult.
+	Filters  map[string]FilterKey
+	Measures map[string]Measure
+}
+
+// Includes reports whether every node of type other is also a t.
+func (t *Type) Includes(other *Type) bool {
+	if t == other {
+		return true
+	}
+	for _, in := range other.Interfaces {
+		if in == t {
+			return true
+		}
+	}
+	if t.Kind == ast.Union {
+		for _, member := range t.Objects {
+			if member == other {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Scalar is the kind of a field that is not an edge.
+type Scalar string
+
+// The scalars, by their GraphQL names.
+const (
+	ID           Scalar = "ID"
+	String       Scalar = "String"
+	Int          Scalar = "Int"
+	Int64        Scalar = "Int64"
+	Float        Scalar = "Float"
+	Boolean      Scalar = "Boolean"
+	DateTime     Scalar = "DateTime"
+	Enum         Scalar = "enum"
+	Point        Scalar = "Point"
+	Polygon      Scalar = "Polygon"
+	MultiPolygon Scalar = "MultiPolygon"
+)
+
+// Numeric reports whether the scalar has a sum and an average.
+func (s Scalar) Numeric() bool { return s == Int || s == Int64 || s == Float }
+
+// Ordered reports whether rows can be sorted by the scalar.
+func (s Scalar) Ordered() bool { return s.Numeric() || s == String || s == DateTime }
+
+// Geo reports whether the scalar is a geometry.
+func (s Scalar) Geo() bool { return s == Point || s == Polygon || s == MultiPolygon }
+
+// Field is a field of one type. An inherited field has a copy on each implementation.
+type Field struct {
+	Name     string
+	Owner    *Type
+	Declarer *Type // the interface that it comes from, or else Owner
+	Def      *ast.FieldDefinition
+
+	Scalar Scalar // empty for an edge
+	Target *Type  // nil unless it is an edge
+	List   bool
+
+	Pred    dql.Pred
+	Storage *dql.Predicate // nil if nothing is stored
+	// Exclusive means that a node with the predicate can only be an Owner.
+	Exclusive bool
+
+	Search     []string // the indexes that give the field a filter
+	Searchable bool
+	Key        bool // @id
+	SharedKey  bool // @id(interface: true)
+	Inverse    *Field
+	Embedding  bool
+	Metric     string
+	Defaults   map[Action]string
+
+	// RemoteName is the key in the reply to a custom DQL query.
+	RemoteName string
+	// Needs names the directive, if the field is resolved by one that is not run.
+	Needs string
+}
+
+// Stored reports whether the field has a predicate.
+func (f *Field) Stored() bool { return f.Storage != nil }
+
+// Indexed reports whether the field's predicate has one of the indexes.
+func (f *Field) Indexed(names ...string) bool {
+	for _, index := range f.Storage.Indexes {
+		for _, name := range names {
+			if index.Name == name {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// String returns Type.field.
+func (f *Field) String() string { return f.Owner.Name + "." + f.Name }
+
+// FilterKey is what one key of a TFilter tests.
+type FilterKey struct {
+	Kind   FilterKind
+	Field  *Field
+	Member *Type // for OfMember
+}
+
+// FilterKind tells the keys of a filter apart.
+type FilterKind int
+
+// The kinds of filter key, apart from has, and, or and not.
+const (
+	ByID FilterKind = iota + 1
+	ByValue
+	BySome
+	ByEvery
+	ByNone
+	ByAggregate
+	ByElements
+	OfMember
+)
+
+// Measure is one field of a TAggregateResult. Func is "count", "min", "max", "sum" or "avg".
+type Measure struct {
+	Func  string
+	Field *Field // nil for a count
+}
+
+// Count is the measure that counts nodes.
+var Count = Measure{Func: "count"}
+
+// Scalar returns the type of the measure's value.
+func (m Measure) Scalar() Scalar {
+	switch m.Func {
+	case "count":
+		return Int
+	case "avg":
+		return Float
+	}
+	return m.Field.Scalar
+}
+
+// Root is a field of Query or Mutation.
+type Root struct {
+	Kind  RootKind
+	Type  *Type
+	DQL   string // for CustomDQL
+	Needs string // for Unsupported: the directive
+}
+
+// RootKind tells root fields apart.
+type RootKind int
+
+// The kinds of root field.
+const (
+	GetRoot RootKind = iota
+	QueryRoot
+	AggregateRoot
+	GroupRoot
+	PasswordRoot
+	SimilarByIDRoot
+	SimilarByEmbeddingRoot
+	CustomDQLRoot
+	AddRoot
+	UpdateRoot
+	DeleteRoot
+	UnsupportedRoot
+)
+
+// DistanceField is the field that similarity queries fill in.
+const DistanceField = "vector_distance"
