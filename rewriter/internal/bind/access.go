@@ -1,0 +1,135 @@
+package bind
+
+import (
+	"encoding/json"
+	"reflect"
+	"slices"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
+	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
+)
+
+// among narrows a condition to the nodes that the caller may read. Every set
+// of nodes passes through here: at the root directly, and along an edge by
+// [binder.along], the only maker of a [filter.Hop].
+func (b *binder) among(t *model.Type, where filter.Node) filter.Node {
+	return filter.All(where, b.permits(t, model.Read))
+}
+
+// along returns the nodes along an edge that pass where and that the caller may read.
+func (b *binder) along(edge *model.Field, where filter.Node) filter.Hop {
+	// Dgraph checks the type along a reverse edge. It has no nested filters, and
+	// no rule can vouch for a deleted node.
+	typed := edge.Pred.Reverse || filter.Nested(where) || !filter.Is(b.permits(edge.Target, model.Read), filter.True)
+	return filter.Hop{Edge: edge, Where: b.among(edge.Target, where), Typed: typed}
+}
+
+// permits holds of the nodes of type t on which the caller may act. An object
+// type answers to its own rule and to those of its interfaces.
+func (b *binder) permits(t *model.Type, action model.Action) filter.Node {
+	if !b.schema.HasRules || b.inRule {
+		return filter.True
+	}
+	if t.Kind == ast.Object {
+		terms := []filter.Node{b.ownRule(t, action)}
+		for _, in := range t.Interfaces {
+			terms = append(terms, b.ownRule(in, action))
+		}
+		return filter.All(terms...)
+	}
+	// The interface's own rule is the same for all its types, so it is tested once.
+	var byType []filter.Node
+	differs := false
+	for _, object := range t.Objects {
+		terms := []filter.Node{b.ownRule(object, action)}
+		for _, in := range object.Interfaces {
+			if in != t {
+				terms = append(terms, b.ownRule(in, action))
+			}
+		}
+		rule := filter.All(terms...)
+		differs = differs || !filter.Is(rule, filter.True)
+		byType = append(byType, filter.All(filter.IsType{Type: object}, rule))
+	}
+	if !differs {
+		return b.ownRule(t, action)
+	}
+	return filter.All(b.ownRule(t, action), filter.Any(byType...))
+}
+
+func (b *binder) ownRule(t *model.Type, action model.Action) filter.Node {
+	rule, key := t.Rules[action], plan.Guard{Type: t, Action: action}
+	if rule == nil {
+		return filter.True
+	}
+	if b.permitted == nil {
+		b.permitted = map[plan.Guard]filter.Node{}
+	}
+	if b.permitted[key] == nil {
+		b.permitted[key] = b.rule(rule, filter.False)
+	}
+	return b.permitted[key]
+}
+
+// rule returns a rule as a filter. A graph rule whose claims are missing
+// becomes deny, which is whichever constant denies after the nots above it.
+func (b *binder) rule(rule *model.Rule, deny filter.Const) filter.Node {
+	each := func(rules []*model.Rule) []filter.Node {
+		terms := make([]filter.Node, len(rules))
+		for i, r := range rules {
+			terms[i] = b.rule(r, deny)
+		}
+		return terms
+	}
+	switch {
+	case rule.And != nil:
+		return filter.All(each(rule.And)...)
+	case rule.Or != nil:
+		return filter.Any(each(rule.Or)...)
+	case rule.Not != nil:
+		return filter.Negate(b.rule(rule.Not, !deny))
+	case rule.Claim != nil:
+		return filter.Const(claimHolds(rule.Claim, b.claims[rule.Claim.Name]))
+	}
+	return b.graphRule(rule.Graph, deny)
+}
+
+// claimHolds tests each entry of a claim that is a list.
+func claimHolds(rule *model.ClaimRule, claim any) bool {
+	switch value := claim.(type) {
+	case nil:
+		return false
+	case []any:
+		return slices.ContainsFunc(value, func(entry any) bool { return claimHolds(rule, entry) })
+	case json.Number:
+		claim, _ = value.Float64() // as the rule's own numbers were read
+	case string:
+		if rule.Pattern != nil {
+			return rule.Pattern.MatchString(value)
+		}
+	}
+	return slices.ContainsFunc(rule.OneOf, func(want any) bool { return reflect.DeepEqual(want, claim) })
+}
+
+func (b *binder) graphRule(rule *model.GraphRule, deny filter.Const) filter.Node {
+	vars, complete := input.CoerceClaims(b.schema.API, rule.Operation, b.claims)
+	if !complete {
+		return deny
+	}
+	inner := &binder{schema: b.schema, tuning: b.tuning, vars: vars, inRule: true}
+	root, _ := rule.Operation.SelectionSet[0].(*ast.Field) // checked when the schema loaded
+	rows := inner.rows(rule.Type, nil, operation.Merged{root}, &cascade{})
+	if rows.First != 0 || rows.Offset != 0 {
+		inner.failf(nil, "first and offset are not supported at the root of a rule")
+	}
+	if inner.err != nil {
+		b.failf(nil, "@auth on %s: %s", rule.Type.Name, inner.err.Message)
+		return deny
+	}
+	return rows.Where
+}

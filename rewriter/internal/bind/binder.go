@@ -1,0 +1,135 @@
+package bind
+
+import (
+	"fmt"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
+	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
+)
+
+// binder keeps the first error and carries on with harmless values, so that its methods need not return errors.
+type binder struct {
+	schema *model.Schema
+	tuning *plan.Tuning
+	vars   input.Variables
+	claims map[string]any
+
+	// inRule means that a rule is being read, to which no rule applies.
+	inRule bool
+	// strict refuses a filter that a null would widen.
+	strict    bool
+	permitted map[plan.Guard]filter.Node
+
+	depth, nested, fields, values int
+	// conditions counts the leaves built, to tell when all of a filter has vanished.
+	conditions int
+	// constants counts the bytes of introspection so far.
+	constants int
+
+	err *gqlerror.Error
+	// overLimit means that err refuses the whole request.
+	overLimit bool
+}
+
+// Operation binds the root fields of op. Claims are nil for a caller without a token.
+func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefinition, vars input.Variables, claims map[string]any) ([]*Field, *gqlerror.Error) {
+	b := &binder{schema: schema, tuning: tuning, vars: vars, claims: claims}
+	typeName, roots := "Query", schema.Queries
+	switch op.Operation {
+	case ast.Mutation:
+		typeName, roots = "Mutation", schema.Mutations
+	case ast.Subscription:
+		return nil, gqlerror.ErrorPosf(op.Position, "subscriptions (@withSubscription) are not supported")
+	}
+	var fields []*Field
+	for _, m := range b.collect(typeName, op.SelectionSet) {
+		f := b.root(typeName, roots[m[0].Name], m)
+		if b.err != nil {
+			if b.overLimit || !tuning.Partial || op.Operation == ast.Mutation {
+				return nil, b.err
+			}
+			f = &Field{Out: b.out(m[0], plan.Failed)}
+			// A rule that failed to bind must fail again for the next field.
+			f.Out.Err, b.err, b.permitted = b.err, nil, nil
+		}
+		fields = append(fields, f)
+	}
+	return fields, b.err
+}
+
+// CacheControl returns the header that the operation's @cacheControl asks for.
+func CacheControl(api *ast.Schema, op *ast.OperationDefinition, vars input.Variables) (string, *gqlerror.Error) {
+	d := op.Directives.ForName("cacheControl")
+	if d == nil {
+		return "", nil
+	}
+	args, err := input.Arguments(api, d.Arguments, d.Definition.Arguments, vars)
+	return fmt.Sprintf("public,max-age=%d", args.Get("maxAge").Scalar.Int), err
+}
+
+func (b *binder) failf(at *ast.Position, format string, args ...any) {
+	if b.err != nil {
+		return
+	}
+	if b.err = gqlerror.Errorf(format, args...); at != nil && !b.inRule {
+		b.err.Locations = []gqlerror.Location{{Line: at.Line, Column: at.Column}}
+	}
+}
+
+func (b *binder) exceed(at *ast.Position, what string, limit int, flag string) {
+	b.failf(at, "%v", plan.Exceeded(what, limit, flag))
+	b.overLimit = true
+}
+
+func (b *binder) collect(typeName string, set ast.SelectionSet) []operation.Merged {
+	if b.err != nil {
+		return nil
+	}
+	return operation.Collect(b.schema.API, b.vars, typeName, set)
+}
+
+func (b *binder) arguments(f *ast.Field) input.Value {
+	args, err := input.Arguments(b.schema.API, f.Arguments, f.Definition.Arguments, b.vars)
+	if err != nil && b.err == nil {
+		b.err = err
+	}
+	args.At = f.Position
+	// One variable may be used many times over.
+	if b.values += countValues(args); b.values > b.tuning.Limits.Tokens {
+		b.exceed(f.Position, "the number of values, with variables expanded,", b.tuning.Limits.Tokens, "max-tokens")
+	}
+	if b.err != nil {
+		return input.Value{At: f.Position}
+	}
+	return args
+}
+
+func countValues(v input.Value) int {
+	n := 1 + len(v.Scalar.Text)/256
+	for i := range v.Items {
+		n += countValues(v.Items[i])
+	}
+	return n
+}
+
+// out starts the plan of a field.
+func (b *binder) out(f *ast.Field, kind plan.Kind) plan.Field {
+	if b.fields++; b.fields > b.tuning.Limits.Fields {
+		b.exceed(f.Position, "the number of fields, with fragments expanded,", b.tuning.Limits.Fields, "max-fields")
+	}
+	out := plan.Field{Name: f.Alias, Kind: kind, Type: f.Definition.Type, At: f.Position}
+	if kind != plan.Leaf {
+		return out
+	}
+	out.Scalar = model.Scalar(out.Type.Name())
+	if def := b.schema.API.Types[out.Type.Name()]; def.Kind == ast.Enum {
+		out.Scalar, out.Enum = model.Enum, def
+	}
+	return out
+}

@@ -1,0 +1,91 @@
+package bind
+
+import (
+	"slices"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/scalar"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
+	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
+)
+
+// cascade is the user's @cascade, which holds down to the next one. It becomes
+// a filter, because DQL's own sees only the first 1,000 sorted rows.
+type cascade struct {
+	// only is nil when every selected field is required. Dgraph matches by
+	// predicate, so a deeper level of the same type is affected too.
+	only []dql.Pred
+}
+
+func (b *binder) cascade(t *model.Type, m operation.Merged, inherited *cascade) *cascade {
+	d := m.Directive("cascade")
+	if d == nil {
+		return inherited
+	}
+	args, err := input.Arguments(b.schema.API, d.Arguments, d.Definition.Arguments, b.vars)
+	if err != nil && b.err == nil {
+		b.err = err
+	}
+	c := &cascade{}
+	for _, name := range scalars(args.Get("fields").Items) {
+		if b.schema.API.Types[t.Name].Fields.ForName(name.Text) == nil {
+			b.failf(d.Position, "@cascade names %.80q, which is not a field of %s", name.Text, t.Name)
+		}
+		var pred dql.Pred
+		if f := t.ByName[name.Text]; f != nil {
+			pred = f.Pred
+		}
+		c.only = append(c.only, pred)
+	}
+	return c
+}
+
+// requires returns the condition that the selected fields have values. As in
+// Dgraph, a field of a fragment is required of nodes of every type.
+func (c *cascade) requires(s Selection) filter.Node {
+	if c == nil {
+		return filter.True
+	}
+	var terms []filter.Node
+	for _, f := range s.Fields {
+		switch {
+		case f.Model != nil && f.Model.Stored() && c.covers(f.Model):
+			terms = append(terms, filter.Has{Field: f.Model})
+		case f.Rows != nil && c.covers(f.Rows.Edge):
+			terms = append(terms, hasRows(f.Rows))
+		case f.Totals != nil && c.only == nil:
+			for _, total := range f.Totals.Fields {
+				if field := total.Measure.Field; field != nil {
+					hop := f.Totals.Hop
+					hop.Where = filter.All(hop.Where, filter.Has{Field: field})
+					terms = append(terms, filter.Some(hop))
+				}
+			}
+		}
+	}
+	return filter.All(terms...)
+}
+
+func (c *cascade) covers(f *model.Field) bool {
+	return c.only == nil || slices.Contains(c.only, f.Pred)
+}
+
+func hasRows(r *Rows) filter.Node {
+	if r.Offset == 0 || r.First < 0 {
+		return filter.Some(r.Hop)
+	}
+	beyondOffset := scalar.Test{Op: dql.Gt, Values: []scalar.Value{scalar.OfInt(r.Offset)}}
+	return filter.Totals(r.Hop, filter.Total{Measure: model.Count, Test: beyondOffset})
+}
+
+// requireDistance handles vector_distance under @cascade: only a similarity query gives it a value.
+func requireDistance(r *Rows, m operation.Merged) {
+	d := m.Directive("cascade")
+	selected := slices.ContainsFunc(r.Selection.Fields, func(f *Field) bool { return f.Out.Kind == plan.Leaf && f.Model == nil })
+	if d != nil && len(d.Arguments) == 0 && selected {
+		r.Where = filter.False
+	}
+}

@@ -1,0 +1,202 @@
+package bind
+
+import (
+	"slices"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/scalar"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
+)
+
+// where reads a TFilter argument. It knows nothing of rules: see [binder.among].
+func (b *binder) where(t *model.Type, v input.Value) filter.Node {
+	switch {
+	case t.Kind == ast.Union && v.Given():
+		return b.unionFilter(t, v)
+	case !v.Given() || b.err != nil:
+		return filter.True
+	}
+	if b.depth++; b.depth > b.tuning.Limits.FilterDepth {
+		b.exceed(v.At, "the depth of the filter", b.tuning.Limits.FilterDepth, "max-filter-depth")
+	}
+	defer func() { b.depth-- }()
+	return connect(b, v, logic[filter.Node]{
+		all: filter.All, any: filter.Any, not: filter.Negate,
+		inner: func(v input.Value) filter.Node { return b.where(t, v) },
+		key:   func(v input.Value) []filter.Node { return b.filterKey(t, v) },
+	})
+}
+
+// logic is the connectives of one kind of condition: on nodes, or on a list's elements.
+type logic[T any] struct {
+	all, any func(...T) T
+	not      func(T) T
+	inner    func(input.Value) T
+	// key returns no condition for a key that is as if absent.
+	key func(input.Value) []T
+}
+
+// connect joins the keys of a filter as Dgraph does: all but or are ANDed, and the result is ORed with or.
+func connect[T any](b *binder, v input.Value, l logic[T]) T {
+	var all, alternatives []T
+	for _, item := range v.Items {
+		switch item.Name {
+		case "and":
+			for _, entry := range b.entries(item) {
+				all = append(all, l.inner(entry))
+			}
+		case "or":
+			for _, entry := range b.entries(item) {
+				alternatives = append(alternatives, l.inner(entry))
+			}
+		case "not":
+			if b.given(item, item.Name) {
+				all = append(all, l.not(l.inner(item)))
+			}
+		default:
+			all = append(all, l.key(item)...)
+		}
+	}
+	if len(all)+len(alternatives) == 0 && len(v.Items) > 0 {
+		b.vanished(v.Items[0])
+	}
+	switch {
+	case len(alternatives) == 0:
+		return l.all(all...)
+	case len(all) > 0:
+		alternatives = slices.Insert(alternatives, 0, l.all(all...))
+	}
+	return l.any(alternatives...)
+}
+
+// given reports whether an operand counts. A null one is as if absent, except where that would widen a write.
+func (b *binder) given(v input.Value, name string) bool {
+	if b.strict && (v.Kind == input.Null || v.Kind == input.Unset) {
+		b.failf(v.At, "refusing to write: %s is null or an unset variable, and dropping that condition could match more nodes", name)
+	}
+	return v.Given()
+}
+
+func (b *binder) vanished(v input.Value) {
+	if b.strict {
+		b.failf(v.At, "refusing to write: %s holds no condition, so the filter could match every node; write {} to mean all", v.Name)
+	}
+}
+
+// entries returns a list's entries without the null ones.
+func (b *binder) entries(list input.Value) []input.Value {
+	if !b.given(list, list.Name) {
+		return nil
+	}
+	isNull := func(v input.Value) bool { return !b.given(v, list.Name) }
+	if !slices.ContainsFunc(list.Items, isNull) {
+		return list.Items
+	}
+	return slices.DeleteFunc(slices.Clone(list.Items), isNull)
+}
+
+func (b *binder) filterKey(t *model.Type, v input.Value) []filter.Node {
+	key := t.Filters[v.Name]
+	if !b.given(v, v.Name) {
+		if key.Kind == model.ByID && v.Kind == input.Null {
+			return []filter.Node{filter.False} // as in Dgraph, alone among null keys
+		}
+		return nil
+	}
+	b.conditions++
+	switch key.Kind {
+	case model.ByID:
+		return []filter.Node{uids(v.Items)}
+	case model.ByValue:
+		return b.valueConditions(key.Field, v)
+	case model.ByElements:
+		return b.listConditions(key.Field, v)
+	case model.BySome:
+		return []filter.Node{filter.Some(b.nestedHop(key.Field, v, false))}
+	case model.ByNone, model.ByEvery:
+		return []filter.Node{filter.Negate(filter.Some(b.nestedHop(key.Field, v, key.Kind == model.ByEvery)))}
+	case model.ByAggregate:
+		return b.aggregateConditions(key.Field, v)
+	}
+	var present []filter.Node
+	for _, name := range b.entries(v) {
+		if f := t.ByName[name.Scalar.Text]; f != nil {
+			present = append(present, filter.Has{Field: f})
+		} else {
+			present = append(present, filter.False) // vector_distance is never stored
+		}
+	}
+	return present
+}
+
+// uids skips what is not an ID, as Dgraph does: no node has it.
+func uids(values []input.Value) filter.Node {
+	var list []uint64
+	for _, v := range values {
+		if uid, ok := scalar.ParseUID(v.Scalar.Text); ok {
+			list = append(list, uid)
+		}
+	}
+	return filter.OneOf(list)
+}
+
+// nestedHop reads the filter on an edge of a filter or an order.
+func (b *binder) nestedHop(edge *model.Field, v input.Value, negate bool) filter.Hop {
+	if b.nested++; b.nested > b.tuning.Limits.NestedFilters {
+		b.exceed(v.At, "the number of nested filters", b.tuning.Limits.NestedFilters, "max-nested-filters")
+	}
+	where := b.where(edge.Target, v)
+	if negate {
+		where = filter.Negate(where)
+	}
+	hop := b.along(edge, where)
+	hop.Typed = true
+	return hop
+}
+
+func (b *binder) unionFilter(t *model.Type, v input.Value) filter.Node {
+	members, filters := t.Objects, map[*model.Type]input.Value{}
+	for _, item := range v.Items {
+		switch key := t.Filters[item.Name]; {
+		case !b.given(item, item.Name):
+		case key.Kind == model.OfMember:
+			filters[key.Member] = item
+		default:
+			members = slices.DeleteFunc(slices.Clone(members), func(member *model.Type) bool {
+				return !slices.ContainsFunc(item.Items, func(name input.Value) bool { return name.Scalar.Text == member.Name })
+			})
+		}
+	}
+	terms := make([]filter.Node, len(members))
+	for i, member := range members {
+		terms[i] = filter.All(filter.IsType{Type: member}, b.where(member, filters[member]))
+	}
+	return filter.Any(terms...)
+}
+
+func (b *binder) aggregateConditions(edge *model.Field, v input.Value) []filter.Node {
+	b.given(v.Get("filter"), v.Name+".filter")
+	hop := b.nestedHop(edge, v.Get("filter"), false)
+	var tests []filter.Node
+	for _, item := range v.Items {
+		measure, isMeasure := edge.Target.Measures[item.Name]
+		if !isMeasure || !b.given(item, item.Name) {
+			continue
+		}
+		c := b.comparisons(item)
+		if c.missing {
+			tests = append(tests, filter.All(filter.Const(measure != model.Count), filter.Not{Term: filter.Total{Measure: measure}}))
+		}
+		for _, test := range c.tests {
+			tests = append(tests, filter.All(filter.Const(len(test.Values) > 0), filter.Total{Measure: measure, Test: test}))
+		}
+	}
+	if len(tests) == 0 {
+		b.vanished(v)
+		return nil
+	}
+	return []filter.Node{filter.Totals(hop, filter.All(tests...))}
+}

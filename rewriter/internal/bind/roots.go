@@ -1,0 +1,136 @@
+package bind
+
+import (
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/scalar"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
+	"github.com/gql2dql/gql2dql/rewriter/internal/introspect"
+	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
+)
+
+func (b *binder) root(typeName string, root *model.Root, m operation.Merged) *Field {
+	if m[0].Name == "__typename" {
+		return &Field{Out: constant(m[0], typeName)}
+	}
+	if root == nil {
+		return b.introspection(m)
+	}
+	if auth := b.schema.Authorization; auth != nil && auth.ClosedByDefault && b.claims == nil {
+		b.failf(m[0].Position, "a valid JWT is required but was not provided (the schema is ClosedByDefault)")
+	}
+	t := root.Type
+	f := &Field{Out: b.out(m[0], plan.Nodes)}
+	f.Out.Part = m[0].Name
+	switch root.Kind {
+	case model.QueryRoot:
+		f.Rows = b.rows(t, nil, m, nil)
+		requireDistance(f.Rows, m)
+	case model.GetRoot:
+		f.Rows = b.selected(t, nil, b.identity(t, b.arguments(m[0])), m, nil)
+		requireDistance(f.Rows, m)
+	case model.PasswordRoot:
+		f.Rows = b.password(t, m)
+	case model.SimilarByIDRoot, model.SimilarByEmbeddingRoot:
+		f.Rows = b.similar(root, m)
+	case model.AggregateRoot:
+		f.Out.Kind, f.Totals = plan.Totals, b.totals(t, m)
+		f.Totals.Where = b.among(t, b.where(t, b.arguments(m[0]).Get("filter")))
+	case model.GroupRoot:
+		b.groups(f, t, m)
+	case model.CustomDQLRoot:
+		b.custom(f, root, m)
+	case model.AddRoot, model.UpdateRoot, model.DeleteRoot:
+		f.Out.Kind, f.Write = plan.Written, b.write(root, m)
+	case model.UnsupportedRoot:
+		b.failf(m[0].Position, "%s needs %s, which is not supported", m[0].Name, root.Needs)
+	}
+	return f
+}
+
+func (b *binder) introspection(m operation.Merged) *Field {
+	if b.tuning.NoIntrospection {
+		b.failf(m[0].Position, "introspection is switched off on this server")
+		return nil
+	}
+	limit := min(b.tuning.Limits.ReplyBytes, introspect.MaxBytes)
+	text, fits := introspect.Answer(b.schema.API, b.vars, m, limit-b.constants)
+	if b.constants += len(text); !fits {
+		b.exceed(m[0].Position, "the size of the introspection reply", limit, "max-reply-bytes")
+	}
+	return &Field{Out: plan.Field{Name: m[0].Alias, Kind: plan.Constant, JSON: text}}
+}
+
+// identity picks the node that has all of the ID and @id values given.
+func (b *binder) identity(t *model.Type, args input.Value) filter.Node {
+	var terms []filter.Node
+	for _, arg := range args.Items {
+		f := t.ByName[arg.Name]
+		switch {
+		case f == nil || f != t.ID && !f.Key || !arg.Given():
+		case f == t.ID:
+			terms = append(terms, filter.OneOf([]uint64{b.uid(arg)}))
+		default:
+			equal := dql.Compare(dql.Eq, f.Pred, arg.Scalar.DQL())
+			terms = append(terms, &filter.Compare{Field: f, Func: equal, Values: 1, Indexed: true, Identifies: true})
+		}
+	}
+	if len(terms) == 0 {
+		return filter.False
+	}
+	return filter.All(terms...)
+}
+
+func (b *binder) uid(v input.Value) uint64 {
+	uid, ok := scalar.ParseUID(v.Scalar.Text)
+	if !ok {
+		b.failf(v.At, "%s: %.60q is not an ID such as \"0x2a\"", v.Name, v.Scalar.Text)
+	}
+	return uid
+}
+
+// password answers to the password rule in place of the query rule, as in
+// Dgraph: the caller is often logging in, and has no token yet.
+func (b *binder) password(t *model.Type, m operation.Merged) *Rows {
+	args := b.arguments(m[0])
+	c, password := b.cascade(t, m, nil), args.Get(t.Password.Name).Scalar
+	r := &Rows{Type: t, Selection: b.selection(t, m.Selections(), c), Password: &password}
+	r.Where = filter.All(b.identity(t, args), b.permits(t, model.CheckPassword), c.requires(r.Selection))
+	return r
+}
+
+func (b *binder) similar(root *model.Root, m operation.Merged) *Rows {
+	t, args := root.Type, b.arguments(m[0])
+	r := b.selected(t, nil, b.where(t, args.Get("filter")), m, nil)
+	if b.err != nil {
+		return r
+	}
+	r.Similar = &Similar{
+		Field: t.ByName[args.Get("by").Scalar.Text], TopK: args.Get("topK").Scalar.Int,
+		Ef: args.Get("ef").Scalar.Int, MaxDistance: args.Get("distance_threshold").Scalar.Float,
+	}
+	if root.Kind == model.SimilarByIDRoot {
+		r.Similar.Source = b.among(t, b.identity(t, args))
+	} else if r.Similar.Vector = floats(args.Get("vector")); len(r.Similar.Vector) == 0 {
+		b.failf(args.At, "vector is empty")
+	}
+	switch s := r.Similar; {
+	case !s.Field.Indexed("hnsw"):
+		b.failf(args.At, `%s has no vector index; add @search(by: ["hnsw"])`, s.Field)
+	case s.TopK <= 0 || s.Ef < 0 || s.MaxDistance < 0:
+		b.failf(args.At, "topK must be positive, and ef and distance_threshold cannot be negative")
+	case max(s.TopK, s.Ef) > int64(b.tuning.Limits.Rows):
+		b.exceed(args.At, "topK or ef", b.tuning.Limits.Rows, "max-rows")
+	}
+	return r
+}
+
+func floats(list input.Value) []float64 {
+	out := make([]float64, len(list.Items))
+	for i, item := range list.Items {
+		out[i] = item.Scalar.Float
+	}
+	return out
+}

@@ -1,0 +1,138 @@
+package filter
+
+import (
+	"slices"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/scalar"
+)
+
+// A tree is simplified as it is built, from the leaves up, by the constructors
+// here. So the planner never sees a constant inside a connective, and never
+// makes a block that nothing reads, which Dgraph would refuse.
+
+// All joins terms with AND.
+//
+//	a AND true        =>  a
+//	a AND false       =>  false
+//	a AND (b AND c)   =>  a AND b AND c
+func All(terms ...Node) Node { return join[And](terms, True) }
+
+// Any joins terms with OR, by the duals of [All]'s rewrites.
+func Any(terms ...Node) Node { return join[Or](terms, False) }
+
+func join[J interface {
+	And | Or
+	Node
+}](terms []Node, neutral Const) Node {
+	kept := 0
+	var last Node = neutral
+	for _, term := range terms {
+		if Is(term, !neutral) {
+			return !neutral
+		}
+		if !Is(term, neutral) {
+			kept, last = kept+1, term
+		}
+	}
+	if kept <= 1 {
+		return last
+	}
+	flat := make(J, 0, kept)
+	for _, term := range terms {
+		if inner, same := term.(J); same {
+			flat = append(flat, inner...)
+		} else if !Is(term, neutral) {
+			flat = append(flat, term)
+		}
+	}
+	return flat
+}
+
+// Negate complements n. NOT never moves through a comparison or an edge, since a value may be missing.
+//
+//	NOT NOT a  =>  a
+func Negate(n Node) Node {
+	switch n := n.(type) {
+	case Const:
+		return !n
+	case Not:
+		return n.Term
+	}
+	return Not{n}
+}
+
+// Some asks for a node along a hop.
+//
+//	some(edge, false)  =>  false
+func Some(hop Hop) Node {
+	if Is(hop.Where, False) {
+		return False
+	}
+	return &Exists{hop}
+}
+
+// Totals tests the totals over a hop. Tests that are constant need no totals.
+func Totals(hop Hop, tests Node) Node {
+	if _, isConst := tests.(Const); isConst {
+		return tests
+	}
+	return &Aggregate{hop, tests}
+}
+
+// OneOf picks nodes by uid. No node has the uid 0.
+//
+//	id: []  =>  false
+func OneOf(uids []uint64) Node {
+	slices.Sort(uids)
+	if uids = slices.Compact(uids); len(uids) > 0 && uids[0] == 0 {
+		uids = uids[1:]
+	}
+	if len(uids) == 0 {
+		return False
+	}
+	return IDs(uids)
+}
+
+// Compares tests a field's values.
+//
+//	in: []  =>  false
+func Compares(f *model.Field, test scalar.Test) Node {
+	if len(test.Values) == 0 {
+		return False
+	}
+	if test.Op != dql.Eq {
+		return &Compare{Field: f, Func: dql.Compare(test.Op, f.Pred, test.Values[0].DQL()), Kind: Range, Indexed: sortable(f)}
+	}
+	values := make([]dql.Value, len(test.Values))
+	for i, v := range test.Values {
+		values[i] = v.DQL()
+	}
+	return &Compare{Field: f, Func: dql.In(f.Pred, values), Values: len(values), Indexed: sortable(f) || f.Indexed("hash", "bool")}
+}
+
+// Between asks for one value of a field in a closed range.
+//
+//	between(2, 1)  =>  false
+func Between(f *model.Field, low, high scalar.Value) Node {
+	if scalar.Compare(low, high) > 0 {
+		return False
+	}
+	return &Compare{Field: f, Func: dql.Between(f.Pred, low.DQL(), high.DQL()), Kind: Range, Indexed: sortable(f)}
+}
+
+func sortable(f *model.Field) bool {
+	return f.Indexed("exact", "int", "float", "year", "month", "day", "hour")
+}
+
+// Counts tests the length of a scalar list. Dgraph refuses a negative operand, and more than one.
+func Counts(f *model.Field, test scalar.Test) Node {
+	terms := make([]Node, len(test.Values))
+	for i, v := range test.Values {
+		if terms[i] = (Length{f, test.Op, v.Int}); v.Int < 0 {
+			terms[i] = Const(test.Op == dql.Gt || test.Op == dql.Ge)
+		}
+	}
+	return Any(terms...)
+}

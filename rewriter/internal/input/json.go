@@ -1,0 +1,203 @@
+package input
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+)
+
+// DecodeObject reads a JSON object, keeping every digit of its numbers.
+// Empty text and null give a nil map.
+func DecodeObject(text []byte) (map[string]any, error) {
+	if len(bytes.TrimSpace(text)) == 0 {
+		return nil, nil
+	}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.UseNumber()
+	var object map[string]any
+	var wrongType *json.UnmarshalTypeError
+	if err := decoder.Decode(&object); errors.As(err, &wrongType) {
+		return nil, fmt.Errorf("expected a JSON object, found %s", wrongType.Value)
+	} else if err != nil {
+		return nil, fmt.Errorf("not valid JSON: %w", err)
+	}
+	if _, err := decoder.Token(); err != io.EOF {
+		return nil, errors.New("not valid JSON: text follows the object")
+	}
+	return object, nil
+}
+
+// CoerceVariables gives each of an operation's variables its value.
+func CoerceVariables(api *ast.Schema, op *ast.OperationDefinition, given map[string]any) (Variables, *gqlerror.Error) {
+	vars := make(Variables, len(op.VariableDefinitions))
+	for _, def := range op.VariableDefinitions {
+		raw, isGiven := given[def.Variable]
+		value := Value{Kind: Unset}
+		switch {
+		case isGiven:
+			var err *pathError
+			if value, err = (coercer{api: api, at: def.Position}).value(raw, def.Type); err != nil {
+				return nil, gqlerror.ErrorPosf(def.Position, "variable $%s%s: %v", def.Variable, err.path(), err.cause)
+			}
+		case def.DefaultValue != nil:
+			var err *gqlerror.Error
+			if value, err = Literal(api, def.DefaultValue, def.Type, vars); err != nil {
+				return nil, err
+			}
+		case def.Type.NonNull:
+			return nil, gqlerror.ErrorPosf(def.Position, "variable $%s of type %s was not given", def.Variable, def.Type)
+		}
+		vars[def.Variable] = value
+	}
+	return vars, nil
+}
+
+// CoerceClaims gives a graph rule's variables the claims of their names. It
+// reports false if a claim is missing or cannot be read as its type. As in
+// Dgraph, a claim may be a list where the rule declares one value.
+func CoerceClaims(api *ast.Schema, op *ast.OperationDefinition, claims map[string]any) (Variables, bool) {
+	vars := make(Variables, len(op.VariableDefinitions))
+	for _, def := range op.VariableDefinitions {
+		raw, t := claims[def.Variable], def.Type
+		if _, isList := raw.([]any); isList && t.Elem == nil {
+			t = ast.ListType(t, nil)
+		}
+		value, err := coercer{api: api, at: def.Position, lenient: true}.value(raw, t)
+		if err != nil || !value.Given() {
+			return nil, false
+		}
+		vars[def.Variable] = value
+	}
+	return vars, true
+}
+
+type coercer struct {
+	api *ast.Schema
+	at  *ast.Position
+	// lenient reads strings and numbers as each other.
+	lenient bool
+}
+
+// pathError gathers its path from the inside out.
+type pathError struct {
+	cause error
+	steps []string
+}
+
+func (e *pathError) under(step string) *pathError {
+	e.steps = append(e.steps, step)
+	return e
+}
+
+func (e *pathError) path() string {
+	slices.Reverse(e.steps)
+	return strings.Join(e.steps, "")
+}
+
+func (c coercer) value(raw any, t *ast.Type) (Value, *pathError) {
+	switch {
+	case raw == nil && t.NonNull:
+		return Value{}, &pathError{cause: fmt.Errorf("expected %s, found null", t)}
+	case raw == nil:
+		return Value{Kind: Null, At: c.at}, nil
+	case t.Elem != nil:
+		return c.list(raw, t)
+	case t.NamedType == "_Any":
+		return Value{Kind: Object, At: c.at}, nil
+	}
+	def := c.api.Types[t.NamedType]
+	if object, isObject := raw.(map[string]any); isObject && def.Kind == ast.InputObject {
+		return c.object(object, def)
+	}
+	form, text := c.form(raw, def)
+	value, err := leaf(def, form, text)
+	if err != nil {
+		return Value{}, &pathError{cause: err}
+	}
+	return Value{Kind: Scalar, Scalar: value, At: c.at}, nil
+}
+
+// form returns the literal that a JSON value stands for.
+func (c coercer) form(raw any, def *ast.Definition) (form ast.ValueKind, text string) {
+	switch raw := raw.(type) {
+	case string:
+		form, text = ast.StringValue, raw
+		if def.Kind == ast.Enum {
+			form = ast.EnumValue
+		}
+	case bool:
+		form, text = ast.BooleanValue, strconv.FormatBool(raw)
+	case json.Number:
+		form, text = ast.IntValue, string(raw)
+		if strings.ContainsAny(text, ".eE") {
+			form = ast.FloatValue
+		}
+	case []any:
+		return ast.ListValue, ""
+	default:
+		return ast.ObjectValue, ""
+	}
+	if c.lenient {
+		switch def.Name {
+		case "String":
+			form = ast.StringValue
+		case "Int", "Float":
+			form = ast.IntValue
+		case "Boolean":
+			form = ast.BooleanValue
+		}
+	}
+	return form, text
+}
+
+func (c coercer) list(raw any, t *ast.Type) (Value, *pathError) {
+	items, isList := raw.([]any)
+	if !isList {
+		items = []any{raw}
+	}
+	out := Value{Kind: List, At: c.at, Items: make([]Value, len(items))}
+	for i, item := range items {
+		var err *pathError
+		if out.Items[i], err = c.value(item, t.Elem); err != nil {
+			return out, err.under("[" + strconv.Itoa(i) + "]")
+		}
+	}
+	return out, nil
+}
+
+// object takes the fields in the order of their type, so that equal JSON gives equal DQL.
+func (c coercer) object(raw map[string]any, def *ast.Definition) (Value, *pathError) {
+	out := Value{Kind: Object, At: c.at, Items: make([]Value, 0, min(len(raw), len(def.Fields)))}
+	for _, field := range def.Fields {
+		item, isGiven := raw[field.Name]
+		if !isGiven {
+			if required(field) {
+				return out, &pathError{cause: missingField(def, field)}
+			}
+			continue
+		}
+		value, err := c.value(item, field.Type)
+		if err != nil {
+			return out, err.under("." + field.Name)
+		}
+		value.Name = field.Name
+		out.Items = append(out.Items, value)
+	}
+	if len(out.Items) < len(raw) {
+		for _, name := range slices.Sorted(maps.Keys(raw)) {
+			if def.Fields.ForName(name) == nil {
+				return out, &pathError{cause: unknownField(def, name)}
+			}
+		}
+	}
+	return out, nil
+}

@@ -1,0 +1,130 @@
+// Package operation parses and validates GraphQL documents, and collects the
+// fields of a selection set as the GraphQL specification says.
+package operation
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/parser"
+	"github.com/vektah/gqlparser/v2/validator/core"
+	"github.com/vektah/gqlparser/v2/validator/rules"
+
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
+)
+
+// Parse returns a valid document. Nothing changes it later, so it may be shared.
+func Parse(api *ast.Schema, text string, limits plan.Limits) (*ast.QueryDocument, gqlerror.List) {
+	doc, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: text}, limits.Tokens)
+	var positioned *gqlerror.Error
+	switch {
+	case err != nil && strings.Contains(err.Error(), "exceeded token limit"):
+		return nil, gqlerror.List{gqlerror.Wrap(plan.Exceeded("the number of tokens", limits.Tokens, "max-tokens"))}
+	case errors.As(err, &positioned):
+		return nil, gqlerror.List{positioned}
+	case err != nil:
+		return nil, gqlerror.List{gqlerror.Wrap(err)}
+	}
+	// Some rules take quadratic time, so the size is checked first.
+	if err := checkSize(doc, limits); err != nil {
+		return nil, gqlerror.List{err}
+	}
+	if errs := validate(api, doc); len(errs) > 0 {
+		return nil, errs
+	}
+	return doc, nil
+}
+
+// Select picks the operation to run.
+func Select(doc *ast.QueryDocument, name string) (*ast.OperationDefinition, *gqlerror.Error) {
+	if op := doc.Operations.ForName(name); op != nil {
+		return op, nil
+	}
+	switch {
+	case len(doc.Operations) == 0:
+		return nil, gqlerror.Errorf("the document has no operation")
+	case name == "":
+		return nil, gqlerror.Errorf("the document has several operations, so one must be named")
+	}
+	return nil, gqlerror.Errorf("the document has no operation named %.80q", name)
+}
+
+// specRules are the specification's rules, but for the one on values: checkValues
+// stands in for it, and knows Int64 and DateTime too.
+var specRules = []core.Rule{
+	rules.FieldsOnCorrectTypeRule, rules.FragmentsOnCompositeTypesRule, rules.KnownArgumentNamesRule,
+	rules.KnownDirectivesRule, rules.KnownFragmentNamesRule, rules.KnownRootTypeRule, rules.KnownTypeNamesRule,
+	rules.LoneAnonymousOperationRule, rules.MaxIntrospectionDepth, rules.NoFragmentCyclesRule,
+	rules.NoUndefinedVariablesRule, rules.NoUnusedFragmentsRule, rules.NoUnusedVariablesRule,
+	rules.OverlappingFieldsCanBeMergedRule, rules.PossibleFragmentSpreadsRule, rules.ProvidedRequiredArgumentsRule,
+	rules.ScalarLeafsRule, rules.SingleFieldSubscriptionsRule, rules.UniqueArgumentNamesRule,
+	rules.UniqueDirectivesPerLocationRule, rules.UniqueFragmentNamesRule, rules.UniqueInputFieldNamesRule,
+	rules.UniqueOperationNamesRule, rules.UniqueVariableNamesRule, rules.VariablesAreInputTypesRule,
+	rules.VariablesInAllowedPositionRule,
+}
+
+const maxErrors = 20
+
+// enough ends the validator's walk, which has no other way to stop.
+type enough struct{}
+
+func validate(api *ast.Schema, doc *ast.QueryDocument) (errs gqlerror.List) {
+	defer func() {
+		if r := recover(); r != nil && r != (enough{}) {
+			panic(r)
+		}
+	}()
+	reports := 0
+	report := func(err *gqlerror.Error) {
+		// A fragment is walked once for each operation and once on its own.
+		repeated := false
+		for _, earlier := range errs {
+			repeated = repeated || earlier.Error() == err.Error()
+		}
+		if !repeated {
+			errs = append(errs, err)
+		}
+		if reports++; reports == maxErrors {
+			panic(enough{})
+		}
+	}
+	addError := func(options ...core.ErrorOption) {
+		err := &gqlerror.Error{}
+		for _, option := range options {
+			option(err)
+		}
+		report(err)
+	}
+	events := &core.Events{}
+	for _, rule := range specRules {
+		rule.RuleFunc(events, addError)
+	}
+	checkValues(api, events, report)
+	core.Walk(api, doc, events)
+	return errs
+}
+
+func checkValues(api *ast.Schema, events *core.Events, report func(*gqlerror.Error)) {
+	check := func(args ast.ArgumentList, defs ast.ArgumentDefinitionList) {
+		for _, arg := range args {
+			if def := defs.ForName(arg.Name); def != nil {
+				if _, err := input.Literal(api, arg.Value, def.Type, nil); err != nil {
+					report(err)
+				}
+			}
+		}
+	}
+	events.OnField(func(_ *core.Walker, field *ast.Field) {
+		if field.Definition != nil {
+			check(field.Arguments, field.Definition.Arguments)
+		}
+	})
+	events.OnDirective(func(_ *core.Walker, directive *ast.Directive) {
+		if directive.Definition != nil {
+			check(directive.Arguments, directive.Definition.Arguments)
+		}
+	})
+}

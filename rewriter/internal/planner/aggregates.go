@@ -1,0 +1,160 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+)
+
+// values binds a variable to each field that the measures read, and returns each measure as DQL.
+func (r *request) values(measures []model.Measure, count dql.Source) (reads []dql.Field, totals []dql.Source) {
+	for _, m := range measures {
+		if m == model.Count {
+			totals = append(totals, count)
+			continue
+		}
+		i := slices.IndexFunc(reads, func(f dql.Field) bool { return f.Source == m.Field.Pred })
+		if i < 0 {
+			i, reads = len(reads), append(reads, dql.Field{Var: r.newVar(m.Field.Name), Source: m.Field.Pred})
+		}
+		totals = append(totals, dql.Aggregate{Func: m.Func, Of: reads[i].Var})
+	}
+	return reads, totals
+}
+
+// measure returns the totals over a hop, and the edge to read first if they need its values.
+func (r *request) measure(hop filter.Hop, measures []model.Measure, parents set) (edge []dql.Field, totals []dql.Source) {
+	// A node that gives a value is there; one that is only counted may not be.
+	later := unproven
+	if !slices.Contains(measures, model.Count) {
+		later = alive
+	}
+	field, _ := r.edge(hop, parents, later)
+	field.Fields, totals = r.values(measures, dql.Count{Of: field.Source, Filter: field.Filter})
+	if len(field.Fields) > 0 {
+		edge = []dql.Field{field}
+	}
+	return edge, totals
+}
+
+// aggregate computes the totals into value variables, and returns the test on them.
+func (r *request) aggregate(a *filter.Aggregate, scope set) dql.Expr {
+	var measures []model.Measure
+	filter.Contains(a.Tests, func(leaf filter.Node) bool {
+		if total, _ := leaf.(filter.Total); !slices.Contains(measures, total.Measure) {
+			measures = append(measures, total.Measure)
+		}
+		return false
+	})
+	from := r.candidates(a.Edge, scope)
+	r.notef("%s: totals are computed for about %.0f candidates", a.Edge, from.size)
+	block := from.block()
+	var totals []dql.Source
+	block.Fields, totals = r.measure(a.Hop, measures, from)
+	vars := map[model.Measure]dql.Var{}
+	for i, m := range measures {
+		vars[m] = r.newVar(m.Func)
+		block.Fields = append(block.Fields, dql.Field{Var: vars[m], Source: totals[i]})
+	}
+	r.query.Blocks = append(r.query.Blocks, block)
+	return totalTests(a.Tests, vars)
+}
+
+// totalTests gives each function one value: on a variable, eq ignores all but the first.
+func totalTests(n filter.Node, vars map[model.Measure]dql.Var) dql.Expr {
+	var exprs []dql.Expr
+	switch n := n.(type) {
+	case filter.And:
+		for _, term := range n {
+			exprs = append(exprs, totalTests(term, vars))
+		}
+		return dql.And(exprs...)
+	case filter.Not:
+		return dql.Not(totalTests(n.Term, vars))
+	case filter.Total:
+		if n.Test.Op == "" {
+			return dql.InVars(vars[n.Measure])
+		}
+		for _, v := range n.Test.Values {
+			exprs = append(exprs, dql.Compare(n.Test.Op, vars[n.Measure], v.DQL()))
+		}
+	}
+	return dql.Or(exprs...)
+}
+
+// selectedMeasures lists each selected measure once.
+func selectedMeasures(totals *bind.Totals) []model.Measure {
+	var measures []model.Measure
+	for _, total := range totals.Fields {
+		if total.Out.Kind == plan.Leaf && !slices.Contains(measures, total.Measure) {
+			measures = append(measures, total.Measure)
+		}
+	}
+	return measures
+}
+
+// totalsObject reads each selected total from the slot of its measure.
+func totalsObject(totals *bind.Totals, measures []model.Measure, slots []int) *plan.Object {
+	fields := make([]plan.Field, len(totals.Fields))
+	for i, total := range totals.Fields {
+		if fields[i] = total.Out; total.Out.Kind == plan.Leaf {
+			fields[i].Slot = slots[slices.Index(measures, total.Measure)]
+		}
+	}
+	return &plan.Object{Variants: []plan.Variant{{Fields: fields}}}
+}
+
+func measureName(m model.Measure) string {
+	if m == model.Count {
+		return m.Func
+	}
+	return m.Field.Name + "." + m.Func
+}
+
+// edgeTotals plans fAggregate in a selection.
+func (r *request) edgeTotals(totals *bind.Totals, parents set, row *layout) *plan.Object {
+	measures := selectedMeasures(totals)
+	slots := make([]int, len(measures))
+	if len(measures) > 0 {
+		edge, sources := r.measure(totals.Hop, measures, parents)
+		for _, field := range edge {
+			row.alias(totals.Edge.Name, field)
+		}
+		for i, m := range measures {
+			slots[i] = row.alias(totals.Edge.Name+"."+measureName(m), dql.Field{Source: sources[i]})
+		}
+	}
+	return totalsObject(totals, measures, slots)
+}
+
+// rootTotals plans aggregateT.
+func (r *request) rootTotals(f *bind.Field) plan.Field {
+	out, measures := f.Out, selectedMeasures(f.Totals)
+	block := r.flat(r.rootSet(f.Totals.Type, f.Totals.Where)).block()
+	count := dql.Field{Source: dql.Count{Of: dql.UID{}}}
+	var row layout
+	slots := make([]int, len(measures))
+	if slices.ContainsFunc(measures, func(m model.Measure) bool { return m != model.Count }) {
+		if slices.Contains(measures, model.Count) {
+			count.Var = r.newVar("count")
+			block.Fields = []dql.Field{count}
+		}
+		reads, sources := r.values(measures, dql.Aggregate{Func: "max", Of: count.Var})
+		block.Fields = append(block.Fields, reads...)
+		r.query.Blocks = append(r.query.Blocks, block)
+		for i, m := range measures {
+			slots[i] = row.alias(measureName(m), dql.Field{Source: sources[i]})
+		}
+		block = dql.Block{Fields: row.fields}
+	} else {
+		block.Fields, row.keys = []dql.Field{count}, []string{"count"}
+	}
+	out.Object = totalsObject(f.Totals, measures, slots)
+	out.Object.Keys, out.Object.Unordered = row.keys, true
+	out.Slot = r.result(out.Part, block)
+	return out
+}

@@ -1,0 +1,162 @@
+// Package planner turns bound fields into a plan: it chooses how to evaluate
+// each filter tree, and writes the DQL and the shape of its reply.
+package planner
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+)
+
+// Direction says which way nested filters are evaluated.
+type Direction int
+
+// The directions.
+const (
+	Cheapest Direction = iota
+	Forward            // from the parents, by @cascade
+	Backward           // from the children, wherever there is a way back
+)
+
+// Options steer the planner.
+type Options struct {
+	Direction Direction
+	Explain   bool
+	Tuning    *plan.Tuning
+}
+
+// planner holds what the requests of one operation share.
+type planner struct {
+	Options
+	off  plan.Optimisation
+	plan *plan.Plan
+	// choosing means that the field being planned has a choice that samples can inform.
+	choosing bool
+	// writing means that the plan cannot be run again, so it must not count on a @reverse that may go.
+	writing bool
+	// shares and backCosts remember estimates, which would otherwise take exponential time.
+	shares    map[filter.Node]float64
+	backCosts map[*filter.Exists]float64
+}
+
+// request builds one DQL request.
+type request struct {
+	*planner
+	query dql.Query
+	keys  []string
+	// shared finds a var block by its text.
+	shared map[string]dql.Var
+	vars   int
+	// quiet keeps a request that repeats another out of the notes.
+	quiet bool
+}
+
+// Plan plans the root fields of one operation.
+func Plan(fields []*bind.Field, options Options) *plan.Plan {
+	p := &planner{Options: options, off: options.Tuning.Off, plan: &plan.Plan{Fields: make([]plan.Field, len(fields))}}
+	// The fixed strategies keep their plain forms.
+	switch options.Direction {
+	case Forward:
+		p.off |= plan.StartFromIndex | plan.NarrowCandidates | plan.FuseHops | plan.ShareBlocks | plan.StopEarly | plan.UseSamples
+	case Backward:
+		p.off |= plan.NarrowCandidates | plan.StopEarly | plan.UseSamples
+	}
+	main, mainFetch := p.request(), &plan.Fetch{}
+	for i, f := range fields {
+		p.plan.Fields[i] = p.root(f, main, mainFetch)
+	}
+	if len(main.keys) > 0 {
+		*mainFetch = *main.fetch("query")
+		p.plan.Fetches = slices.Insert(p.plan.Fetches, 0, mainFetch)
+	}
+	return p.plan
+}
+
+// root plans a root field. Most share the main request.
+func (p *planner) root(f *bind.Field, main *request, mainFetch *plan.Fetch) plan.Field {
+	out := f.Out
+	p.choosing = f.Rows == nil || hasChoices(f.Rows.Where) || selectsNested(f.Rows.Selection)
+	switch {
+	case f.Write != nil:
+		return p.write(f)
+	case f.Custom != nil:
+	case f.Groups != nil:
+		out = p.groups(f)
+	case f.Totals != nil:
+		out = main.rootTotals(f)
+		out.Fetch = mainFetch
+	case f.Rows != nil:
+		if windows := p.windows(f); len(windows) > 0 {
+			own := p.request()
+			out = own.rootRows(f, nil)
+			out.Fetch = own.fetch(f.Out.Name + " among all candidates")
+			out.Fetch.Windows = windows
+		} else {
+			out = main.rootRows(f, nil)
+			out.Fetch = mainFetch
+		}
+	}
+	if out.Fetch != nil && out.Fetch != mainFetch {
+		p.plan.Fetches = append(p.plan.Fetches, out.Fetch)
+	}
+	return out
+}
+
+func (p *planner) on(o plan.Optimisation) bool { return p.off&o == 0 }
+
+func (p *planner) request() *request { return &request{planner: p} }
+
+// followUp starts a request on the nodes that an earlier one found, and returns them.
+func (p *planner) followUp(size float64) (*request, set) {
+	r := p.request()
+	r.query.Params = []dql.ParamDecl{{Name: plan.UIDs, Type: "string"}}
+	return r, set{root: dql.InParam(plan.UIDs), size: size}
+}
+
+func (r *request) fetch(title string) *plan.Fetch {
+	return &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys}
+}
+
+// result adds a block that the reply reads, and returns its slot. The block is
+// named for the field and never for the user's alias, which might be a word of DQL.
+func (r *request) result(name string, block dql.Block) int {
+	if slices.Contains(r.keys, name) {
+		name += "." + strconv.Itoa(len(r.keys)+1)
+	}
+	block.Name, r.keys = name, append(r.keys, name)
+	r.query.Blocks = append(r.query.Blocks, block)
+	return len(r.keys) - 1
+}
+
+// newVar names a variable. The number keeps it apart from DQL's words and from other variables.
+func (r *request) newVar(hint string) dql.Var {
+	if last := hint[len(hint)-1]; last >= '0' && last <= '9' {
+		hint += "_"
+	}
+	r.vars++
+	return dql.Var(hint + strconv.Itoa(r.vars))
+}
+
+// define adds the var block that build makes for a variable, unless an equal one exists (ShareBlocks).
+func (r *request) define(hint string, build func(dql.Var) dql.Block) dql.Var {
+	var key string
+	if r.on(plan.ShareBlocks) {
+		key = dql.Query{Blocks: []dql.Block{build("v")}}.String()
+		if v, exists := r.shared[key]; exists {
+			return v
+		}
+	}
+	v := r.newVar(hint)
+	r.query.Blocks = append(r.query.Blocks, build(v))
+	if key != "" {
+		if r.shared == nil {
+			r.shared = map[string]dql.Var{}
+		}
+		r.shared[key] = v
+	}
+	return v
+}

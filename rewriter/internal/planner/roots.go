@@ -1,0 +1,99 @@
+package planner
+
+import (
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+)
+
+// rootSet returns the nodes that pass where. What a root field returns always has its type checked.
+func (r *request) rootSet(t *model.Type, where filter.Node) set {
+	return typed(r.flat(r.find(t, where)), t, checked)
+}
+
+// among returns those of the given nodes that are of type t and pass where.
+func (r *request) among(t *model.Type, where filter.Node, given set) set {
+	_, nodes := r.conjunction(t, filter.Terms(where), given)
+	return typed(nodes, t, checked)
+}
+
+// rootRows plans a root field that lists nodes. If given is set, it picks among those.
+func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
+	out, rows := f.Out, f.Rows
+	var nodes set
+	var distance dql.Var
+	switch {
+	case given != nil:
+		nodes = *given
+	case rows.Similar != nil:
+		nodes, distance = r.similar(rows)
+	case rows.Password != nil:
+		nodes = r.password(rows)
+	default:
+		nodes = r.rootSet(rows.Type, rows.Where)
+	}
+	paged := false
+	if rows.SortedHere() {
+		nodes = r.trimToTop(rows, nodes)
+	} else if paged = rows.First > 0 && r.on(plan.NarrowCandidates) && selectsNested(rows.Selection); paged {
+		// The selection's nested filters then look only below the page.
+		nodes = r.page(nodes, page(rows), "page")
+	}
+	block := nodes.block()
+	block.Page, block.Fields = r.list(&out, rows, nodes, 1, distance)
+	if paged {
+		block.Page.Offset = 0
+	}
+	if distance != "" {
+		block.Page = dql.Page{Order: []dql.Order{{By: distance}}, First: rows.Similar.TopK}
+	}
+	out.Slot = r.result(out.Part, block)
+	return out
+}
+
+// page puts one page of a flat set in a variable.
+func (r *request) page(s set, page dql.Page, hint string) set {
+	block := s.block()
+	block.Var, block.Page = r.newVar(hint), page
+	r.query.Blocks = append(r.query.Blocks, block)
+	s.size = min(s.size, float64(page.First))
+	return s.held(block.Var)
+}
+
+func (r *request) password(rows *bind.Rows) set {
+	nodes, matches := r.rootSet(rows.Type, rows.Where), r.newVar("password")
+	block := nodes.block()
+	block.Fields = []dql.Field{{Var: matches, Source: dql.CheckPassword{Pred: rows.Type.Password.Pred, Password: rows.Password.DQL()}}}
+	r.query.Blocks = append(r.query.Blocks, block)
+	return nodes.held(matches).where(cond{expr: dql.Compare(dql.Eq, matches, dql.Int(1))}, 1)
+}
+
+// similar applies the filter to the nearest nodes, as Dgraph does, and not the other way round.
+func (r *request) similar(rows *bind.Rows) (set, dql.Var) {
+	s := rows.Similar
+	var target dql.Source
+	if s.Source == nil {
+		param := dql.Param(r.newVar("vector"))
+		r.query.Params = append(r.query.Params, dql.ParamDecl{Name: param, Type: "float32vector", Default: dql.Vector(s.Vector)})
+		target = param
+	} else {
+		block, each, only := r.rootSet(rows.Type, s.Source).block(), r.newVar("vector"), r.newVar("vector")
+		block.Fields = []dql.Field{{Var: each, Source: s.Field.Pred}}
+		r.query.Blocks = append(r.query.Blocks, block, dql.Block{Fields: []dql.Field{{Var: only, Source: dql.Aggregate{Func: "max", Of: each}}}})
+		target = only
+	}
+	nearest := set{root: dql.SimilarTo(s.Field.Pred, s.TopK, target, s.Ef, s.MaxDistance), size: float64(s.TopK), hint: "nearest"}
+	if filter.Nested(rows.Where) {
+		nearest = nearest.held(r.bind(nearest)) // the search is approximate, so it runs once
+	}
+	nodes := r.among(rows.Type, rows.Where, nearest)
+	block, vector, distance := nodes.block(), r.newVar("vector"), r.newVar("distance")
+	block.Fields = []dql.Field{
+		{Var: vector, Source: s.Field.Pred},
+		{Var: distance, Source: dql.Distance{Metric: s.Field.Metric, From: vector, To: target}},
+	}
+	r.query.Blocks = append(r.query.Blocks, block)
+	return nodes.held(distance), distance
+}

@@ -1,0 +1,141 @@
+package planner
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+)
+
+// layout gathers the fields of one DQL object. A field's slot is its index.
+type layout struct {
+	fields []dql.Field
+	keys   []string
+}
+
+// newRow starts with the uid, without which Dgraph would drop a node that has no selected value.
+func newRow(capacity int) layout {
+	return layout{
+		fields: append(make([]dql.Field, 0, capacity+1), dql.Field{Source: dql.UID{}}),
+		keys:   append(make([]string, 0, capacity+1), "uid"),
+	}
+}
+
+func (l *layout) add(key string, f dql.Field) int {
+	l.fields, l.keys = append(l.fields, f), append(l.keys, key)
+	return len(l.keys) - 1
+}
+
+// alias names a field by a hint and its slot. A GraphQL name has no dot, and so neither has the user's alias.
+func (l *layout) alias(hint string, f dql.Field) int {
+	f.Alias = hint + "." + strconv.Itoa(len(l.keys))
+	for slices.Contains(l.keys, f.Alias) {
+		f.Alias += "_"
+	}
+	return l.add(f.Alias, f)
+}
+
+// predicate reports the field under its predicate's name, unless that is taken or JSON might escape it.
+func (l *layout) predicate(of *model.Field, f dql.Field) int {
+	key := of.Pred.String()
+	if slices.Contains(l.keys, key) || strings.ContainsFunc(key, func(r rune) bool { return r > '~' || r == '&' }) {
+		return l.alias(of.Name, f)
+	}
+	return l.add(key, f)
+}
+
+// scalar reads a scalar field once, however often it is selected.
+func (l *layout) scalar(f *model.Field) int {
+	if !f.Stored() {
+		return 0 // the ID
+	}
+	if i := slices.IndexFunc(l.fields, func(have dql.Field) bool {
+		pred, isPred := have.Source.(dql.Pred)
+		return isPred && pred == f.Pred
+	}); i >= 0 {
+		return i
+	}
+	return l.predicate(f, dql.Field{Source: f.Pred})
+}
+
+// selection plans the fields of the nodes in rows. Distance holds vector_distance, if they have one.
+func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql.Field, *plan.Object) {
+	row, object := newRow(len(s.Fields)), &plan.Object{Variants: make([]plan.Variant, len(s.Variants))}
+	if len(s.Variants) > 1 {
+		object.TypeSlot = row.add(model.TypePred.Name, dql.Field{Source: model.TypePred})
+	}
+	planned := make([]plan.Field, len(s.Fields))
+	for i, f := range s.Fields {
+		out := f.Out
+		switch {
+		case f.Rows != nil:
+			field, children := r.edge(f.Rows.Hop, rows, unproven)
+			field.Page, field.Fields = r.list(&out, f.Rows, children, rows.size, "")
+			out.Slot = row.predicate(f.Rows.Edge, field)
+		case f.Totals != nil:
+			out.Object = r.edgeTotals(f.Totals, rows, &row)
+		case f.Model != nil:
+			out.Slot = row.scalar(f.Model)
+		case distance != "":
+			out.Slot = row.alias("distance", dql.Field{Source: distance})
+		default:
+			out.Kind, out.JSON = plan.Constant, []byte("null")
+		}
+		planned[i] = out
+	}
+	for i, variant := range s.Variants {
+		fields := planned
+		if !slices.Equal(variant.Fields, s.Fields) {
+			fields = make([]plan.Field, len(variant.Fields))
+			for j, f := range variant.Fields {
+				if fields[j] = f.Out; f.Out.Kind != plan.Constant {
+					fields[j] = planned[slices.Index(s.Fields, f)]
+				}
+			}
+		}
+		object.Variants[i] = plan.Variant{DgraphType: variant.Type.Dgraph, Fields: fields}
+	}
+	object.Keys = row.keys
+	return row.fields, object
+}
+
+// list plans the page and the fields of that many lists of nodes, and completes out.
+func (r *request) list(out *plan.Field, rows *bind.Rows, nodes set, lists float64, distance dql.Var) (dql.Page, []dql.Field) {
+	if rows.SortedHere() {
+		return r.sorted(out, rows, nodes, lists)
+	}
+	var fields []dql.Field
+	fields, out.Object = r.selection(rows.Selection, nodes, distance)
+	return page(rows), fields
+}
+
+// allRows lifts the limit of 1,000 that Dgraph puts on a sorted list without first.
+const allRows = math.MaxInt32
+
+func page(rows *bind.Rows) dql.Page {
+	p := dql.Page{First: rows.First, Offset: rows.Offset}
+	for _, key := range rows.Order {
+		p.Order = append(p.Order, dql.Order{By: key.Field.Pred, Desc: key.Desc})
+	}
+	// Dgraph adds the two in 32 bits.
+	if len(p.Order) > 0 && p.First == 0 || p.First+p.Offset > allRows {
+		p.First = max(allRows-p.Offset, 1)
+	}
+	return p
+}
+
+// selectsNested reports whether a nested filter stands anywhere in the selection.
+func selectsNested(s bind.Selection) bool {
+	return slices.ContainsFunc(s.Fields, func(f *bind.Field) bool {
+		if f.Totals != nil {
+			return filter.Nested(f.Totals.Where)
+		}
+		return f.Rows != nil && (filter.Nested(f.Rows.Where) || selectsNested(f.Rows.Selection))
+	})
+}

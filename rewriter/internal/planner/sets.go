@@ -1,0 +1,213 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+)
+
+// proof is what a condition shows of a node that passes it. Each level includes those before.
+type proof int
+
+const (
+	unproven proof = iota // it may have been deleted
+	alive                 // it has a predicate, so it has not
+	owned                 // it has a predicate that only the type in question has
+	checked               // its dgraph.type was tested
+)
+
+// proofOf returns what having a value of f shows of a node that should be a t.
+func proofOf(t *model.Type, f *model.Field) proof {
+	switch {
+	case f.Pred.Reverse: // edges to a deleted node stay
+		return unproven
+	case f.Exclusive && t.Includes(f.Owner):
+		return owned
+	}
+	return alive
+}
+
+// cond is a condition in DQL.
+type cond struct {
+	expr  dql.Expr
+	proof proof
+}
+
+func (c cond) and(other cond) cond {
+	return cond{dql.And(c.expr, other.expr), max(c.proof, other.proof)}
+}
+
+// set describes nodes: a root function, and then steps along edges. It is a
+// value that adds nothing to the request until it is bound, so no block goes unused.
+type set struct {
+	root   dql.Func
+	filter dql.Expr
+	steps  []step
+	size   float64
+	proof  proof
+	// whole means that the set is just type(T).
+	whole bool
+	// variable is set if the set is just uid(variable).
+	variable dql.Var
+	// hint is what to name a variable for it.
+	hint string
+}
+
+type step struct {
+	pred   dql.Pred
+	filter dql.Expr
+}
+
+// where keeps the share of the nodes that pass c.
+func (s set) where(c cond, share float64) set {
+	s.proof = max(s.proof, c.proof)
+	if c.expr == nil {
+		return s
+	}
+	s.size, s.whole, s.variable = s.size*share, false, ""
+	if len(s.steps) == 0 {
+		s.filter = dql.And(s.filter, c.expr)
+		return s
+	}
+	s.steps = slices.Clone(s.steps)
+	last := &s.steps[len(s.steps)-1]
+	last.filter = dql.And(last.filter, c.expr)
+	return s
+}
+
+func (s set) along(pred dql.Pred, hint string, size float64) set {
+	return set{root: s.root, filter: s.filter, steps: append(slices.Clip(s.steps), step{pred: pred}), size: size, hint: hint}
+}
+
+// held returns s as the nodes in v.
+func (s set) held(v dql.Var) set {
+	return set{root: dql.InVars(v), size: s.size, proof: s.proof, variable: v, hint: s.hint}
+}
+
+func (p *planner) everything(t *model.Type) set {
+	return set{root: dql.Type(t.Dgraph), size: p.population(t), proof: checked, whole: true}
+}
+
+// typed adds a type check, unless the set has the proof that is needed.
+func typed(s set, t *model.Type, needed proof) set {
+	if s.proof >= needed {
+		return s
+	}
+	return s.where(typeCheck(t), 1)
+}
+
+func typeCheck(t *model.Type) cond {
+	if t.Kind != ast.Union {
+		return cond{dql.Type(t.Dgraph), checked}
+	}
+	members := make([]dql.Expr, len(t.Objects))
+	for i, member := range t.Objects {
+		members[i] = dql.Type(member.Dgraph)
+	}
+	return cond{dql.Or(members...), checked}
+}
+
+// needed returns the proof that makes a node along edge one of its type (DropTypeChecks).
+// A forward edge leads only to its type, or to a node that was deleted. A
+// reverse one leads to any type that has the predicate.
+func (p *planner) needed(edge *model.Field) proof {
+	switch {
+	case !p.on(plan.DropTypeChecks):
+		return checked
+	case edge.Pred.Reverse:
+		return owned
+	}
+	return alive
+}
+
+// bind puts the set in a variable.
+func (r *request) bind(s set) dql.Var {
+	if s.variable != "" {
+		return s.variable
+	}
+	hint := s.hint
+	if hint == "" {
+		hint = "nodes"
+	}
+	return r.define(hint, func(v dql.Var) dql.Block {
+		block := dql.Block{Func: s.root, Filter: s.filter}
+		if len(s.steps) == 0 {
+			block.Var = v
+		}
+		for _, step := range slices.Backward(s.steps) {
+			block.Fields, v = []dql.Field{{Var: v, Source: step.pred, Filter: step.filter, Fields: block.Fields}}, ""
+		}
+		return block
+	})
+}
+
+// flat returns the set in a form that can head a block.
+func (r *request) flat(s set) set {
+	if len(s.steps) == 0 {
+		return s
+	}
+	return s.held(r.bind(s))
+}
+
+// pin evaluates the set once, for several blocks to start from.
+func (r *request) pin(s set) set {
+	if s.filter == nil && len(s.steps) == 0 {
+		return s
+	}
+	return s.held(r.bind(s))
+}
+
+func (s set) block() dql.Block { return dql.Block{Func: s.root, Filter: s.filter} }
+
+// find returns the nodes that pass where. They need not be of type t: see their proof.
+func (r *request) find(t *model.Type, where filter.Node) set {
+	terms := filter.Terms(where)
+	i := r.bestStart(t, terms)
+	if i < 0 {
+		_, found := r.conjunction(t, terms, r.everything(t))
+		return found
+	}
+	_, found := r.conjunction(t, without(terms, i), r.start(t, terms[i]))
+	return found
+}
+
+func without(terms []filter.Node, i int) []filter.Node {
+	if i == 0 {
+		return terms[1:]
+	}
+	return slices.Concat(terms[:i], terms[i+1:])
+}
+
+// start returns exactly the nodes that pass n, without a scan. [planner.startCost] says if it can.
+func (r *request) start(t *model.Type, n filter.Node) set {
+	size := r.share(t, n) * r.population(t)
+	switch n := n.(type) {
+	case filter.IDs:
+		return set{root: dql.UIDs(n...), size: size}
+	case filter.IsType:
+		s := r.everything(n.Type)
+		s.whole = false
+		return s
+	case *filter.Compare:
+		return set{root: n.Func, size: size, proof: proofOf(t, n.Field)}
+	case *filter.Exists:
+		r.noteBackward(n, -1)
+		return r.backward(t, n)
+	case filter.Or:
+		union := set{size: size, proof: checked}
+		vars := make([]dql.Var, len(n))
+		for i, term := range n {
+			s := r.find(t, term)
+			vars[i], union.proof = r.bind(s), min(union.proof, s.proof)
+		}
+		slices.Sort(vars)
+		union.root = dql.InVars(slices.Compact(vars)...)
+		return union
+	}
+	return set{root: dql.UIDs(), proof: checked} // false
+}

@@ -1,0 +1,103 @@
+package planner
+
+import (
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+)
+
+// sorted plans a list whose order crosses an edge. DQL sorts by a variable only
+// alone, drops the rows that have no value, and breaks ties at will. So this
+// request reads just uids and keys, and another reads the page's selection.
+func (r *request) sorted(out *plan.Field, rows *bind.Rows, nodes set, lists float64) (dql.Page, []dql.Field) {
+	row := newRow(len(rows.Order))
+	out.Kind, out.Sort = plan.Sorted, &plan.Sort{First: rows.First, Offset: rows.Offset}
+	for _, key := range rows.Order {
+		out.Sort.Keys = append(out.Sort.Keys, plan.SortKey{Column: r.column(key.Column, nodes, &row), Desc: key.Desc})
+	}
+	r.notef("%s: sorted in the front-end, from uids and keys alone", out.Name)
+	size := nodes.size
+	if rows.First > 0 {
+		size = min(size, float64(rows.First)*lists)
+	}
+	next, page := r.followUp(size)
+	next.quiet = r.quiet
+	block := page.block()
+	block.Fields, out.Object = next.selection(rows.Selection, page, "")
+	next.result(plan.RowsKey, block)
+	out.Sort.Page = next.fetch("the page of " + out.Name + ", once it is sorted")
+	return r.oneRowTooMany(), row.fields
+}
+
+// oneRowTooMany lets the engine see that the limit is passed, without Dgraph sending all.
+func (p *planner) oneRowTooMany() dql.Page {
+	return dql.Page{First: min(int64(p.Tuning.Limits.Rows)+1, allRows)}
+}
+
+// column adds to a row the fields that read a column.
+func (r *request) column(c bind.Column, rows set, row *layout) plan.Column {
+	var slot int
+	var rest []string
+	switch {
+	case len(c.Path) > 0:
+		hop := c.Path[0]
+		c.Path = c.Path[1:]
+		later := unproven
+		if len(c.Path) == 0 && c.Field != nil && c.Field.Stored() {
+			later = alive
+		}
+		field, next := r.edge(hop, rows, later)
+		var inner layout
+		rest = r.column(c, next, &inner).Path
+		field.Fields = inner.fields
+		slot = row.predicate(hop.Edge, field)
+	case c.Over != nil:
+		edge, totals := r.measure(*c.Over, []model.Measure{c.Measure}, rows)
+		for _, field := range edge {
+			row.alias(c.Over.Edge.Name, field)
+		}
+		slot = row.alias(c.Over.Edge.Name+"."+measureName(c.Measure), dql.Field{Source: totals[0]})
+	case !c.Field.Stored() && len(row.fields) == 0:
+		slot = row.add("uid", dql.Field{Source: dql.UID{}})
+	default:
+		slot = row.scalar(c.Field)
+	}
+	return plan.Column{Path: append([]string{row.keys[slot]}, rest...), Scalar: c.Scalar()}
+}
+
+// trimToTop leaves out the rows that cannot reach the page (TrimToTop), when the
+// first key is a count of the row's own edge, which every row has. Dgraph finds
+// the count at the end of the page. Rows beyond it go, and if no other key can
+// tell the rows with just that count apart, so do all but the first of those.
+func (r *request) trimToTop(rows *bind.Rows, nodes set) set {
+	key, wanted := rows.Order[0], rows.First+rows.Offset
+	if !r.on(plan.TrimToTop) || rows.First <= 0 || len(key.Path) > 0 || key.Over == nil || key.Measure != model.Count ||
+		float64(wanted)*4 > nodes.size || filter.Is(key.Over.Where, filter.False) {
+		return nodes
+	}
+	r.notef("%s: TrimToTop has Dgraph drop the rows whose count is past the first %d", key.Over.Edge, wanted)
+	_, totals := r.measure(*key.Over, []model.Measure{model.Count}, nodes)
+	count, top, onPage, last := r.newVar("count"), r.newVar("top"), r.newVar("count"), r.newVar("last")
+	counts := nodes.block()
+	counts.Fields = []dql.Field{{Var: count, Source: totals[0]}}
+	end := "max"
+	if key.Desc {
+		end = "min"
+	}
+	r.query.Blocks = append(r.query.Blocks, counts,
+		dql.Block{
+			Var: top, Func: dql.InVars(count), Page: dql.Page{Order: []dql.Order{{By: count, Desc: key.Desc}}, First: wanted},
+			Fields: []dql.Field{{Var: onPage, Source: totals[0]}},
+		},
+		dql.Block{Fields: []dql.Field{{Var: last, Source: dql.Aggregate{Func: end, Of: onPage}}}})
+	gap := r.newVar("gap")
+	tied := dql.Block{Var: r.newVar("tied"), Func: dql.InVars(count), Filter: dql.Compare(dql.Eq, gap, dql.Int(0))}
+	if len(rows.Order) == 1 {
+		tied.Page.First = wanted
+	}
+	r.query.Blocks = append(r.query.Blocks,
+		dql.Block{Func: dql.InVars(count), Fields: []dql.Field{{Var: gap, Source: dql.Difference{From: count, Take: last}}}}, tied)
+	return set{root: dql.InVars(top, tied.Var), size: float64(2 * wanted), proof: nodes.proof}
+}

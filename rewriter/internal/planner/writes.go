@@ -1,0 +1,53 @@
+package planner
+
+import (
+	"fmt"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
+)
+
+// guessedWrites is how many nodes a mutation is taken to touch.
+const guessedWrites = 10
+
+// write plans the requests of a mutation field that can be known before it runs.
+func (p *planner) write(f *bind.Field) plan.Field {
+	out, w := f.Out, f.Write.Plan
+	p.writing = true
+	if w.Action != model.Add {
+		r := p.request()
+		p.choosing = hasChoices(f.Write.Where)
+		block := r.rootSet(w.Type, f.Write.Where).block()
+		block.Fields = []dql.Field{{Source: dql.UID{}}, {Source: model.TypePred}}
+		r.result(plan.RowsKey, block)
+		w.Match = r.fetch("match the nodes to " + string(w.Action))
+	}
+	w.Guards = map[plan.Guard]*plan.Fetch{}
+	for _, guard := range f.Write.Guards {
+		r, given := p.followUp(guessedWrites)
+		block := r.among(guard.Type, guard.Where, given).block()
+		block.Fields = []dql.Field{{Source: dql.UID{}}}
+		r.result(plan.RowsKey, block)
+		w.Guards[guard.Guard] = r.fetch(fmt.Sprintf("check the %s rule of %s", guard.Action, guard.Type.Name))
+	}
+	r, given := p.followUp(guessedWrites)
+	r.keys = []string{plan.NumUIDsKey, plan.MessageKey}
+	fields := make([]plan.Field, len(f.Write.Payload))
+	for i, entry := range f.Write.Payload {
+		switch fields[i] = entry.Out; {
+		case entry.Rows != nil:
+			nodes := r.among(w.Type, entry.Rows.Where, given)
+			entry.Out.Part = plan.RowsKey // the field's own name may be a word of DQL
+			fields[i] = r.rootRows(entry, &nodes)
+		case entry.Out.Part == plan.MessageKey:
+			fields[i].Slot = 1
+		}
+	}
+	if len(r.query.Blocks) > 0 {
+		w.Payload = r.fetch("read the payload")
+	}
+	out.Write, out.Object = w, &plan.Object{Keys: r.keys, Unordered: true, Variants: []plan.Variant{{Fields: fields}}}
+	return out
+}

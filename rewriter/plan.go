@@ -1,0 +1,97 @@
+package rewriter
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/write"
+)
+
+// Plan is the DQL for one operation.
+type Plan struct{ handle }
+
+type handle = plan.Handle
+
+// Step is one request to Dgraph.
+type Step struct {
+	Title string `json:"title"`
+	DQL   string `json:"dql"`
+	// Variables are the DQL parameters that are known beforehand. A step that
+	// declares $uids gets it from the steps before.
+	Variables map[string]string `json:"variables,omitempty"`
+}
+
+// Steps lists the plan's requests in order. Most queries have one, and one
+// that only introspects has none. What a mutation writes depends on what it
+// finds, so its writes are shown for the case that their title states.
+func (p *Plan) Steps() []Step {
+	var steps []Step
+	add := func(fetch *plan.Fetch) {
+		for _, window := range fetch.Windows {
+			steps = append(steps, Step{Title: fmt.Sprintf("try the first %d candidates, and stop if the page is full", window.Size), DQL: window.DQL})
+		}
+		steps = append(steps, Step{fetch.Title, fetch.DQL, fetch.Vars})
+	}
+	planned := plan.Of(p)
+	for _, fetch := range planned.Fetches {
+		add(fetch)
+	}
+	walkFields(planned.Fields, func(f *plan.Field) {
+		if f.Sort != nil {
+			add(f.Sort.Page)
+		}
+		if f.Write != nil {
+			for _, fetch := range write.Preview(f.Write) {
+				steps = append(steps, Step{Title: f.Name + ": " + fetch.Title, DQL: fetch.DQL})
+			}
+		}
+	})
+	return steps
+}
+
+// Notes says, for each nested filter, what was chosen and why. It is empty unless [Options].Explain is set.
+func (p *Plan) Notes() []string { return slices.Clone(plan.Of(p).Notes) }
+
+// String returns the DQL. If there are several steps, a comment heads each.
+func (p *Plan) String() string {
+	steps := p.Steps()
+	if len(steps) == 0 {
+		return "# no DQL: the operation is answered without Dgraph\n"
+	}
+	texts := make([]string, len(steps))
+	for i, step := range steps {
+		if texts[i] = step.DQL; len(step.Variables) > 0 {
+			texts[i] = fmt.Sprintf("# variables: %q\n%s", step.Variables, step.DQL)
+		}
+		if len(steps) > 1 {
+			texts[i] = fmt.Sprintf("# step %d: %s\n%s", i+1, step.Title, texts[i])
+		}
+	}
+	return strings.Join(texts, "\n")
+}
+
+// walkFields visits each field before those below it. Variants may share a field's object, which is visited once.
+func walkFields(fields []plan.Field, visit func(*plan.Field)) {
+	for i := range fields {
+		f := &fields[i]
+		visit(f)
+		if f.Object == nil {
+			continue
+		}
+		if len(f.Object.Variants) == 1 {
+			walkFields(f.Object.Variants[0].Fields, visit)
+			continue
+		}
+		seen := map[*plan.Object]bool{}
+		for _, variant := range f.Object.Variants {
+			for j, below := range variant.Fields {
+				if below.Object == nil || !seen[below.Object] {
+					seen[below.Object] = true
+					walkFields(variant.Fields[j:j+1], visit)
+				}
+			}
+		}
+	}
+}
