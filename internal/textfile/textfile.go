@@ -1,0 +1,83 @@
+// Package textfile reads text as people save it: in UTF-8 or UTF-16, with or
+// without a byte-order mark, and with any line ending.
+package textfile
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+// Read returns a file as UTF-8 with \n line endings.
+func Read(path string) ([]byte, error) {
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Decode(path, raw)
+}
+
+// Decode is [Read] for bytes from elsewhere. Name appears in errors.
+func Decode(name string, raw []byte) ([]byte, error) {
+	text, err := toUTF8(raw)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; save it as UTF-8", name, err)
+	}
+	text = bytes.TrimLeft(text, "\ufeff")
+	if bytes.IndexByte(text, '\r') >= 0 {
+		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	}
+	if utf8.Valid(text) {
+		return text, nil
+	}
+	// A legacy code page does not say which one it is, so it is not guessed at.
+	line, column := 1, 1
+	for {
+		r, size := utf8.DecodeRune(text)
+		if r == utf8.RuneError && size == 1 {
+			return nil, fmt.Errorf("%s:%d:%d: byte 0x%02X is not UTF-8, so the encoding may be a code page such as Windows-1252; save it as UTF-8", name, line, column, text[0])
+		}
+		if column++; r == '\n' {
+			line, column = line+1, 1
+		}
+		text = text[size:]
+	}
+}
+
+// toUTF8 knows UTF-16 by its mark or, since these formats start with ASCII, by a zero byte.
+func toUTF8(raw []byte) ([]byte, error) {
+	var order binary.ByteOrder
+	switch {
+	case len(raw) < 2:
+		return raw, nil
+	case bytes.HasPrefix(raw, []byte{0, 0}) || len(raw) >= 4 && raw[2] == 0 && raw[3] == 0:
+		return nil, errors.New("the encoding looks like UTF-32, or it is not text")
+	case raw[0] == 0xff && raw[1] == 0xfe || raw[1] == 0:
+		order = binary.LittleEndian
+	case raw[0] == 0xfe && raw[1] == 0xff || raw[0] == 0:
+		order = binary.BigEndian
+	default:
+		return raw, nil
+	}
+	text := make([]byte, 0, len(raw)/2)
+	for ; len(raw) >= 2; raw = raw[2:] {
+		r := rune(order.Uint16(raw))
+		if utf16.IsSurrogate(r) {
+			if raw = raw[2:]; len(raw) < 2 {
+				return nil, errors.New("its UTF-16 ends in the middle of a character")
+			}
+			if r = utf16.DecodeRune(r, rune(order.Uint16(raw))); r == utf8.RuneError {
+				return nil, errors.New("its UTF-16 has half a surrogate pair")
+			}
+		}
+		text = utf8.AppendRune(text, r)
+	}
+	if len(raw) > 0 {
+		return nil, errors.New("its UTF-16 ends in the middle of a character")
+	}
+	return text, nil
+}
