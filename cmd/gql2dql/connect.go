@@ -1,0 +1,88 @@
+package main
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gql2dql/gql2dql/internal/dgraph"
+	"github.com/gql2dql/gql2dql/internal/textfile"
+)
+
+// dgraphFlags say how to reach Dgraph.
+type dgraphFlags struct {
+	dgraph.Config
+	useTLS                  bool
+	ca, cert, key, name     string
+	passwordFile, tokenFile string
+}
+
+func addDgraphFlags(cmd *cobra.Command) *dgraphFlags {
+	d, flags := &dgraphFlags{}, cmd.Flags()
+	flags.StringSliceVar(&d.Addresses, "dgraph", nil, "gRPC `addresses` of the Alphas, as host:9080[,...] (required)")
+	cobra.CheckErr(cmd.MarkFlagRequired("dgraph"))
+	flags.BoolVar(&d.useTLS, "dgraph-tls", false, "use TLS to Dgraph; the other --dgraph-tls flags imply it")
+	flags.StringVar(&d.ca, "dgraph-tls-ca", "", "PEM `file` of the CA that signed Dgraph's certificate (default: the system's)")
+	flags.StringVar(&d.cert, "dgraph-tls-cert", "", "PEM `file` of the client certificate, for mutual TLS")
+	flags.StringVar(&d.key, "dgraph-tls-key", "", "PEM `file` of that certificate's key")
+	flags.StringVar(&d.name, "dgraph-tls-server-name", "", "`name` in Dgraph's certificate, if it is not the host")
+	flags.StringVar(&d.User, "dgraph-user", "", "`user` to log in as, where Dgraph has ACLs")
+	flags.StringVar(&d.Password, "dgraph-password", "", "that user's `password`; prefer the file or the environment")
+	flags.StringVar(&d.passwordFile, "dgraph-password-file", "", "`file` that holds the password")
+	flags.Uint64Var(&d.Namespace, "dgraph-namespace", 0, "`namespace` to log in to")
+	flags.StringVar(&d.AuthToken, "dgraph-auth-token", "", "the `token` of Dgraph's --security flag; prefer the file or the environment")
+	flags.StringVar(&d.tokenFile, "dgraph-auth-token-file", "", "`file` that holds the token")
+	cmd.MarkFlagsRequiredTogether("dgraph-tls-cert", "dgraph-tls-key")
+	cmd.MarkFlagsMutuallyExclusive("dgraph-password", "dgraph-password-file")
+	cmd.MarkFlagsMutuallyExclusive("dgraph-auth-token", "dgraph-auth-token-file")
+	return d
+}
+
+func (d *dgraphFlags) open() (*dgraph.Client, error) {
+	err := errors.Join(readSecret(d.passwordFile, &d.Password), readSecret(d.tokenFile, &d.AuthToken))
+	if err == nil && d.User == "" && (d.Password != "" || d.Namespace != 0) {
+		err = errors.New("a Dgraph password or namespace needs --dgraph-user")
+	}
+	if err == nil && (d.useTLS || d.ca+d.cert+d.name != "") {
+		d.TLS, err = tlsConfig(d.ca, d.cert, d.key, d.name)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return dgraph.Open(d.Config)
+}
+
+func readSecret(path string, secret *string) error {
+	if path == "" {
+		return nil
+	}
+	text, err := textfile.Read(path)
+	*secret = strings.TrimRight(string(text), "\n")
+	return err
+}
+
+func tlsConfig(ca, cert, key, serverName string) (*tls.Config, error) {
+	config := &tls.Config{MinVersion: tls.VersionTLS12, ServerName: serverName}
+	if cert != "" {
+		pair, err := tls.LoadX509KeyPair(cert, key)
+		if err != nil {
+			return nil, fmt.Errorf("%s and %s: %w", cert, key, err)
+		}
+		config.Certificates = []tls.Certificate{pair}
+	}
+	if ca != "" {
+		pem, err := os.ReadFile(ca)
+		if err != nil {
+			return nil, err
+		}
+		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, fmt.Errorf("%s holds no PEM certificate", ca)
+		}
+	}
+	return config, nil
+}

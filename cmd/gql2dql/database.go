@@ -1,0 +1,95 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/dgraph"
+	"github.com/gql2dql/gql2dql/internal/doctor"
+	"github.com/gql2dql/gql2dql/internal/migrate"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/server"
+)
+
+// withDatabase makes a command run do with a client and a schema, which without --schema is the stored one.
+func withDatabase(cmd *cobra.Command, without string, do func(context.Context, *dgraph.Client, *model.Schema) error) {
+	var paths []string
+	schemaFlag(cmd, &paths, without)
+	db := addDgraphFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		client, err := db.open()
+		if err != nil {
+			return err
+		}
+		defer client.Close()
+		var schema *gqlschema.Schema
+		var stored []gqlschema.Source
+		if len(paths) > 0 {
+			schema, err = loadSchema(cmd, paths)
+		} else if stored, err = server.Stored(client).Read(cmd.Context()); err == nil {
+			schema, err = gqlschema.Load(stored...)
+		}
+		if err != nil {
+			return err
+		}
+		return do(cmd.Context(), client, model.Of(schema))
+	}
+}
+
+func applyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "apply --schema FILE --dgraph HOST:PORT",
+		Short: "Add the schema's predicates, indexes and types to Dgraph",
+		Long: `Adds what the database's DQL schema lacks, and prints the definitions that
+changed. It drops no data, and refuses a change of type that could lose some.`,
+		Args: cobra.NoArgs,
+	}
+	reverse := cmd.Flags().Bool("reverse", false, "add @reverse to the edges that have no inverse, so that filters can start from the children")
+	dryRun := cmd.Flags().Bool("dry-run", false, "print the changes without making them")
+	withDatabase(cmd, "required", func(ctx context.Context, client *dgraph.Client, schema *model.Schema) error {
+		want, run, outcome := schema.Storage, migrate.Apply, "Applied."
+		if *reverse {
+			want = migrate.WithReverse(schema)
+		}
+		if *dryRun {
+			run, outcome = migrate.Plan, "Nothing was changed (--dry-run)."
+		}
+		diff, err := run(ctx, client, want)
+		if err != nil {
+			return err
+		}
+		if len(diff.Missing) == 0 {
+			outcome = "The database has all that the schema needs."
+		}
+		fmt.Fprint(cmd.OutOrStdout(), diff.Alter)
+		fmt.Fprintln(cmd.ErrOrStderr(), outcome)
+		return nil
+	})
+	return cmd
+}
+
+func doctorCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "doctor --dgraph HOST:PORT",
+		Short: "Check a database against its schema",
+		Long: `Finds missing indexes, half-written @hasInverse pairs, edges to deleted nodes and
+nodes without a type. It exits with status 1 if any finding is left.`,
+		Args: cobra.NoArgs,
+	}
+	repair := cmd.Flags().Bool("repair", false, "write the missing halves of pairs; conflicts are reported and left alone")
+	withDatabase(cmd, "default: the one stored in Dgraph", func(ctx context.Context, client *dgraph.Client, schema *model.Schema) error {
+		checkup := doctor.Checkup{Client: client, Schema: schema, Repair: *repair, Out: cmd.OutOrStdout(), Progress: cmd.ErrOrStderr()}
+		findings, err := checkup.Run(ctx)
+		if err == nil && findings > 0 {
+			err = fmt.Errorf("findings: %d", findings)
+		}
+		if err == nil {
+			fmt.Fprintln(cmd.OutOrStdout(), "No findings.")
+		}
+		return err
+	})
+	return cmd
+}

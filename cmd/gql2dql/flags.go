@@ -1,0 +1,126 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/monitor"
+	"github.com/gql2dql/gql2dql/internal/server"
+	"github.com/gql2dql/gql2dql/internal/textfile"
+	"github.com/gql2dql/gql2dql/rewriter"
+)
+
+// choice is a flag that takes one of a few words.
+type choice[T ~string] struct {
+	value *T
+	words []string
+}
+
+func (c choice[T]) String() string { return string(*c.value) }
+func (c choice[T]) Type() string   { return strings.Join(c.words, "|") }
+
+func (c choice[T]) Set(word string) error {
+	if !slices.Contains(c.words, word) {
+		return fmt.Errorf("use one of %s", strings.Join(c.words, ", "))
+	}
+	*c.value = T(word)
+	return nil
+}
+
+func choiceFlag[T ~string](cmd *cobra.Command, value *T, name, usage string, words ...T) {
+	c := choice[T]{value: value}
+	for _, word := range words {
+		c.words = append(c.words, string(word))
+	}
+	cmd.Flags().Var(c, name, usage)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(c.words, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+func strategyFlag(cmd *cobra.Command, strategy *rewriter.Strategy) {
+	choiceFlag(cmd, strategy, "strategy", "how nested filters are evaluated", rewriter.Auto, rewriter.Cascade, rewriter.Inverse)
+}
+
+func schemaFlag(cmd *cobra.Command, paths *[]string, without string) {
+	cmd.Flags().StringArrayVar(paths, "schema", nil, "GraphQL schema `file` or folder; may repeat ("+without+")")
+	if without == "required" {
+		cobra.CheckErr(cmd.MarkFlagRequired("schema"))
+	}
+}
+
+// loadSchema loads a schema, and prints its warnings.
+func loadSchema(cmd *cobra.Command, paths []string) (*gqlschema.Schema, error) {
+	schema, err := textfile.LoadSchema(paths)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range schema.Warnings() {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+	}
+	return schema, nil
+}
+
+// serverFlags are those that dev and serve share.
+type serverFlags struct {
+	server.Config
+	listen, logFormat, logLevel string
+	introspection               bool
+	limits                      map[string]*int
+}
+
+func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
+	s, flags := &serverFlags{Config: server.Defaults(), logFormat: "json", logLevel: "info", limits: map[string]*int{}}, cmd.Flags()
+	if isDev {
+		s.logFormat = "text"
+	}
+	flags.StringVar(&s.listen, "listen", "127.0.0.1:4000", "`address` to serve on")
+	strategyFlag(cmd, &s.Strategy)
+	choiceFlag(cmd, &s.Inverse, "inverse", "when a @hasInverse pair may be read backwards", monitor.Verify, monitor.Trust, monitor.Never)
+	flags.DurationVar(&s.VerifyEvery, "verify-interval", s.VerifyEvery, "pause between checks of the pairs, under --inverse verify")
+	flags.BoolVar(&s.Debug, "debug", isDev, "put the DQL, the plan and timings in each reply's extensions")
+	flags.BoolVar(&s.Explorer, "explorer", isDev, "serve the explorer page at /")
+	flags.BoolVar(&s.introspection, "introspection", true, "answer __schema and __type")
+	flags.StringSliceVar(&s.Origins, "cors-origin", nil, "`origin` that may call from a browser, or *; may repeat")
+	flags.DurationVar(&s.Timeout, "timeout", s.Timeout, "limit on the time of a request")
+	flags.DurationVar(&s.SlowQuery, "slow-query", s.SlowQuery, "log requests that take this long; 0 logs none")
+	choiceFlag(cmd, &s.logFormat, "log-format", "form of the log on standard error", "json", "text")
+	choiceFlag(cmd, &s.logLevel, "log-level", "least level that is logged", "debug", "info", "warn", "error")
+	limit := func(value *int, name, what string) {
+		s.limits[name] = value
+		flags.IntVar(value, name, *value, "limit on "+what)
+	}
+	limit(&s.MaxBodyBytes, "max-body-bytes", "a request's body, before and after gzip")
+	limit(&s.MaxInFlight, "max-in-flight", "requests being answered at once")
+	limit(&s.Limits.Tokens, "max-tokens", "an operation's tokens, and its values once fragments and variables are expanded")
+	limit(&s.Limits.Depth, "max-depth", "the depth of a selection")
+	limit(&s.Limits.FilterDepth, "max-filter-depth", "the depth of a filter")
+	limit(&s.Limits.NestedFilters, "max-nested-filters", "an operation's nested filters")
+	limit(&s.Limits.Fields, "max-fields", "an operation's fields once fragments are expanded")
+	limit(&s.Limits.Rows, "max-rows", "the rows that one field sorts or groups in the front-end")
+	limit(&s.Limits.ReplyBytes, "max-reply-bytes", "a reply, from Dgraph or to the client")
+	return s
+}
+
+func (s *serverFlags) config(cmd *cobra.Command) (server.Config, error) {
+	for name, value := range s.limits {
+		if *value <= 0 {
+			return s.Config, fmt.Errorf("--%s must be positive", name)
+		}
+	}
+	if s.Timeout <= 0 || s.VerifyEvery <= 0 {
+		return s.Config, errors.New("--timeout and --verify-interval must be positive")
+	}
+	var level slog.Level
+	err := level.UnmarshalText([]byte(s.logLevel))
+	options := &slog.HandlerOptions{Level: level}
+	if s.Log = slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options)); s.logFormat == "text" {
+		s.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options))
+	}
+	s.NoIntrospection = !s.introspection
+	return s.Config, err
+}

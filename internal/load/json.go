@@ -1,0 +1,93 @@
+package load
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+
+	"github.com/dgraph-io/dgo/v230/protos/api"
+)
+
+var (
+	jsonStart = regexp.MustCompile(`^\s*(\[|\{\s*")`)
+	// listStart opens a list of records, bare or as a mutation's set.
+	listStart = regexp.MustCompile(`^\s*(\{\s*"set"\s*:\s*)?\[`)
+)
+
+// jsonRecords takes a list of objects, the same under "set", or one object after another.
+func jsonRecords(name string, text []byte) ([]record, error) {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	line, counted := 1, 0
+	lineAt := func(offset int64) int {
+		if end := min(int(offset), len(text)); end > counted {
+			line, counted = line+bytes.Count(text[counted:end], []byte("\n")), end
+		}
+		return line
+	}
+	if opening := listStart.Find(text); opening != nil {
+		// A decoder in the middle of a list does not say where a fault is.
+		var syntax *json.SyntaxError
+		if errors.As(json.Unmarshal(text, new(json.RawMessage)), &syntax) {
+			return nil, fmt.Errorf("%s:%d: not valid JSON: %w", name, lineAt(syntax.Offset), syntax)
+		}
+		for decoder.InputOffset() < int64(len(opening)) {
+			_, _ = decoder.Token() // the text is valid
+		}
+	}
+	var records []record
+	for decoder.More() {
+		var raw json.RawMessage
+		if err := decoder.Decode(&raw); err != nil {
+			rest := text[decoder.InputOffset():]
+			return nil, fmt.Errorf("%s:%d: not valid JSON: %w", name, lineAt(int64(len(text)-len(bytes.TrimSpace(rest)))), err)
+		}
+		r := record{lineAt(decoder.InputOffset() - int64(len(raw))), raw}
+		if raw[0] != '{' {
+			return nil, fmt.Errorf("%s:%d: a record must be a JSON object", name, r.line)
+		}
+		records = append(records, r)
+	}
+	for {
+		token, err := decoder.Token()
+		if err == io.EOF {
+			return records, nil
+		}
+		if token != json.Delim(']') && token != json.Delim('}') {
+			return nil, fmt.Errorf("%s:%d: only records to set can be loaded, and something else follows them", name, lineAt(decoder.InputOffset()))
+		}
+	}
+}
+
+func jsonMutation(records []record, rename func(string) string) (*api.Mutation, error) {
+	values := make([]any, len(records))
+	for i, r := range records {
+		decoder := json.NewDecoder(bytes.NewReader(r.text))
+		decoder.UseNumber()
+		if err := decoder.Decode(&values[i]); err != nil {
+			return nil, err
+		}
+	}
+	renameUIDs(values, rename)
+	text, err := json.Marshal(values)
+	return &api.Mutation{SetJson: text}, err
+}
+
+func renameUIDs(value any, rename func(string) string) {
+	switch value := value.(type) {
+	case []any:
+		for _, item := range value {
+			renameUIDs(item, rename)
+		}
+	case map[string]any:
+		for key, item := range value {
+			if key == "uid" {
+				value[key] = rename(fmt.Sprint(item))
+			} else {
+				renameUIDs(item, rename)
+			}
+		}
+	}
+}

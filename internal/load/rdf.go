@@ -1,0 +1,48 @@
+package load
+
+import (
+	"bytes"
+	"regexp"
+
+	"github.com/dgraph-io/dgo/v230/protos/api"
+)
+
+var (
+	// setWrapper is the "{ set {" and "} }" around the triples of a mutation.
+	setWrapper = regexp.MustCompile(`(?s)^((?:\s|#[^\n]*)*)\{(\s*)set(\s*)\{(.*)\}\s*\}\s*$`)
+	rdfToken   = regexp.MustCompile(`"(?:[^"\\]|\\.)*"(?:\^\^<[^>]*>|@[\w-]+)?|<[^>]*>|_:[^\s<"]*[^\s<".]|#.*|\((?:"(?:[^"\\]|\\.)*"|[^)])*\)|\S`)
+)
+
+func rdfRecords(text []byte) []record {
+	text = setWrapper.ReplaceAll(text, []byte("$1$2$3$4"))
+	var records []record
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		if line = bytes.TrimSpace(line); len(line) > 0 && line[0] != '#' {
+			records = append(records, record{i + 1, line})
+		}
+	}
+	return records
+}
+
+// rdfMutation renames the subjects and objects, and leaves all else for Dgraph to judge.
+func rdfMutation(records []record, rename func(string) string) (*api.Mutation, error) {
+	var quads []byte
+	for _, r := range records {
+		place := 0
+		quads = append(quads, rdfToken.ReplaceAllFunc(r.text, func(token []byte) []byte {
+			if place++; token[0] == '.' {
+				place = 0
+			}
+			if place != 1 && place != 3 || len(token) < 3 || token[0] != '<' && token[0] != '_' {
+				return token
+			}
+			name := rename(string(bytes.Trim(token, "<>")))
+			if name[0] == '_' {
+				return []byte(name + " ")
+			}
+			return []byte("<" + name + ">")
+		})...)
+		quads = append(quads, '\n')
+	}
+	return &api.Mutation{SetNquads: quads}, nil
+}
