@@ -1,6 +1,10 @@
 package dql
 
-import "strconv"
+import (
+	"slices"
+	"strconv"
+	"strings"
+)
 
 // Pred names a predicate.
 type Pred struct {
@@ -69,7 +73,17 @@ func In(p Pred, values []Value) Func {
 	if len(values) == 0 {
 		return UIDs() // eq with no values is an error
 	}
-	return Func{name: "eq", subject: p, args: values, asList: len(values) > 1}
+	if len(values) == 1 {
+		return Compare(Eq, p, values[0])
+	}
+	// DQL takes no minus sign inside a list, but converts a string that has one.
+	args := slices.Clone(values)
+	for i, v := range args {
+		if strings.HasPrefix(v.text, "-") {
+			args[i].text = quote(v.text)
+		}
+	}
+	return Func{name: "eq", subject: p, args: args, asList: true}
 }
 
 // Compare compares a [Pred], a [Var]'s value or a [Count] with one value.

@@ -46,10 +46,10 @@ type Options struct {
 	Strategy Strategy
 	// Explain makes plans carry [Plan.Notes].
 	Explain bool
-	tunable
+	tunable //nolint:unused // plan.TuningOf reads it
 }
 
-type tunable = plan.Tunable
+type tunable = plan.Tunable //nolint:unused // embedded above
 
 // Request is one GraphQL request.
 type Request struct {

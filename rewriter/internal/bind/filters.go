@@ -23,11 +23,17 @@ func (b *binder) where(t *model.Type, v input.Value) filter.Node {
 		b.exceed(v.At, "the depth of the filter", b.tuning.Limits.FilterDepth, "max-filter-depth")
 	}
 	defer func() { b.depth-- }()
-	return connect(b, v, logic[filter.Node]{
+	before := b.nested
+	where := connect(b, v, logic[filter.Node]{
 		all: filter.All, any: filter.Any, not: filter.Negate,
 		inner: func(v input.Value) filter.Node { return b.where(t, v) },
 		key:   func(v input.Value) []filter.Node { return b.filterKey(t, v) },
 	})
+	// A filter that crosses an edge never holds of a deleted node, even if the crossing has folded away.
+	if b.depth == 1 && b.nested > before && !filter.Nested(where) {
+		return filter.All(where, filter.IsType{Type: t})
+	}
+	return where
 }
 
 // logic is the connectives of one kind of condition: on nodes, or on a list's elements.

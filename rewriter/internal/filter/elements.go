@@ -176,7 +176,8 @@ func stringsBelow(f *model.Field, low, high scalar.Value) (Node, error) {
 	if last == 0 {
 		return Between(f, low, high), nil
 	}
-	for last--; !utf8.ValidRune(last); last-- {
+	if last--; !utf8.ValidRune(last) {
+		last = 0xd7ff // the one below the surrogates
 	}
 	high.Text += string(last) + lastRune
 	if f.Scalar == model.Enum {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/vektah/gqlparser/v2/ast"
+
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/model"
 	"github.com/gql2dql/gql2dql/internal/plan"
@@ -134,7 +136,7 @@ func (r *request) edge(hop filter.Hop, parents set, later proof) (dql.Field, set
 	t := hop.Edge.Target
 	children := parents.along(hop.Edge.Pred, hop.Edge.Name, min(parents.size*r.fanOut(hop.Edge), r.population(t)))
 	// Walking there from many parents costs more than it would save.
-	if filter.Nested(hop.Where) && t.Fields != nil && parents.size+children.size >= r.population(t) {
+	if filter.Nested(hop.Where) && t.Kind != ast.Union && parents.size+children.size >= r.population(t) {
 		children = r.everything(t)
 	}
 	c, children := r.conjunction(t, filter.Terms(hop.Where), children)

@@ -78,14 +78,14 @@ func (r *request) groupBy(g *bind.Groups, rows set) set {
 		}
 		block.GroupBy = append(block.GroupBy, dql.Field{Alias: g.Grouping.Slots[i], Source: key.Field.Pred})
 	}
-	// A group with no value at all would be dropped.
-	block.Fields = []dql.Field{{Alias: "size", Source: dql.Count{Of: dql.UID{}}}}
+	// The count is always there, since a block needs a field, and Dgraph takes it only once.
+	block.Fields = []dql.Field{{Source: dql.Count{Of: dql.UID{}}}}
 	for i, total := range g.Totals {
-		field := dql.Field{Alias: g.Grouping.Slots[len(g.Keys)+i], Source: block.Fields[0].Source}
-		if total.Measure != model.Count {
-			field.Source = dql.Aggregate{Func: total.Measure.Func, Of: total.Measure.Field.Pred}
+		if alias := g.Grouping.Slots[len(g.Keys)+i]; total.Measure == model.Count {
+			block.Fields[0].Alias = alias
+		} else {
+			block.Fields = append(block.Fields, dql.Field{Alias: alias, Source: dql.Aggregate{Func: total.Measure.Func, Of: total.Measure.Field.Pred}})
 		}
-		block.Fields = append(block.Fields, field)
 	}
 	keyed := r.bind(rows.where(cond{expr: dql.And(complete...)}, 1))
 	block.Func = dql.InVars(keyed)

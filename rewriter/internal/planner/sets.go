@@ -168,11 +168,20 @@ func (s set) block() dql.Block { return dql.Block{Func: s.root, Filter: s.filter
 func (r *request) find(t *model.Type, where filter.Node) set {
 	terms := filter.Terms(where)
 	i := r.bestStart(t, terms)
-	if i < 0 {
-		_, found := r.conjunction(t, terms, r.everything(t))
-		return found
+	var from set
+	switch {
+	case i >= 0:
+		from, terms = r.start(t, terms[i]), without(terms, i)
+	case t.Kind == ast.Union: // no node has a union's name as its type
+		members := make(filter.Or, len(t.Objects))
+		for i, member := range t.Objects {
+			members[i] = filter.IsType{Type: member}
+		}
+		from = r.start(t, members)
+	default:
+		from = r.everything(t)
 	}
-	_, found := r.conjunction(t, without(terms, i), r.start(t, terms[i]))
+	_, found := r.conjunction(t, terms, from)
 	return found
 }
 

@@ -1,0 +1,176 @@
+// Package property checks random queries on random graphs: a plain evaluator
+// answers each in memory, and Dgraph must agree under every strategy, with
+// optimisations switched off at random and with statistics that are made up.
+package property
+
+import (
+	"context"
+	_ "embed"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"hash/fnv"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/engine"
+	"github.com/gql2dql/gql2dql/internal/migrate"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter"
+)
+
+var (
+	seed      = flag.Uint64("seed", 1, "seed of the first graph")
+	graphs    = flag.Uint64("graphs", 4, "number of small graphs")
+	queries   = flag.Int("queries", 250, "number of queries on each")
+	keepGoing = flag.Bool("keep-going", false, "report every mismatch, and not just the first")
+)
+
+//go:embed schema.graphql
+var sdl string
+
+var db *harness.DB
+
+func TestMain(m *testing.M) { harness.Main(m, &db) }
+
+// madeUp is a database whose statistics are noise, from 1 to 100,000 nodes.
+type madeUp struct {
+	salt     uint64
+	reversed map[string]bool
+}
+
+func (madeUp) Version() uint64                 { return 0 }
+func (madeUp) TrustsPairs() bool               { return true }
+func (m madeUp) HasReverse(pred string) bool   { return m.reversed[pred] }
+func (m madeUp) InStep(edge *model.Field) bool { return m.noise(edge.String()) < 0.85 }
+
+func (m madeUp) Sample(probe plan.Probe) (float64, bool) {
+	noise := m.noise(probe.Nodes.String() + probe.Edge.String())
+	if probe.Edge.Name != "" {
+		return math.Pow(10, 2*noise-0.5), true
+	}
+	return math.Pow(10, 5*noise), true
+}
+
+func (m madeUp) noise(key string) float64 {
+	h := fnv.New64()
+	fmt.Fprint(h, key)
+	return rand.New(rand.NewPCG(h.Sum64(), m.salt)).Float64()
+}
+
+// trial is a stored graph to ask.
+type trial struct {
+	generator
+	schema   *gqlschema.Schema
+	reversed map[string]bool
+}
+
+func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
+	r := rand.New(rand.NewPCG(seed, 0))
+	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}}
+	db.Apply(t, sdl)
+	if seed%2 == 0 {
+		storage := migrate.WithReverse(model.Of(tr.schema))
+		_, err := migrate.Apply(context.Background(), db.Client, storage)
+		harness.Must(t, err)
+		for _, p := range storage.Predicates {
+			tr.reversed[p.Name] = p.Reverse
+		}
+	}
+	store(t, r, tr.graph)
+	return tr
+}
+
+// check reports whether the answer is more than an empty list.
+func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
+	t.Helper()
+	answers := object{}
+	for i := range roots {
+		roots[i].alias = []string{"var", "func"}[i]
+		answers[roots[i].alias] = tr.graph.answer(roots[i])
+	}
+	query := selection{fields: roots}.String()
+	text, err := json.Marshal(answers)
+	harness.Must(t, err)
+	want := harness.Canonical(t, text)
+
+	someOff := func() plan.Optimisation { return plan.Optimisation(tr.Uint64()&tr.Uint64()) & plan.AllOptimisations }
+	for _, setup := range []struct {
+		strategy rewriter.Strategy
+		tuning   plan.Tuning
+	}{
+		{rewriter.Cascade, plan.Tuning{}},
+		{rewriter.Inverse, plan.Tuning{Off: someOff(), Database: madeUp{reversed: tr.reversed}}},
+		{rewriter.Auto, plan.Tuning{}},
+		{rewriter.Auto, plan.Tuning{Database: madeUp{tr.Uint64(), tr.reversed}}},
+		{rewriter.Auto, plan.Tuning{Off: someOff(), Database: madeUp{tr.Uint64(), tr.reversed}}},
+	} {
+		options := rewriter.Options{Strategy: setup.strategy, Explain: true}
+		setup.tuning.Limits = plan.DefaultLimits
+		plan.Tune(&options, setup.tuning)
+		rw, err := rewriter.New(tr.schema, options)
+		harness.Must(t, err)
+		planned, err := rw.Rewrite(rewriter.Request{Query: query})
+		if err != nil {
+			t.Fatalf("%s\nis refused: %v", query, err)
+		}
+		result := (&engine.Engine{Client: db.Client, Limits: plan.DefaultLimits}).Run(context.Background(), plan.Of(planned), nil)
+		if got := harness.Canonical(t, result.Data); got != want || len(result.Errors) > 0 {
+			t.Errorf("%s\nunder %s without [%v]:\n%s\ngot  %.1500s %v\nwant %.1500s", query, setup.strategy, setup.tuning.Off, planned, got, result.Errors, want)
+			break
+		}
+	}
+	return want != `{"var":[]}`
+}
+
+func TestRandomQueries(t *testing.T) {
+	for i := range *graphs {
+		seed := *seed + i
+		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
+			tr := newTrial(t, seed, map[string]int{"User": 24, "Post": 24, "Note": 10, "Desk": 10, "Tag": 7, "Box": 6})
+			interesting := 0
+			for i := 0; i < *queries && (!t.Failed() || *keepGoing); i++ {
+				roots := []selection{tr.root()}
+				if tr.chance(10) {
+					roots = append(roots, tr.root())
+				}
+				if tr.check(t, roots...) {
+					interesting++
+				}
+			}
+			if !t.Failed() && interesting < *queries/2 {
+				t.Errorf("only %d of %d queries had any rows", interesting, *queries)
+			}
+		})
+	}
+}
+
+// Dgraph stops a sorted list at 1,000 rows unless it is told otherwise, and
+// sorts, pages and filters long lists in other ways than short ones.
+func TestMoreThanAThousandRows(t *testing.T) {
+	tr := newTrial(t, *seed, map[string]int{"User": 1400, "Post": 300, "Note": 50, "Desk": 50, "Tag": 20, "Box": 10})
+	if users := len(tr.graph.all("User")); users <= 1000 {
+		t.Fatalf("the graph has only %d users", users)
+	}
+	byRank := object{"asc": enum("n")}
+	for _, order := range []object{
+		byRank,
+		{"desc": enum("n"), "then": object{"asc": enum("age")}},
+		{"boss": object{"desc": enum("age")}},
+		{"likesAggregate": object{"desc": enum("count")}},
+		{"friendsAggregate": object{"asc": enum("count")}, "then": object{"desc": enum("age")}},
+		{"likesAggregate": object{"asc": enum("ratingMax")}, "then": object{"asc": enum("name")}},
+	} {
+		for _, args := range []object{{}, {"first": 20}, {"first": 30, "offset": 990}, {"offset": 1100}} {
+			args["order"] = order
+			tr.check(t, selection{name: "queryUser", args: args, fields: []selection{{name: "id"}}})
+		}
+	}
+	for i := 0; i < *queries/8 && (!t.Failed() || *keepGoing); i++ {
+		tr.check(t, tr.list("queryUser", "User", object{"filter": tr.filter("User", 2)}, 0))
+	}
+}
