@@ -100,6 +100,11 @@ func deprecation(directives ast.DirectiveList) ast.DirectiveList {
 	return directives.ForNames("deprecated")
 }
 
+func deprecatedFor(reason string) ast.DirectiveList {
+	value := &ast.Value{Kind: ast.StringValue, Raw: reason}
+	return ast.DirectiveList{{Name: "deprecated", Arguments: ast.ArgumentList{{Name: "reason", Value: value}}}}
+}
+
 func publicField(f *ast.FieldDefinition) *ast.FieldDefinition {
 	return &ast.FieldDefinition{
 		Name: f.Name, Description: f.Description, Type: f.Type, DefaultValue: f.DefaultValue,

@@ -78,14 +78,14 @@ func (g *generator) valueFilter(f *model.Field) string {
 		by = searches[f.Scalar][:1]
 	}
 	var parts []string
-	for _, search := range by {
+	// Dgraph sorts by the indexes' names, so trigram comes after term and regexp before it.
+	for _, search := range slices.Sorted(slices.Values(by)) {
 		name := stringFilters[tokenizer(search)]
 		if f.Scalar == model.Enum && (search == "hash" || search == "exact") {
 			name = g.enumFilter(f.Def.Type.Name(), search)
 		}
 		parts = append(parts, name)
 	}
-	slices.Sort(parts)
 	name := strings.Join(parts, "_")
 	if g.api.Types[name] == nil {
 		joined := g.define(f.Owner, ast.InputObject, name)

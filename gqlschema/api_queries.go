@@ -42,7 +42,11 @@ func (g *generator) queries(t *model.Type) {
 	}
 	identity := identityArguments(t)
 	if g.generates(t, "query", "get") && len(identity) > 0 {
-		add(model.GetRoot, field("get"+name, name, identity...))
+		get := field("get"+name, name, identity...)
+		if t.Kind == ast.Interface && slices.ContainsFunc(t.Keys, func(f *model.Field) bool { return !f.SharedKey }) {
+			get.Directives = deprecatedFor("An @id without interface: true may match a node of each implementation.")
+		}
+		add(model.GetRoot, get)
 	}
 	if embeddings := fieldNames(t, isEmbedding); len(embeddings) > 0 {
 		g.define(t, ast.Enum, name+"Embedding").EnumValues = enumValues(embeddings)

@@ -285,6 +285,25 @@ func (l *loader) readCustomRoots(typeName string, roots map[string]*model.Root) 
 				}
 			}
 		}
+		if t := l.reserver(typeName, f.Name); t != nil {
+			l.errorf(f.Position, "field %s.%s: the name is reserved for the API generated for %s", typeName, f.Name, t.Name)
+		}
 		roots[f.Name] = root
 	}
+}
+
+// reserver returns the type for which Dgraph keeps a root field's name, even if it generates no such field.
+func (l *loader) reserver(typeName, name string) *model.Type {
+	affixes := [][2]string{{"get", ""}, {"query", ""}, {"check", "Password"}}
+	if typeName == "Mutation" {
+		affixes = [][2]string{{"add", ""}, {"update", ""}, {"delete", ""}}
+	}
+	for _, affix := range affixes {
+		rest, starts := strings.CutPrefix(name, affix[0])
+		rest, ends := strings.CutSuffix(rest, affix[1])
+		if t := l.schema.ByName[rest]; starts && ends && t != nil && !t.Remote && t.Kind != ast.Union {
+			return t
+		}
+	}
+	return nil
 }

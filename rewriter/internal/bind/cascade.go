@@ -2,6 +2,9 @@ package bind
 
 import (
 	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/model"
@@ -50,10 +53,20 @@ func (c *cascade) requires(s Selection) filter.Node {
 		return filter.True
 	}
 	var terms []filter.Node
+	if c.only == nil && len(s.Variants) > 1 {
+		// Dgraph selects the type of a node behind an interface or a union, so that is required too.
+		var types []filter.Node
+		for _, variant := range s.Variants {
+			if variant.Type.Kind != ast.Union {
+				types = append(types, filter.IsType{Type: variant.Type})
+			}
+		}
+		terms = append(terms, filter.Any(types...))
+	}
 	for _, f := range s.Fields {
 		switch {
 		case f.Model != nil && f.Model.Stored() && c.covers(f.Model):
-			terms = append(terms, filter.Has{Field: f.Model})
+			terms = append(terms, hasValue(f.Model))
 		case f.Rows != nil && c.covers(f.Rows.Edge):
 			terms = append(terms, hasRows(f.Rows))
 		case f.Totals != nil && c.only == nil:
@@ -71,6 +84,20 @@ func (c *cascade) requires(s Selection) filter.Node {
 
 func (c *cascade) covers(f *model.Field) bool {
 	return c.only == nil || slices.Contains(c.only, f.Pred)
+}
+
+// hasValue asks for each language apart, since has() takes only one.
+func hasValue(f *model.Field) filter.Node {
+	if !strings.Contains(f.Pred.Lang, ":") {
+		return filter.Has{Field: f}
+	}
+	var terms []filter.Node
+	for lang := range strings.SplitSeq(f.Pred.Lang, ":") {
+		one := *f
+		one.Pred.Lang = lang
+		terms = append(terms, filter.Has{Field: &one})
+	}
+	return filter.Any(terms...)
 }
 
 func hasRows(r *Rows) filter.Node {

@@ -15,7 +15,12 @@ import (
 // rows binds a field that lists nodes of type t, along edge or at the root.
 func (b *binder) rows(t *model.Type, edge *model.Field, m operation.Merged, inherited *cascade) *Rows {
 	args := b.arguments(m[0])
-	r := b.selected(t, edge, b.where(t, args.Get("filter")), m, inherited)
+	where := filter.Node(filter.True)
+	// As in Dgraph, {} on a union is no filter at all: it does not ask for a member type.
+	if v := args.Get("filter"); t.Kind != ast.Union || slices.ContainsFunc(v.Items, input.Value.Given) {
+		where = b.where(t, v)
+	}
+	r := b.selected(t, edge, where, m, inherited)
 	r.Order = b.order(t, args.Get("order"), nil, nil)
 	r.First, r.Offset = b.page(args, len(r.Order) > 0)
 	return r
