@@ -13,8 +13,10 @@ import (
 
 var (
 	jsonStart = regexp.MustCompile(`^\s*(\[|\{\s*")`)
-	// listStart opens a list of records, bare or as a mutation's set.
-	listStart = regexp.MustCompile(`^\s*(\{\s*"set"\s*:\s*)?\[`)
+	// wrapperStart opens a list of records, or a mutation that sets a list or one record.
+	wrapperStart = regexp.MustCompile(`^\s*(?:\[|\{\s*"set"\s*:\s*[\[{])`)
+	// mutationStart opens a mutation that does more than set.
+	mutationStart = regexp.MustCompile(`^\s*\{\s*"(?:delete|mutations)"\s*:\s*[\[{]`)
 )
 
 // jsonRecords takes a list of objects, the same under "set", or one object after another.
@@ -27,11 +29,17 @@ func jsonRecords(name string, text []byte) ([]record, error) {
 		}
 		return line
 	}
-	if opening := listStart.Find(text); opening != nil {
+	if mutationStart.Match(text) {
+		return nil, fmt.Errorf("%s:1: only records to set can be loaded", name)
+	}
+	if opening := wrapperStart.Find(text); opening != nil {
 		// A decoder in the middle of a list does not say where a fault is.
 		var syntax *json.SyntaxError
 		if errors.As(json.Unmarshal(text, new(json.RawMessage)), &syntax) {
 			return nil, fmt.Errorf("%s:%d: not valid JSON: %w", name, lineAt(syntax.Offset), syntax)
+		}
+		if opening[len(opening)-1] == '{' {
+			return singleRecord(name, decoder, lineAt)
 		}
 		for decoder.InputOffset() < int64(len(opening)) {
 			_, _ = decoder.Token() // the text is valid
@@ -50,13 +58,28 @@ func jsonRecords(name string, text []byte) ([]record, error) {
 		}
 		records = append(records, r)
 	}
+	return records, expectEnd(name, decoder, lineAt)
+}
+
+// singleRecord reads {"set": {...}}, which is known to be valid JSON.
+func singleRecord(name string, decoder *json.Decoder, lineAt func(int64) int) ([]record, error) {
+	var raw json.RawMessage
+	_, _ = decoder.Token()
+	_, _ = decoder.Token()
+	if err := decoder.Decode(&raw); err != nil {
+		return nil, err
+	}
+	return []record{{lineAt(decoder.InputOffset() - int64(len(raw))), raw}}, expectEnd(name, decoder, lineAt)
+}
+
+func expectEnd(name string, decoder *json.Decoder, lineAt func(int64) int) error {
 	for {
 		token, err := decoder.Token()
 		if err == io.EOF {
-			return records, nil
+			return nil
 		}
 		if token != json.Delim(']') && token != json.Delim('}') {
-			return nil, fmt.Errorf("%s:%d: only records to set can be loaded, and something else follows them", name, lineAt(decoder.InputOffset()))
+			return fmt.Errorf("%s:%d: only records to set can be loaded, and something else follows them", name, lineAt(decoder.InputOffset()))
 		}
 	}
 }
@@ -83,10 +106,14 @@ func renameUIDs(value any, rename func(string) string) {
 		}
 	case map[string]any:
 		for key, item := range value {
-			if key == "uid" {
-				value[key] = rename(fmt.Sprint(item))
-			} else {
+			switch {
+			case key != "uid":
 				renameUIDs(item, rename)
+			case item == nil || item == "":
+				// It is no name, and must not make one node of all that have it.
+				delete(value, key)
+			default:
+				value[key] = rename(fmt.Sprint(item))
 			}
 		}
 	}

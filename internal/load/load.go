@@ -83,9 +83,16 @@ func (f *File) Load(ctx context.Context, client *dgraph.Client, progress io.Writ
 		return fmt.Errorf("%s:%d: %s (nothing was loaded)", f.name, f.culprit(ctx, client, failed, refusal).line, refusal.Message)
 	}
 	if err == nil {
-		fmt.Fprintf(progress, "Loaded %d records from %s.\n", len(f.records), f.name)
+		fmt.Fprintf(progress, "Loaded %s from %s.\n", f.size(), f.name)
 	}
 	return err
+}
+
+func (f *File) size() string {
+	if len(f.records) == 1 {
+		return "1 record"
+	}
+	return strconv.Itoa(len(f.records)) + " records"
 }
 
 func (f *File) send(ctx context.Context, txn *dgraph.Txn, batch []record, nodes *names) error {
@@ -135,6 +142,10 @@ func newNames() *names { return &names{map[string]string{}, map[string]uint64{}}
 
 // rename returns "0x2a" for a node that has been written, and else "_:n7".
 func (n *names) rename(name string) string {
+	// 0x1f, 0x01F and 31 are one node.
+	if uid, err := strconv.ParseUint(name, 0, 64); err == nil {
+		name = strconv.FormatUint(uid, 10)
+	}
 	blank, known := n.blanks[name]
 	if !known {
 		blank = "n" + strconv.Itoa(len(n.blanks))

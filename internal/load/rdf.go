@@ -31,7 +31,9 @@ func rdfMutation(records []record, rename func(string) string) (*api.Mutation, e
 		place := 0
 		quads = append(quads, rdfToken.ReplaceAllFunc(r.text, func(token []byte) []byte {
 			if place++; token[0] == '.' {
+				// Dgraph reads one triple from a line, and silently drops the rest.
 				place = 0
+				return []byte(".\n")
 			}
 			if place != 1 && place != 3 || len(token) < 3 || token[0] != '<' && token[0] != '_' {
 				return token
