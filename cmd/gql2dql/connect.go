@@ -48,6 +48,9 @@ func (d *dgraphFlags) open() (*dgraph.Client, error) {
 	if err == nil && d.User == "" && (d.Password != "" || d.Namespace != 0) {
 		err = errors.New("a Dgraph password or namespace needs --dgraph-user")
 	}
+	if err == nil && d.User != "" && d.Password == "" {
+		err = errors.New("--dgraph-user needs --dgraph-password or --dgraph-password-file")
+	}
 	if err == nil && (d.useTLS || d.ca+d.cert+d.name != "") {
 		d.TLS, err = tlsConfig(d.ca, d.cert, d.key, d.name)
 	}
@@ -62,7 +65,9 @@ func readSecret(path string, secret *string) error {
 		return nil
 	}
 	text, err := textfile.Read(path)
-	*secret = strings.TrimRight(string(text), "\n")
+	if *secret = strings.TrimRight(string(text), "\n"); err == nil && *secret == "" {
+		return fmt.Errorf("%s is empty, and should hold a secret", path)
+	}
 	return err
 }
 

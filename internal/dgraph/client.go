@@ -59,6 +59,7 @@ var (
 func Open(config Config) (*Client, error) {
 	var state resolver.State
 	for _, address := range config.Addresses {
+		address = strings.TrimSpace(address)
 		host, _, err := net.SplitHostPort(address)
 		if err != nil || strings.Contains(address, "/") {
 			return nil, fmt.Errorf("%q is not the gRPC address of an Alpha, such as localhost:9080", address)
@@ -77,7 +78,7 @@ func Open(config Config) (*Client, error) {
 	if config.MaxReplyBytes == 0 {
 		config.MaxReplyBytes = math.MaxInt32
 	}
-	conn, err := grpc.NewClient("dgraph:///alphas",
+	options := []grpc.DialOption{
 		grpc.WithResolvers(alphas),
 		grpc.WithTransportCredentials(transport),
 		grpc.WithNoProxy(),
@@ -90,7 +91,11 @@ func Open(config Config) (*Client, error) {
 		// A fixed window spares the pings that measure the link, and lets a large reply flow at once.
 		grpc.WithInitialWindowSize(8<<20), grpc.WithInitialConnWindowSize(32<<20),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(config.MaxReplyBytes), grpc.MaxCallSendMsgSize(math.MaxInt32)),
-	)
+	}
+	if len(state.Endpoints) > 1 {
+		options = append(options, grpc.WithContextDialer(watchedDialer(transport)))
+	}
+	conn, err := grpc.NewClient("dgraph:///alphas", options...)
 	if err != nil {
 		return nil, err
 	}
@@ -130,12 +135,23 @@ func (c *Client) explain(ctx context.Context, err error) error {
 	case errors.Is(err, dgo.ErrAborted) || s.Code() == codes.Aborted:
 		return ErrAborted
 	case s.Code() == codes.Unavailable || strings.Contains(message, "server is not ready") || strings.Contains(message, "No connection exists"):
-		return fmt.Errorf("%w at %s: %s", ErrUnavailable, strings.Join(c.config.Addresses, ", "), message)
+		return fmt.Errorf("%w at %s: %s%s", ErrUnavailable, strings.Join(c.config.Addresses, ", "), message, hint(message))
 	case s.Code() == codes.ResourceExhausted && strings.Contains(message, "larger than max"):
 		return ErrTooLarge
 	default:
 		return &Refusal{strings.TrimPrefix(message, ": ")}
 	}
+}
+
+// hint names the usual causes of a connection that opens and is then not understood.
+func hint(message string) string {
+	switch {
+	case strings.Contains(message, "does not look like a TLS handshake"):
+		return "; this port does not speak TLS"
+	case strings.Contains(message, "server preface"), strings.Contains(message, "broken pipe"), strings.Contains(message, "connection reset"):
+		return "; if the Alpha is up, check that this is its gRPC port (9080 by default), and whether it wants TLS or a client certificate"
+	}
+	return ""
 }
 
 // Refusal is an error that Dgraph itself gave.

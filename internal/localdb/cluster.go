@@ -146,6 +146,9 @@ func (n *Node) Kill() {
 	}
 }
 
+// Signal sends the process a signal, such as one that freezes it.
+func (n *Node) Signal(signal os.Signal) error { return n.process.cmd.Process.Signal(signal) }
+
 // Restart starts an Alpha that was killed, and waits until it answers.
 func (n *Node) Restart(ctx context.Context) error {
 	if err := n.launch(); err != nil {

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -35,22 +36,26 @@ func Stored(client *dgraph.Client) Origin {
 // to load is logged, and leaves the one before it serving.
 func (s *Server) Follow(ctx context.Context, origin Origin) {
 	seen, lastFault := origin.Served, ""
-	for ticker := time.NewTicker(origin.Every); ; {
+	// refused is why seen is not served, if it is not.
+	var refused error
+	ticker := time.NewTicker(origin.Every)
+	defer ticker.Stop()
+	for {
 		sources, err := origin.Read(ctx)
-		if err == nil && !slices.Equal(sources, seen) {
-			seen = sources
-			if err = s.load(ctx, origin, sources); err == nil {
-				lastFault = ""
+		if err == nil && (!slices.Equal(sources, seen) || errors.Is(refused, dgraph.ErrUnavailable)) {
+			if seen, refused = sources, s.load(ctx, origin, sources); refused == nil {
 				s.metrics.reloads.WithLabelValues("ok").Inc()
 				s.config.Log.Info("schema loaded")
 			}
 		}
-		if err != nil && ctx.Err() == nil && report.Text(err, "") != lastFault {
-			lastFault = report.Text(err, "")
-			cause := errors.New(lastFault)
+		if err = cmp.Or(err, refused); err == nil {
+			lastFault = ""
+		} else if fault := report.Text(err, ""); ctx.Err() == nil && fault != lastFault {
+			lastFault = fault
+			var cause error = schemaFault{fault, err}
 			s.noSchema.Store(&cause)
 			s.metrics.reloads.WithLabelValues("error").Inc()
-			s.config.Log.Error("cannot load the schema", "still_serving", s.current.Load() != nil, "error", lastFault)
+			s.config.Log.Error("cannot load the schema", "still_serving", s.current.Load() != nil, "error", fault)
 		}
 		select {
 		case <-ctx.Done():
@@ -70,3 +75,13 @@ func (s *Server) load(ctx context.Context, origin Origin, sources []gqlschema.So
 	}
 	return s.SetSchema(schema)
 }
+
+// schemaFault has the code of its cause, and hides the cause's GraphQL errors, which are not the request's.
+type schemaFault struct {
+	text  string
+	cause error
+}
+
+func (f schemaFault) Error() string { return f.text }
+
+func (f schemaFault) Is(target error) bool { return errors.Is(f.cause, target) }
