@@ -43,10 +43,12 @@ type madeUp struct {
 	reversed map[string]bool
 }
 
-func (madeUp) Version() uint64                 { return 0 }
-func (madeUp) TrustsPairs() bool               { return true }
-func (m madeUp) HasReverse(pred string) bool   { return m.reversed[pred] }
-func (m madeUp) InStep(edge *model.Field) bool { return m.noise(edge.String()) < 0.85 }
+func (madeUp) Version() uint64               { return 0 }
+func (m madeUp) HasReverse(pred string) bool { return m.reversed[pred] }
+
+func (m madeUp) Pair(edge *model.Field) plan.PairState {
+	return min(plan.OutOfStep+plan.PairState(12*m.noise(edge.String())), plan.InStep)
+}
 
 func (m madeUp) Sample(probe plan.Probe) (float64, bool) {
 	noise := m.noise(probe.Nodes.String() + probe.Edge.String())

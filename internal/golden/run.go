@@ -88,12 +88,7 @@ func (r *Runner) runFile(path string) (updated bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		section, got := dqlSections[strategy], ""
-		if plan, err := rw.Rewrite(c.Request()); err != nil {
-			section, got = errorSection, report.Text(err, querySection)+"\n"
-		} else {
-			got = plan.String()
-		}
+		section, got := c.outcome(rw, strategy)
 		if failure := c.compare(section, got); failure != nil {
 			failures = append(failures, failure)
 			c.expect(section, got)
@@ -103,6 +98,15 @@ func (r *Runner) runFile(path string) (updated bool, err error) {
 		return false, errors.Join(failures...)
 	}
 	return true, os.WriteFile(path, txtar.Format(c.archive), 0o600)
+}
+
+// outcome returns what the case gives, and the section that should hold it.
+func (c *Case) outcome(rw *rewriter.Rewriter, strategy rewriter.Strategy) (section, text string) {
+	plan, err := rw.Rewrite(c.Request())
+	if err != nil {
+		return errorSection, report.Text(err, querySection) + "\n"
+	}
+	return dqlSections[strategy], plan.String()
 }
 
 // compare wants DQL whole, and an error to hold the text that is expected.

@@ -14,8 +14,10 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/gql2dql/gql2dql/internal/dgraph"
+	"github.com/gql2dql/gql2dql/internal/doctor"
 	"github.com/gql2dql/gql2dql/internal/migrate"
 	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
 )
 
 // Mode says when a @hasInverse pair may be read backwards.
@@ -42,18 +44,25 @@ type Monitor struct {
 	Config
 	schema  *model.Schema
 	version atomic.Uint64
+	// paired lists the sides of the pairs to check.
+	paired []*model.Field
 
 	samples  *lru.Cache[string, sample]
 	requests chan request
+	// pending counts the samples that are queued or being taken.
+	pending atomic.Int64
 
 	mu       sync.RWMutex
 	reversed map[string]bool
-	inStep   map[*model.Field]bool
+	sides    map[*model.Field]plan.PairState
 }
 
 // New returns a Monitor that knows nothing until it is run.
 func New(config Config, schema *model.Schema) *Monitor {
-	m := &Monitor{Config: config, schema: schema, requests: make(chan request, queueSize), inStep: map[*model.Field]bool{}}
+	m := &Monitor{Config: config, schema: schema, requests: make(chan request, queueSize), sides: map[*model.Field]plan.PairState{}}
+	if config.Mode == Verify {
+		m.paired = doctor.PairedEdges(schema)
+	}
 	m.samples, _ = lru.New[string, sample](maxSamples) // fails only for a size that is not positive
 	return m
 }
@@ -62,9 +71,7 @@ func New(config Config, schema *model.Schema) *Monitor {
 func (m *Monitor) Run(ctx context.Context) {
 	var wg sync.WaitGroup
 	wg.Go(func() { m.takeSamples(ctx) })
-	if m.Mode == Verify {
-		wg.Go(func() { m.verifyPairs(ctx) })
-	}
+	wg.Go(func() { m.verifyPairs(ctx) })
 	m.watchStorage(ctx)
 	wg.Wait()
 }

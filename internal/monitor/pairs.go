@@ -4,60 +4,109 @@ import (
 	"context"
 	"time"
 
+	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/doctor"
 	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/record"
 )
 
-// TrustsPairs implements plan.Database.
-func (m *Monitor) TrustsPairs() bool { return m.Mode != Never }
+// emptyInterval is the pause between looks at an edge that has no link yet.
+const emptyInterval = 5 * time.Second
 
-// InStep implements plan.Database. Reading backwards must neither miss a link
-// nor make one up, so both sides must have passed.
-func (m *Monitor) InStep(edge *model.Field) bool {
-	if m.Mode != Verify {
-		return m.Mode == Trust
+// Pair implements plan.Database. Reading backwards must neither miss a link
+// nor make one up, so the worse of the two sides counts.
+func (m *Monitor) Pair(edge *model.Field) plan.PairState {
+	switch m.Mode {
+	case Trust:
+		return plan.InStep
+	case Never:
+		return plan.OutOfStep
 	}
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	return m.inStep[edge.Inverse] && m.inStep[edge.Inverse.Inverse]
+	return min(m.sides[edge.Inverse], m.sides[edge.Inverse.Inverse])
+}
+
+// Sides counts the sides of pairs that await their first check, and those that failed their last.
+func (m *Monitor) Sides() (waiting, outOfStep int) {
+	m.mu.RLock()
+	defer m.mu.RUnlock()
+	for _, state := range m.sides {
+		if state == plan.OutOfStep {
+			outOfStep++
+		}
+	}
+	return len(m.paired) - len(m.sides), outOfStep
 }
 
 func (m *Monitor) verifyPairs(ctx context.Context) {
-	edges := doctor.PairedEdges(m.schema)
-	for wait := time.Duration(0); len(edges) > 0 && sleep(ctx, wait); wait = m.VerifyEvery {
-		for _, edge := range edges {
-			for m.verify(ctx, edge) != nil {
-				if !sleep(ctx, retryInterval) {
-					return
-				}
+	due := map[*model.Field]time.Time{}
+	for wait := time.Duration(0); len(m.paired) > 0 && sleep(ctx, wait); wait = min(m.VerifyEvery, retryInterval) {
+		for _, edge := range m.paired {
+			if time.Now().Before(due[edge]) {
+				continue
 			}
+			state, err := m.verify(ctx, edge)
+			if err != nil {
+				// The database may come back with other data.
+				m.forgetPairs()
+				clear(due)
+				break
+			}
+			pause := m.VerifyEvery
+			if m.setSide(edge, state); state == plan.Unchecked {
+				pause = min(pause, emptyInterval)
+			}
+			due[edge] = time.Now().Add(pause)
 		}
 	}
 }
 
-func (m *Monitor) verify(ctx context.Context, edge *model.Field) error {
-	var halves []doctor.Half
+func (m *Monitor) verify(ctx context.Context, edge *model.Field) (plan.PairState, error) {
+	// An edge without links proves nothing of the data that is about to be loaded.
 	start := time.Now()
+	var linked struct{ Nodes record.Nodes }
+	first := dql.Block{Name: "nodes", Func: dql.Has(edge.Pred), Page: dql.Page{First: 1}, Fields: []dql.Field{{Source: dql.UID{}}}}
+	if err := m.Client.Read().Decode(ctx, dql.Query{Blocks: []dql.Block{first}}.String(), &linked); err != nil || len(linked.Nodes) == 0 {
+		throttle(ctx, start)
+		return plan.Unchecked, err
+	}
+	var halves []doctor.Half
 	err := doctor.Halves(ctx, m.Client, edge, func(_ int, found []doctor.Half) bool {
 		halves = found
 		more := len(found) == 0 && throttle(ctx, start)
 		start = time.Now()
 		return more
 	})
+	if len(halves) > 0 {
+		m.Log.Warn("a @hasInverse pair is not in step, so it will not be read backwards; gql2dql doctor --repair writes the missing halves",
+			"edge", edge.String(), "inverse", edge.Inverse.String(), "example", halves[0].String())
+		return plan.OutOfStep, nil
+	}
 	if err == nil {
 		err = ctx.Err()
 	}
-	// A check that could not finish proves nothing: the data may have been replaced.
-	inStep := err == nil && len(halves) == 0
-	if len(halves) > 0 {
-		m.Log.Warn("a @hasInverse pair is not in step, so auto will not read it backwards; gql2dql doctor --repair writes the missing halves",
-			"edge", edge.String(), "inverse", edge.Inverse.String(), "example", halves[0].String())
-	}
+	return plan.InStep, err
+}
+
+func (m *Monitor) setSide(edge *model.Field, state plan.PairState) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.inStep[edge] != inStep {
-		m.inStep[edge] = inStep
-		m.version.Add(1)
+	if m.sides[edge] != state {
+		defer m.version.Add(1)
 	}
-	return err
+	m.sides[edge] = state
+}
+
+// forgetPairs withdraws trust, and keeps what was found wrong.
+func (m *Monitor) forgetPairs() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for edge, state := range m.sides {
+		if state == plan.InStep {
+			delete(m.sides, edge)
+			m.version.Add(1)
+		}
+	}
 }

@@ -43,11 +43,15 @@ func (m *Monitor) Sample(probe plan.Probe) (float64, bool) {
 		}
 		select {
 		case m.requests <- request{key, probe}:
+			m.pending.Add(1)
 		default:
 		}
 	}
 	return s.value, s.known
 }
+
+// Pending counts the samples that were asked for and are not yet taken.
+func (m *Monitor) Pending() int { return int(m.pending.Load()) }
 
 func (m *Monitor) takeSamples(ctx context.Context) {
 	for {
@@ -63,6 +67,7 @@ func (m *Monitor) takeSamples(ctx context.Context) {
 					m.version.Add(1)
 				}
 			}
+			m.pending.Add(-1)
 			throttle(ctx, start)
 			sleep(ctx, minSamplePause)
 		}

@@ -95,13 +95,21 @@ type Database interface {
 	Version() uint64
 	// Sample returns a cached measurement, and asks for one if there is none.
 	Sample(Probe) (float64, bool)
-	// InStep reports whether auto may read an edge through its @hasInverse field.
-	InStep(edge *model.Field) bool
-	// TrustsPairs reports whether the inverse strategy may.
-	TrustsPairs() bool
+	// Pair says whether an edge may be read through its @hasInverse field.
+	Pair(edge *model.Field) PairState
 	// HasReverse reports whether the live schema gives the predicate @reverse.
 	HasReverse(predicate string) bool
 }
+
+// PairState is what is known of a @hasInverse pair, from worst to best.
+type PairState int
+
+// The states.
+const (
+	OutOfStep PairState = iota - 1 // no strategy reads it backwards
+	Unchecked                      // only the inverse strategy does
+	InStep
+)
 
 // Probe asks how many nodes a function finds or, with an Edge, how many links each has on average.
 type Probe struct {

@@ -3,7 +3,6 @@ package server
 import (
 	"net/http"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -12,6 +11,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/lexer"
+
+	"github.com/gql2dql/gql2dql/internal/monitor"
 )
 
 type metrics struct {
@@ -22,12 +23,29 @@ type metrics struct {
 	touched           prometheus.Counter
 }
 
-func newMetrics(inFlight *atomic.Int64) *metrics {
+func newMetrics(s *Server) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	with, buckets := promauto.With(registry), prometheus.ExponentialBuckets(0.0005, 3, 12)
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "gql2dql_requests_in_flight", Help: "GraphQL requests being answered."},
-		func() float64 { return float64(inFlight.Load()) })
+		func() float64 { return float64(s.inFlight.Load()) })
+	monitored := func(name, help string, read func(*monitor.Monitor) int) {
+		with.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {
+			if current := s.current.Load(); current != nil {
+				return float64(read(current.monitor))
+			}
+			return 0
+		})
+	}
+	monitored("gql2dql_samples_pending", "Counts that the planner has asked for and not yet got.", (*monitor.Monitor).Pending)
+	monitored("gql2dql_pairs_unverified", "Sides of @hasInverse pairs that await their first check.", func(m *monitor.Monitor) int {
+		waiting, _ := m.Sides()
+		return waiting
+	})
+	monitored("gql2dql_pairs_out_of_step", "Sides of @hasInverse pairs that failed their last check.", func(m *monitor.Monitor) int {
+		_, outOfStep := m.Sides()
+		return outOfStep
+	})
 	return &metrics{
 		registry: registry,
 		requests: with.NewCounterVec(prometheus.CounterOpts{Name: "gql2dql_requests_total", Help: "GraphQL requests answered."}, []string{"operation", "outcome"}),

@@ -85,7 +85,7 @@ func New(client *dgraph.Client, config Config) *Server {
 		ServeMux: http.NewServeMux(), config: config, client: client,
 		engine: &engine.Engine{Client: client, Limits: config.Limits, Debug: config.Debug},
 	}
-	s.metrics = newMetrics(&s.inFlight)
+	s.metrics = newMetrics(s)
 	s.persisted, _ = lru.New[string, string](maxPersisted) // fails only for a size that is not positive
 	s.HandleFunc("/graphql", s.graphql)
 	s.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })

@@ -223,7 +223,11 @@ func (p *planner) wayBack(e *filter.Exists) (way, bool) {
 	if edge.Pred.Reverse {
 		return way{pred: opposite}, true
 	}
-	trusted := edge.Inverse != nil && (db == nil || p.Direction == Backward && db.TrustsPairs() || db.InStep(edge))
+	least := plan.InStep
+	if p.Direction == Backward {
+		least = plan.Unchecked
+	}
+	trusted := edge.Inverse != nil && (db == nil || db.Pair(edge) >= least)
 	reversed := edge.Storage.Reverse || db != nil && !p.writing && db.HasReverse(edge.Pred.Name)
 	switch {
 	case reversed:
