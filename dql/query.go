@@ -50,7 +50,7 @@ type Order struct {
 }
 
 // Source is what a [Field] reads: a [Pred], a [Var]'s value, [UID], [Count],
-// [Aggregate], [CheckPassword], [Difference] or [Distance].
+// [Aggregate], [CheckPassword], [AsFloat], [Difference] or [Distance].
 type Source interface{ printSource(*printer) }
 
 // UID reads a node's id.
@@ -82,6 +82,9 @@ type Distance struct {
 	From   Var
 	To     Source
 }
+
+// AsFloat converts the numbers in a value variable to floats.
+type AsFloat struct{ Of Var }
 
 // Difference subtracts one value variable from another.
 type Difference struct{ From, Take Var }
@@ -270,6 +273,8 @@ func (c CheckPassword) printSource(p *printer) {
 	Search("checkpwd", c.Pred, c.Password).printExpr(p)
 }
 
+func (f AsFloat) printSource(p *printer) { p.text("math(" + escape(string(f.Of)) + " * 1.0)") }
+
 func (d Difference) printSource(p *printer) {
 	p.text("math(" + escape(string(d.From)) + " - " + escape(string(d.Take)) + ")")
 }
@@ -281,7 +286,7 @@ func (d Distance) printSource(p *printer) {
 	}
 	switch d.Metric {
 	case "cosine":
-		p.text("math(1.0 - (" + a + " dot " + b + ") / sqrt((" + a + " dot " + a + ") * (" + b + " dot " + b + ")))")
+		p.text("math(1.0 - ((" + a + " dot " + b + ") / sqrt((" + a + " dot " + a + ") * (" + b + " dot " + b + "))))")
 	case "dotproduct":
 		p.text("math(1.0 - (" + a + " dot " + b + "))")
 	default:

@@ -90,7 +90,7 @@ func (r *run) job(fields []plan.Field, replies map[*plan.Fetch]shape.Reply) shap
 // firstFull tries a fetch's windows before the fetch itself.
 func (r *run) firstFull(fetch *plan.Fetch) ([]byte, error) {
 	for _, window := range fetch.Windows {
-		reply, err := r.Query(&plan.Fetch{Title: "a window of candidates", DQL: window.DQL}, nil)
+		reply, err := r.Query(&plan.Fetch{Title: "a window of candidates", DQL: window.DQL, Sums: fetch.Sums}, nil)
 		if err != nil {
 			return nil, err
 		}
@@ -112,6 +112,9 @@ func (r *run) Query(fetch *plan.Fetch, uids []uint64) ([]byte, error) {
 	r.record(fetch.Title, func() string { return fetch.DQL }, reply.UIDs, start)
 	if errors.Is(err, dgraph.ErrTooLarge) {
 		err = r.tooLarge()
+	}
+	if err == nil && fetch.Sums {
+		err = shape.CheckSums(reply.JSON)
 	}
 	return reply.JSON, err
 }

@@ -46,6 +46,8 @@ type Fetch struct {
 	Keys []string
 	// Windows are cheaper requests to try first.
 	Windows []Window
+	// Sums means that the reply has an [OverflowKey] block to check.
+	Sums bool
 }
 
 // Window looks for a first page among the first Size candidates only. Its reply
@@ -65,6 +67,8 @@ const (
 	GroupsKey = "groups"
 	// WindowKey names the block that counts a window's candidates.
 	WindowKey = "window"
+	// OverflowKey names the block that says how far sums of Int64 are from the same sums of floats.
+	OverflowKey = "overflow.check"
 )
 
 // Kind says where a field's value comes from.

@@ -168,9 +168,12 @@ func (t text) uid(row int) uint64 {
 // column reads a value of the row at i. It is the zero Value if the row has none.
 func (t text) column(i int, c plan.Column) scalar.Value {
 	for _, key := range c.Path {
-		if i = t.member(i, key); i == 0 || t[i] == 'n' {
+		if i = t.member(i, key); i == 0 {
 			return scalar.Value{}
 		}
+	}
+	if t[i] == 'n' {
+		return scalar.Value{}
 	}
 	v, err := scalar.Parse(c.Scalar, t.plain(i))
 	if err != nil {

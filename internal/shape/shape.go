@@ -10,7 +10,6 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"github.com/gql2dql/gql2dql/internal/model"
 	"github.com/gql2dql/gql2dql/internal/plan"
 )
 
@@ -302,16 +301,6 @@ func (s *shaper) variant(r *row) *plan.Variant {
 		})
 	}
 	return &variants[chosen]
-}
-
-// Fills reports whether the reply to a window is the answer: its block has a
-// full page, or the window held every candidate.
-func Fills(reply []byte, block string, window plan.Window) (fills bool, err error) {
-	defer catch(&err)
-	t, rows := text(reply), int64(0)
-	t.each(t.member(0, block), func(int) { rows++ })
-	candidates := t.column(0, plan.Column{Path: []string{plan.WindowKey, "count"}, Scalar: model.Int})
-	return rows == window.Rows || !candidates.Missing() && candidates.Int < window.Size, nil
 }
 
 // catch turns a malformed reply into an error.

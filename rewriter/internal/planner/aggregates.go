@@ -34,6 +34,7 @@ func (r *request) measure(hop filter.Hop, measures []model.Measure, parents set)
 		later = alive
 	}
 	field, _ := r.edge(hop, parents, later)
+	r.watchEdgeSums(parents, field, measures)
 	field.Fields, totals = r.values(measures, dql.Count{Of: field.Source, Filter: field.Filter})
 	if len(field.Fields) > 0 {
 		edge = []dql.Field{field}
@@ -135,6 +136,7 @@ func (r *request) edgeTotals(totals *bind.Totals, parents set, row *layout) *pla
 func (r *request) rootTotals(f *bind.Field) plan.Field {
 	out, measures := f.Out, selectedMeasures(f.Totals)
 	block := r.flat(r.rootSet(f.Totals.Type, f.Totals.Where)).block()
+	r.watchSums(block, measures)
 	count := dql.Field{Source: dql.Count{Of: dql.UID{}}}
 	var row layout
 	slots := make([]int, len(measures))

@@ -51,6 +51,8 @@ type request struct {
 	// shared finds a var block by its text.
 	shared map[string]dql.Var
 	vars   int
+	// gaps are the fields that would show a sum to have wrapped around.
+	gaps []dql.Field
 	// quiet keeps a request that repeats another out of the notes.
 	quiet bool
 }
@@ -118,7 +120,8 @@ func (p *planner) followUp(size float64) (*request, set) {
 }
 
 func (r *request) fetch(title string) *plan.Fetch {
-	return &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys}
+	sums := r.reportGaps()
+	return &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys, Sums: sums}
 }
 
 // result adds a block that the reply reads, and returns its slot. The block is

@@ -44,7 +44,7 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 		count := window.block()
 		count.Fields = []dql.Field{{Source: dql.Count{Of: dql.UID{}}}}
 		r.result(plan.WindowKey, count)
-		windows = append(windows, plan.Window{DQL: r.query.String(), Size: int64(size), Rows: rows.First})
+		windows = append(windows, plan.Window{DQL: r.fetch("").DQL, Size: int64(size), Rows: rows.First})
 	}
 	return windows
 }
