@@ -100,13 +100,13 @@ func Between(p Pred, low, high Value) Func {
 func Search(name string, p Pred, args ...Value) Func { return Func{name: name, subject: p, args: args} }
 
 // SimilarTo finds the k nodes whose vector p is nearest to that in a [Param]
-// or a [Var]. A zero ef or maxDistance leaves Dgraph's default.
+// or a [Var]. A zero ef leaves Dgraph's default, and a negative maxDistance is no limit.
 func SimilarTo(p Pred, k int64, vector Source, ef int64, maxDistance float64) Func {
 	args := []Value{Int(k), {text: sourceText(vector)}}
 	if ef != 0 {
 		args = append(args, Value{text: "ef: " + Int(ef).text})
 	}
-	if maxDistance != 0 {
+	if maxDistance >= 0 {
 		args = append(args, Value{text: "distance_threshold: " + strconv.FormatFloat(maxDistance, 'f', -1, 64)})
 	}
 	return Func{name: "similar_to", subject: p, args: args}

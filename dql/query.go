@@ -280,7 +280,8 @@ func (d Difference) printSource(p *printer) {
 }
 
 func (d Distance) printSource(p *printer) {
-	a, b := escape(string(d.From)), sourceText(d.To)
+	// Without its own brackets, a parameter breaks the parsing of the cosine.
+	a, b := escape(string(d.From)), "("+sourceText(d.To)+")"
 	if v, isVar := d.To.(Var); isVar {
 		b = escape(string(v))
 	}

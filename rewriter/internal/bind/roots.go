@@ -107,9 +107,13 @@ func (b *binder) similar(root *model.Root, m operation.Merged) *Rows {
 	if b.err != nil {
 		return r
 	}
+	threshold := args.Get("distance_threshold")
 	r.Similar = &Similar{
 		Field: t.ByName[args.Get("by").Scalar.Text], TopK: args.Get("topK").Scalar.Int,
-		Ef: args.Get("ef").Scalar.Int, MaxDistance: args.Get("distance_threshold").Scalar.Float,
+		Ef: args.Get("ef").Scalar.Int, MaxDistance: -1,
+	}
+	if threshold.Given() {
+		r.Similar.MaxDistance = threshold.Scalar.Float
 	}
 	if root.Kind == model.SimilarByIDRoot {
 		r.Similar.Source = b.among(t, b.identity(t, args))
@@ -119,7 +123,7 @@ func (b *binder) similar(root *model.Root, m operation.Merged) *Rows {
 	switch s := r.Similar; {
 	case !s.Field.Indexed("hnsw"):
 		b.failf(args.At, `%s has no vector index; add @search(by: ["hnsw"])`, s.Field)
-	case s.TopK <= 0 || s.Ef < 0 || s.MaxDistance < 0:
+	case s.TopK <= 0 || s.Ef < 0 || threshold.Scalar.Float < 0:
 		b.failf(args.At, "topK must be positive, and ef and distance_threshold cannot be negative")
 	case max(s.TopK, s.Ef) > int64(b.tuning.Limits.Rows):
 		b.exceed(args.At, "topK or ef", b.tuning.Limits.Rows, "max-rows")

@@ -119,7 +119,7 @@ type Similar struct {
 	Vector      []float64
 	Source      filter.Node
 	TopK, Ef    int64
-	MaxDistance float64
+	MaxDistance float64 // negative for no limit
 }
 
 // Write is a mutation field.
