@@ -107,8 +107,8 @@ func (b *binder) entries(list input.Value) []input.Value {
 func (b *binder) filterKey(t *model.Type, v input.Value) []filter.Node {
 	key := t.Filters[v.Name]
 	if !b.given(v, v.Name) {
-		if key.Kind == model.ByID && v.Kind == input.Null {
-			return []filter.Node{filter.False} // as in Dgraph, alone among null keys
+		if key.Kind == model.ByID && v.Written {
+			return []filter.Node{filter.False} // Dgraph reads it as [null], but drops a null in a variable
 		}
 		return nil
 	}

@@ -15,8 +15,8 @@ func (b *binder) geoSearch(f *model.Field, v input.Value) dql.Func {
 	if v.Name == "near" {
 		return dql.Search(v.Name, f.Pred, geometry(v.Get("coordinate")), v.Get("distance").Scalar.DQL())
 	}
-	// Given both shapes, Dgraph uses the simpler.
-	for _, name := range []string{"point", "polygon", "multiPolygon"} {
+	// Given two shapes, Dgraph uses the polygon.
+	for _, name := range []string{"polygon", "point", "multiPolygon"} {
 		if shape := v.Get(name); shape.Given() {
 			if hasEmptyList(shape) {
 				b.failf(v.At, "%s.%s has a polygon without points", f.Name, v.Name)

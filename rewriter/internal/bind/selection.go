@@ -17,7 +17,7 @@ func (b *binder) rows(t *model.Type, edge *model.Field, m operation.Merged, inhe
 	args := b.arguments(m[0])
 	where := filter.Node(filter.True)
 	// As in Dgraph, {} on a union is no filter at all: it does not ask for a member type.
-	if v := args.Get("filter"); t.Kind != ast.Union || slices.ContainsFunc(v.Items, input.Value.Given) {
+	if v := args.Get("filter"); t.Kind != ast.Union || len(v.Items) > 0 {
 		where = b.where(t, v)
 	}
 	r := b.selected(t, edge, where, m, inherited)

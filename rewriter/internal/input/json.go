@@ -133,6 +133,8 @@ func (c coercer) form(raw any, def *ast.Definition) (form ast.ValueKind, text st
 		form, text = ast.StringValue, raw
 		if def.Kind == ast.Enum {
 			form = ast.EnumValue
+		} else if def.Name == "Float" { // Dgraph takes "1.5" in a variable
+			form = ast.FloatValue
 		}
 	case bool:
 		form, text = ast.BooleanValue, strconv.FormatBool(raw)

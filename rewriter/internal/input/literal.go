@@ -51,7 +51,7 @@ func Literal(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Value,
 	case v.Kind == ast.NullValue && t.NonNull:
 		return Value{}, gqlerror.ErrorPosf(v.Position, "expected %s, found null", t)
 	case v.Kind == ast.NullValue:
-		return Value{Kind: Null, At: v.Position}, nil
+		return Value{Kind: Null, Written: true, At: v.Position}, nil
 	case t.Elem != nil:
 		return listLiteral(api, v, t, vars)
 	}
@@ -72,7 +72,7 @@ func Literal(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Value,
 func listLiteral(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Value, *gqlerror.Error) {
 	items := v.Children
 	if v.Kind != ast.ListValue {
-		items = ast.ChildValueList{{Value: v}}
+		items = ast.ChildValueList{{Value: unquoted(v, api.Types[t.Name()])}}
 	}
 	out := Value{Kind: List, At: v.Position}
 	if vars != nil {
@@ -88,6 +88,15 @@ func listLiteral(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Va
 		}
 	}
 	return out, nil
+}
+
+// unquoted reads a string as an enum value. Dgraph allows that where one value
+// stands for a list, so clients write has: "name".
+func unquoted(v *ast.Value, def *ast.Definition) *ast.Value {
+	if v.Kind != ast.StringValue || def.Kind != ast.Enum {
+		return v
+	}
+	return &ast.Value{Kind: ast.EnumValue, Raw: v.Raw, Position: v.Position}
 }
 
 func objectLiteral(api *ast.Schema, v *ast.Value, def *ast.Definition, vars Variables) (Value, *gqlerror.Error) {

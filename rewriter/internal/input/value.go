@@ -23,11 +23,12 @@ const (
 
 // Value is a coerced input value.
 type Value struct {
-	Kind   Kind
-	Name   string // the key, inside an object
-	Scalar scalar.Value
-	Items  []Value // a list's entries, or an object's fields
-	At     *ast.Position
+	Kind    Kind
+	Written bool   // a Null that stands in the operation's text, and not in its variables
+	Name    string // the key, inside an object
+	Scalar  scalar.Value
+	Items   []Value // a list's entries, or an object's fields
+	At      *ast.Position
 }
 
 // Given reports whether the value is there and not null.
