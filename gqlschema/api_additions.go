@@ -131,8 +131,8 @@ func (g *generator) aggregateInputs(t *model.Type) {
 
 func isToOne(f *model.Field) bool { return f.Stored() && f.Target != nil && !f.List }
 
-// reaching returns the types that are seeds, or lead to one along to-one edges.
-func (g *generator) reaching(seed, allowed func(*model.Type) bool) map[*model.Type]bool {
+// spread claims names for the seeds, and then for each type with a to-one edge to one whose claim held.
+func (g *generator) spread(seed, claim func(*model.Type) bool) {
 	parents := map[*model.Type][]*model.Type{}
 	var queue []*model.Type
 	for _, t := range g.stored {
@@ -145,22 +145,20 @@ func (g *generator) reaching(seed, allowed func(*model.Type) bool) map[*model.Ty
 			queue = append(queue, t)
 		}
 	}
-	seen, found := map[*model.Type]bool{}, map[*model.Type]bool{}
+	seen := map[*model.Type]bool{}
 	for i := 0; i < len(queue); i++ {
 		if t := queue[i]; !seen[t] {
 			seen[t] = true
-			if allowed(t) {
-				found[t] = true
+			if claim(t) {
 				queue = append(queue, parents[t]...)
 			}
 		}
 	}
-	return found
 }
 
 // claimOrders gives a TOrder to the types that can be sorted only across edges.
 func (g *generator) claimOrders() {
-	g.reaching(func(t *model.Type) bool {
+	g.spread(func(t *model.Type) bool {
 		return slices.ContainsFunc(t.Fields, func(f *model.Field) bool {
 			return orderable(f) || f.Stored() && f.List && f.Target != nil && g.added[f.Target.Name+"AggregateOrder"] != nil
 		})

@@ -23,7 +23,8 @@ func (g *generator) filter(t *model.Type) {
 	def := g.define(t, ast.InputObject, t.Name+"Filter")
 	t.Filters = map[string]model.FilterKey{}
 	for _, f := range t.Fields {
-		key, typ := model.FilterKey{Kind: model.ByValue, Field: f}, ""
+		key := model.FilterKey{Kind: model.ByValue, Field: f}
+		var typ string
 		switch {
 		case f == t.ID:
 			key.Kind, typ = model.ByID, "[ID!]"

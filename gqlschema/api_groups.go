@@ -14,7 +14,7 @@ func groupable(f *model.Field) bool {
 
 // claimGroups claims TGroupBy and TGroupKey for each type that has something to group by.
 func (g *generator) claimGroups() {
-	g.reaching(func(t *model.Type) bool {
+	g.spread(func(t *model.Type) bool {
 		return slices.ContainsFunc(t.Fields, groupable)
 	}, func(t *model.Type) bool {
 		name, leftOut := t.Name+"Group", "grouping by fields of "+t.Name

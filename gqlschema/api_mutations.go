@@ -79,6 +79,9 @@ func (g *generator) mutations(t *model.Type) {
 	name := t.Name
 	payload := func(verb string, extra ...*ast.FieldDefinition) string {
 		fields := slices.Concat(ast.FieldList{field(lowerFirst(name), "["+name+"]")}, extra, ast.FieldList{field("numUids", "Int")})
+		if fields[1:].ForName(fields[0].Name) != nil {
+			g.errorf(g.defs[name].Position, "type %s needs another name: its payloads have a field %s already", name, fields[0].Name)
+		}
 		return g.define(t, ast.Object, verb+name+"Payload", fields...).Name
 	}
 	generated := func(input string) bool { return g.api.Types[input] != nil && g.defs[input] == nil }

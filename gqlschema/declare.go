@@ -14,11 +14,18 @@ func isRootType(name string) bool { return name == "Query" || name == "Mutation"
 // isKeyword reports whether DQL's own use of a word keeps it from being a name.
 func isKeyword(name string) bool { return name == "uid" || strings.EqualFold(name, "as") }
 
+// validInDQL reports whether a predicate or a type may have the name.
+func validInDQL(name string) bool {
+	return name != "" && !isKeyword(name) && !strings.ContainsAny(name, " \t\r\n<>\"{}|^`\\")
+}
+
 // declare registers every definition, and links interfaces and unions to their objects.
 func (l *loader) declare() {
 	// As in Dgraph, "extend type" declares a type that another service owns.
 	for _, ext := range l.doc.Extensions {
-		ext.Directives = append(ext.Directives, &ast.Directive{Name: "extends", Position: ext.Position})
+		if !isRootType(ext.Name) {
+			ext.Directives = append(ext.Directives, &ast.Directive{Name: "extends", Position: ext.Position})
+		}
 	}
 	l.doc.Definitions = append(l.doc.Definitions, l.doc.Extensions...)
 	l.doc.Definitions = slices.DeleteFunc(l.doc.Definitions, func(def *ast.Definition) bool { return !l.declareOne(def) })
@@ -42,7 +49,8 @@ func (l *loader) declareOne(def *ast.Definition) bool {
 	case def.Kind == ast.Scalar:
 		l.errorf(def.Position, "scalar %s: Dgraph has no custom scalars; remove the definition", def.Name)
 		return false
-	case l.lookUp(def.Name) != nil, isKeyword(def.Name), def.Name == "Subscription", strings.HasPrefix(def.Name, "__"):
+	case l.lookUp(def.Name) != nil, isKeyword(def.Name), def.Name == "Subscription", strings.HasPrefix(def.Name, "__"),
+		isRootType(def.Name) && def.Kind != ast.Object:
 		l.errorf(def.Position, "%s is a reserved name; give the type another", def.Name)
 		return false
 	}
@@ -62,8 +70,10 @@ func (l *loader) declareOne(def *ast.Definition) bool {
 		t.Objects = []*model.Type{t}
 	}
 	if d := def.Directives.ForName("dgraph"); d != nil {
-		if name := l.requiredString(d, "type"); name != "" {
-			t.Dgraph = strings.Trim(name, "<>")
+		if name := l.quotedString(d, "type"); name != "" {
+			if t.Dgraph = strings.Trim(name, "<>"); !validInDQL(t.Dgraph) {
+				l.errorf(d.Position, "type %s: %q cannot name a type in Dgraph", t.Name, name)
+			}
 		}
 	}
 	l.schema.Types = append(l.schema.Types, t)
@@ -77,8 +87,8 @@ func (l *loader) checkDefinition(def *ast.Definition) {
 	if def.Kind == ast.Enum && len(def.EnumValues) == 0 {
 		l.errorf(def.Position, "enum %s has no values", def.Name)
 	}
-	if def.Kind == ast.InputObject && len(def.Fields) == 0 {
-		l.errorf(def.Position, "input %s has no fields", def.Name)
+	if (def.Kind == ast.InputObject || isRootType(def.Name)) && len(def.Fields) == 0 {
+		l.errorf(def.Position, "%s has no fields", def.Name)
 	}
 	for _, value := range def.EnumValues {
 		l.checkDirectives(value.Directives, ast.LocationEnumValue)
@@ -96,9 +106,13 @@ func (l *loader) checkDefinition(def *ast.Definition) {
 		if strings.HasPrefix(f.Name, "__") {
 			l.errorf(f.Position, "field %s.%s: names that start with __ are reserved", def.Name, f.Name)
 		}
+		if !isRootType(def.Name) && (isKeyword(f.Name) || strings.HasSuffix(f.Name, "Aggregate")) {
+			l.errorf(f.Position, "field %s.%s: uid, as and names that end in Aggregate are reserved", def.Name, f.Name)
+		}
 		l.checkDirectives(f.Directives, location)
 		l.checkTypeUse(f.Type, isInput)
 		for _, arg := range f.Arguments {
+			l.checkDirectives(arg.Directives, ast.LocationArgumentDefinition)
 			l.checkTypeUse(arg.Type, true)
 		}
 	}

@@ -1,7 +1,6 @@
 package gqlschema
 
 import (
-	"net/url"
 	"slices"
 	"strings"
 
@@ -26,6 +25,8 @@ func (l *loader) checkDirectives(directives ast.DirectiveList, location ast.Dire
 		case def == nil:
 			l.errorf(d.Position, "undefined directive @%s", d.Name)
 			continue
+		case location == ast.LocationInputFieldDefinition && slices.Contains(def.Locations, ast.LocationFieldDefinition):
+			// Dgraph lets a field's directives stand on an input's too, to no effect.
 		case !slices.Contains(def.Locations, location):
 			l.errorf(d.Position, "@%s cannot stand on %s", d.Name, strings.ToLower(strings.ReplaceAll(string(location), "_", " ")))
 		}
@@ -66,6 +67,14 @@ func (l *loader) requiredString(d *ast.Directive, name string) string {
 	return v.Raw
 }
 
+// quotedString is requiredString for the arguments where Dgraph takes no bare name.
+func (l *loader) quotedString(d *ast.Directive, name string) string {
+	if v := argument(d, name); v != nil && v.Kind == ast.EnumValue {
+		l.errorf(v.Position, "write the %s of @%s in quotes", name, d.Name)
+	}
+	return l.requiredString(d, name)
+}
+
 func (l *loader) flag(v *ast.Value, absent bool) bool {
 	if v == nil {
 		return absent
@@ -86,13 +95,14 @@ func (l *loader) readTypeDirectives(t *model.Type) {
 			t.LambdaOnMutate[action] = l.flag(argument(d, string(action)), false)
 		}
 	}
-	if d := def.Directives.ForName("auth"); d != nil && t.Remote {
-		l.errorf(d.Position, "type %s cannot have both @auth and @remote", t.Name)
+	for _, name := range []string{"auth", "lambdaOnMutate"} {
+		if d := def.Directives.ForName(name); d != nil && t.Remote {
+			l.errorf(d.Position, "type %s cannot have both @%s and @remote", t.Name, name)
+		}
 	}
-	if d := def.Directives.ForName("key"); d != nil {
-		name := l.requiredString(d, "fields")
-		if f := t.ByName[name]; name != "" && (f == nil || f.Def.Type.Name() != "ID" && !f.Key) {
-			l.errorf(d.Position, "@key on %s must name its ID field or an @id field", t.Name)
+	for _, name := range []string{"query", "mutation"} {
+		if v := argument(def.Directives.ForName("generate"), name); v != nil && v.Kind != ast.ObjectValue {
+			l.errorf(v.Position, "@generate(%s:) takes an object of switches, not %s", name, v)
 		}
 	}
 	l.readSecret(t)
@@ -119,44 +129,5 @@ func (l *loader) readSecret(t *model.Type) {
 				}
 			}
 		}
-	}
-}
-
-// resolver returns the directive that resolves a field outside Dgraph, if it has one.
-func (l *loader) resolver(owner string, def *ast.FieldDefinition) string {
-	if d := def.Directives.ForName("lambda"); d != nil {
-		l.warnUnsupported(d.Position, "@lambda")
-		return "@lambda"
-	}
-	d := def.Directives.ForName("custom")
-	if d == nil {
-		return ""
-	}
-	http, isDQL := argument(d, "http"), argument(d, "dql") != nil
-	switch {
-	case isDQL == (http != nil):
-		l.errorf(d.Position, "@custom on %s.%s needs exactly one of http and dql", owner, def.Name)
-	case isDQL && owner != "Query":
-		l.errorf(d.Position, "@custom(dql:) can stand only on a field of Query")
-	case isDQL:
-		return customDQL
-	default:
-		l.checkCustomHTTP(http)
-		l.warnUnsupported(d.Position, "@custom(http:)")
-	}
-	return "@custom(http:)"
-}
-
-const customDQL = "@custom(dql:)"
-
-func (l *loader) checkCustomHTTP(http *ast.Value) {
-	if v := child(http, "url"); v == nil {
-		l.errorf(http.Position, "@custom(http:) needs a url")
-	} else if _, err := url.ParseRequestURI(v.Raw); err != nil {
-		l.errorf(v.Position, "the url of @custom(http:) is not a valid URL")
-	}
-	methods := prelude().Definitions.ForName("HTTPMethod").EnumValues
-	if v := child(http, "method"); v == nil || methods.ForName(v.Raw) == nil {
-		l.errorf(http.Position, "@custom(http:) needs a method: GET, POST, PUT, PATCH or DELETE")
 	}
 }

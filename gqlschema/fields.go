@@ -75,7 +75,7 @@ func (l *loader) addField(f *model.Field) {
 	if f.Key {
 		t.Keys = append(t.Keys, f)
 	}
-	if f.Scalar == model.ID && f.Needs == "" && !t.Remote {
+	if f.Scalar == model.ID {
 		if t.ID != nil {
 			l.errorf(f.Def.Position, "type %s has two ID fields, %s and %s; it may have one", t.Name, t.ID.Name, f.Name)
 		}
@@ -87,13 +87,11 @@ func (l *loader) readField(t *model.Type, def *ast.FieldDefinition) *model.Field
 	f := &model.Field{Name: def.Name, Owner: t, Declarer: t, Def: def, List: def.Type.Elem != nil, RemoteName: def.Name}
 	l.readFieldType(f)
 	f.Needs = l.resolver(t.Name, def)
-	if isKeyword(f.Name) || strings.HasSuffix(f.Name, "Aggregate") {
-		if !t.Remote {
-			l.errorf(def.Position, "field %s: uid, as and names that end in Aggregate are reserved", f)
+	l.checkList(f)
+	for _, arg := range def.Arguments {
+		if !t.Remote && slices.Contains([]string{"filter", "order", "first", "offset"}, arg.Name) {
+			l.errorf(arg.Position, "field %s: the argument %s is reserved for the generated API", f, arg.Name)
 		}
-	}
-	if d := def.Directives.ForName("withSubscription"); d != nil {
-		l.errorf(d.Position, "@withSubscription can stand only on a type or a custom DQL query")
 	}
 	if d := def.Directives.ForName("remoteResponse"); d != nil {
 		if f.RemoteName = l.requiredString(d, "name"); !t.Remote {
@@ -104,14 +102,21 @@ func (l *loader) readField(t *model.Type, def *ast.FieldDefinition) *model.Field
 	case t.Remote && f.Needs != "":
 		l.errorf(def.Position, "field %s: a @remote type cannot have %s", f, f.Needs)
 	case t.Remote:
-	case f.Needs != "":
-		for _, name := range []string{"search", "dgraph", "id", "hasInverse", "default"} {
-			if d := def.Directives.ForName(name); d != nil {
-				l.errorf(d.Position, "field %s cannot have both %s and @%s", f, f.Needs, name)
-			}
+		if d := def.Directives.ForName("default"); d != nil {
+			l.errorf(d.Position, "field %s: a @remote type cannot have @default", f)
 		}
+		// Dgraph checks the directives of storage even where it stores nothing.
+		unstored := *f
+		l.readPredicate(&unstored)
+		l.readKey(&unstored)
+		l.readSearch(&unstored)
+	case f.Needs != "" && f.Scalar == model.ID:
+		l.errorf(def.Position, "field %s: an ID is the node's uid, so it takes no %s", f, f.Needs)
+	case f.Needs != "":
 	default:
-		l.checkStorable(f)
+		if target := l.defs[def.Type.Name()]; target != nil && target.Directives.ForName("remote") != nil {
+			l.errorf(def.Position, "field %s has a @remote type, so it needs @custom or @lambda", f)
+		}
 		l.readPredicate(f)
 		l.readKey(f)
 		l.readSearch(f)
@@ -139,14 +144,12 @@ func (l *loader) readFieldType(f *model.Field) {
 	}
 }
 
-func (l *loader) checkStorable(f *model.Field) {
+func (l *loader) checkList(f *model.Field) {
 	switch {
 	case f.List && f.Def.Type.Elem.Elem != nil:
-		l.errorf(f.Def.Position, "field %s: Dgraph cannot store lists of lists", f)
+		l.errorf(f.Def.Position, "field %s: Dgraph has no lists of lists", f)
 	case f.List && (f.Scalar == model.ID || f.Scalar == model.Boolean):
-		l.errorf(f.Def.Position, "field %s: Dgraph cannot store lists of %s", f, f.Scalar)
-	case f.Target != nil && f.Target.Remote:
-		l.errorf(f.Def.Position, "field %s has a @remote type, so it needs @custom or @lambda", f)
+		l.errorf(f.Def.Position, "field %s: Dgraph has no lists of %s", f, f.Scalar)
 	}
 }
 
@@ -162,7 +165,7 @@ func (l *loader) readPredicate(f *model.Field) {
 	if d == nil {
 		return
 	}
-	written := l.requiredString(d, "pred")
+	written := l.quotedString(d, "pred")
 	if written == "" {
 		return
 	}
@@ -170,13 +173,13 @@ func (l *loader) readPredicate(f *model.Field) {
 	name, lang, tagged := strings.Cut(name, "@")
 	f.Pred = dql.Pred{Name: strings.Trim(name, "<>"), Lang: lang, Reverse: reverse}
 	switch {
-	case isKeyword(f.Pred.Name) || f.Pred.Name == "" || strings.ContainsAny(f.Pred.Name, " \t\r\n<>\"{}|^`\\"):
+	case !validInDQL(f.Pred.Name):
 		l.errorf(d.Position, "field %s: %q cannot name a predicate", f, written)
 	case reverse && (f.Target == nil || f.Target.Kind == ast.Union || !f.List):
 		l.errorf(d.Position, "field %s: a reverse predicate needs a list of objects", f)
 	case tagged && f.Scalar != model.String:
 		l.errorf(d.Position, "field %s: a language tag needs a String", f)
-	case tagged && (lang == "" || strings.Contains(lang, "*")):
+	case tagged && (lang == "" || strings.ContainsAny(lang, "*@")):
 		l.errorf(d.Position, "field %s: %q is not a language tag", f, lang)
 	}
 }
@@ -236,21 +239,6 @@ func validDefault(scalar model.Scalar, text string) bool {
 	return err == nil && (text != "$now" || scalar == model.DateTime)
 }
 
-// readExternal follows Dgraph's storage of a field that another service owns:
-// a key is stored, an ID among them as a string, and any other is not.
-func (l *loader) readExternal(f *model.Field) {
-	if f.Def.Directives.ForName("external") == nil {
-		return
-	}
-	key := argument(l.defs[f.Owner.Name].Directives.ForName("key"), "fields")
-	switch {
-	case key == nil || key.Raw != f.Name:
-		f.Needs, f.Pred = "@external", dql.Pred{}
-	case f.Scalar == model.ID:
-		f.Scalar, f.Key, f.Pred.Name = model.String, true, f.Owner.Dgraph+"."+f.Name
-	}
-}
-
 func (l *loader) checkFieldSet(t *model.Type) {
 	def := l.defs[t.Name]
 	stored := slices.ContainsFunc(t.Fields, func(f *model.Field) bool { return f.Scalar != model.ID && f.Needs == "" })
@@ -264,46 +252,4 @@ func (l *loader) checkFieldSet(t *model.Type) {
 			l.errorf(f.Def.Position, "field %s: %s needs the type to have an ID or an @id field", f, f.Needs)
 		}
 	}
-}
-
-func (l *loader) readCustomRoots(typeName string, roots map[string]*model.Root) {
-	def := l.defs[typeName]
-	if def == nil {
-		return
-	}
-	for _, f := range def.Fields {
-		needs := l.resolver(typeName, f)
-		root := &model.Root{Kind: model.UnsupportedRoot, Needs: needs}
-		switch needs {
-		case "":
-			l.errorf(f.Position, "field %s.%s needs @custom or @lambda; the others are generated", typeName, f.Name)
-		case customDQL:
-			root = &model.Root{Kind: model.CustomDQLRoot, DQL: l.requiredString(f.Directives.ForName("custom"), "dql")}
-			for _, arg := range f.Arguments {
-				if t := l.lookUp(arg.Type.Name()); t != nil && (t.Kind != ast.Scalar || arg.Type.Elem != nil) {
-					l.errorf(arg.Position, "argument %s of %s: a custom DQL query takes only scalars", arg.Name, f.Name)
-				}
-			}
-		}
-		if t := l.reserver(typeName, f.Name); t != nil {
-			l.errorf(f.Position, "field %s.%s: the name is reserved for the API generated for %s", typeName, f.Name, t.Name)
-		}
-		roots[f.Name] = root
-	}
-}
-
-// reserver returns the type for which Dgraph keeps a root field's name, even if it generates no such field.
-func (l *loader) reserver(typeName, name string) *model.Type {
-	affixes := [][2]string{{"get", ""}, {"query", ""}, {"check", "Password"}}
-	if typeName == "Mutation" {
-		affixes = [][2]string{{"add", ""}, {"update", ""}, {"delete", ""}}
-	}
-	for _, affix := range affixes {
-		rest, starts := strings.CutPrefix(name, affix[0])
-		rest, ends := strings.CutSuffix(rest, affix[1])
-		if t := l.schema.ByName[rest]; starts && ends && t != nil && !t.Remote && t.Kind != ast.Union {
-			return t
-		}
-	}
-	return nil
 }

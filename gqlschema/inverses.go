@@ -11,7 +11,7 @@ import (
 func (l *loader) pairInverses() {
 	for _, t := range l.schema.Types {
 		for _, f := range t.Fields {
-			if d := f.Def.Directives.ForName("hasInverse"); d != nil && f.Declarer == t && !t.Remote && f.Needs == "" {
+			if d := f.Def.Directives.ForName("hasInverse"); d != nil && f.Declarer == t && f.Needs == "" {
 				l.pair(f, d)
 			}
 		}
@@ -35,7 +35,7 @@ func (l *loader) pair(f *model.Field, d *ast.Directive) {
 		l.errorf(d.Position, "field %s: its inverse %s must be a stored field of type %s, not %s", f, inverse, f.Owner.Name, inverse.Def.Type)
 	case f.Pred.Reverse || inverse.Pred.Reverse:
 		l.errorf(d.Position, "field %s: a reverse predicate cannot be part of a @hasInverse pair", f)
-	default:
+	case !f.Owner.Remote:
 		_ = l.setInverse(f, inverse, d) && l.setInverse(inverse, f, d)
 	}
 }

@@ -50,7 +50,7 @@ func Load(sources ...Source) (*Schema, error) {
 	}
 	// Each group of steps relies on the one before it having found no fault.
 	for _, steps := range [][]func(){
-		{l.declare, l.readFields, l.pairInverses, l.layOutStorage},
+		{l.declare, l.readFields, l.checkFederation, l.pairInverses, l.layOutStorage},
 		{l.generateAPI, l.parseRules},
 	} {
 		if len(l.errs) > 0 {

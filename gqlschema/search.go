@@ -71,7 +71,7 @@ func (l *loader) readSearch(f *model.Field) {
 func (l *loader) addSearch(f *model.Field, v *ast.Value, allowed []string) {
 	name := v.Raw
 	clash := slices.IndexFunc(f.Search, func(other string) bool {
-		return tokenizer(other) == tokenizer(name) || f.Scalar == model.DateTime ||
+		return tokenizer(other) == tokenizer(name) || f.Scalar == model.DateTime || f.Embedding ||
 			other+name == "hashexact" || other+name == "exacthash"
 	})
 	isVector := strings.HasPrefix(name, "hnsw")
@@ -95,7 +95,7 @@ func (l *loader) addSearch(f *model.Field, v *ast.Value, allowed []string) {
 }
 
 var (
-	vectorIndex  = regexp.MustCompile(`^hnsw\s*(\((\s*\w+:\s+"?[\w.]+"?\s*,?)*\))?$`)
+	vectorIndex  = regexp.MustCompile(`^hnsw\s*(\((\s*\w+:\s+"?[\w.]+"?\s*,?)+\))?$`)
 	vectorOption = regexp.MustCompile(`(\w+):\s+"?([\w.]+)`)
 )
 
