@@ -42,7 +42,7 @@ func Float(f float64) Value {
 }
 
 // Vector makes a float32vector literal.
-func Vector(v []float64) Value { return Value{`"` + numbers(v) + `"`, "float32vector"} }
+func Vector(v []float64) Value { return Value{`"` + numbers(v) + `"`, "xs:[]float32"} }
 
 // Point makes the coordinates of a point.
 func Point(longitude, latitude float64) Value {
