@@ -94,13 +94,13 @@ func parseClaimRule(text string) (*model.ClaimRule, error) {
 		}
 		rule.OneOf = values
 	case "regexp":
-		literal, _ := operand.(string)
-		end := strings.LastIndexByte(literal, '/')
-		if end < 1 || literal[0] != '/' {
-			return nil, errors.New(`write a regexp as "/pattern/" or "/pattern/i"`)
+		// Unlike a filter's, this pattern has no slashes around it.
+		pattern, isString := operand.(string)
+		if !isString {
+			return nil, errors.New("regexp takes a string")
 		}
 		var err error
-		rule.Pattern, err = regexp.Compile("(?" + literal[end+1:] + ":" + literal[1:end] + ")")
+		rule.Pattern, err = regexp.Compile(pattern)
 		return rule, err
 	default:
 		return nil, fmt.Errorf("a claim rule takes eq, in or regexp, not %s", match[2])
