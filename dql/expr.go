@@ -149,21 +149,17 @@ type negation struct{ term Expr }
 
 // And holds where all of terms do.
 func And(terms ...Expr) Expr {
-	var flat []Expr
+	var last Expr
+	kept := 0
 	for _, term := range terms {
-		if j, ok := term.(junction); ok && j.word == " AND " {
-			flat = append(flat, j.terms...)
-		} else if term != nil {
-			flat = append(flat, term)
+		if term != nil {
+			last, kept = term, kept+1
 		}
 	}
-	switch len(flat) {
-	case 0:
-		return nil
-	case 1:
-		return flat[0]
+	if kept <= 1 {
+		return last
 	}
-	return junction{" AND ", flat}
+	return junction{" AND ", slices.DeleteFunc(slices.Clone(terms), func(term Expr) bool { return term == nil })}
 }
 
 // Or holds where any of terms does.
@@ -212,8 +208,8 @@ func (j junction) printExpr(p *printer) {
 		if i > 0 {
 			p.text(j.word)
 		}
-		_, compound := term.(junction)
-		p.group(term, compound)
+		inner, compound := term.(junction)
+		p.group(term, compound && inner.word != j.word)
 	}
 }
 

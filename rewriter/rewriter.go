@@ -141,6 +141,9 @@ func (r *Rewriter) plan(doc *ast.QueryDocument, request Request) (*plan.Plan, *g
 	if err != nil {
 		return nil, err
 	}
+	if most := r.options.Tuning.Limits.Tokens; input.CountValues(request.Variables) > most {
+		return nil, gqlerror.Wrap(plan.Exceeded("the number of values in the variables", most, "max-tokens"))
+	}
 	given, decodeErr := input.DecodeObject(request.Variables)
 	if decodeErr != nil {
 		return nil, gqlerror.Errorf("variables: %v", decodeErr)

@@ -101,7 +101,7 @@ func (b *binder) arguments(f *ast.Field) input.Value {
 	}
 	args.At = f.Position
 	// One variable may be used many times over.
-	if b.values += countValues(args); b.values > b.tuning.Limits.Tokens {
+	if b.countValues(&args); b.values > b.tuning.Limits.Tokens {
 		b.exceed(f.Position, "the number of values, with variables expanded,", b.tuning.Limits.Tokens, "max-tokens")
 	}
 	if b.err != nil {
@@ -110,12 +110,11 @@ func (b *binder) arguments(f *ast.Field) input.Value {
 	return args
 }
 
-func countValues(v input.Value) int {
-	n := 1 + len(v.Scalar.Text)/256
-	for i := range v.Items {
-		n += countValues(v.Items[i])
+func (b *binder) countValues(v *input.Value) {
+	b.values += 1 + len(v.Scalar.Text)/256
+	for i := 0; i < len(v.Items) && b.values <= b.tuning.Limits.Tokens; i++ {
+		b.countValues(&v.Items[i])
 	}
-	return n
 }
 
 // out starts the plan of a field.

@@ -36,6 +36,22 @@ func DecodeObject(text []byte) (map[string]any, error) {
 	return object, nil
 }
 
+// CountValues counts the values in JSON text, without the memory that decoding them takes.
+func CountValues(text []byte) int {
+	n, quoted := 0, false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '"':
+			quoted = !quoted
+		case c == '\\':
+			i++
+		case !quoted && (c == ',' || c == '[' || c == '{'):
+			n++
+		}
+	}
+	return n
+}
+
 // CoerceVariables gives each of an operation's variables its value.
 func CoerceVariables(api *ast.Schema, op *ast.OperationDefinition, given map[string]any) (Variables, *gqlerror.Error) {
 	vars := make(Variables, len(op.VariableDefinitions))
@@ -56,7 +72,7 @@ func CoerceVariables(api *ast.Schema, op *ast.OperationDefinition, given map[str
 		case def.Type.NonNull:
 			return nil, gqlerror.ErrorPosf(def.Position, "variable $%s of type %s was not given", def.Variable, def.Type)
 		}
-		vars[def.Variable] = value
+		vars[def.Variable] = &value
 	}
 	return vars, nil
 }
@@ -75,7 +91,7 @@ func CoerceClaims(api *ast.Schema, op *ast.OperationDefinition, claims map[strin
 		if err != nil || !value.Given() {
 			return nil, false
 		}
-		vars[def.Variable] = value
+		vars[def.Variable] = &value
 	}
 	return vars, true
 }

@@ -41,10 +41,12 @@ func Arguments(api *ast.Schema, args ast.ArgumentList, defs ast.ArgumentDefiniti
 // checks the value, and lets every variable pass.
 func Literal(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Value, *gqlerror.Error) {
 	switch {
+	case v.Kind == ast.Variable && vars[v.Raw] == nil:
+		return Value{At: v.Position}, nil
 	case v.Kind == ast.Variable:
-		value := vars[v.Raw]
+		value := *vars[v.Raw]
 		value.At = v.Position
-		if vars != nil && t.NonNull && !value.Given() {
+		if t.NonNull && !value.Given() {
 			return value, gqlerror.ErrorPosf(v.Position, "variable $%s is null where %s is needed", v.Raw, t)
 		}
 		return value, nil

@@ -47,5 +47,5 @@ func (v Value) Get(name string) Value {
 // True reports whether the value is the Boolean true.
 func (v Value) True() bool { return v.Kind == Scalar && v.Scalar.Int == 1 }
 
-// Variables holds the variables of one request, as an object.
-type Variables map[string]Value
+// Variables holds the variables of one request.
+type Variables map[string]*Value

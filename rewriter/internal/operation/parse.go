@@ -24,6 +24,9 @@ func Parse(api *ast.Schema, text string, limits plan.Limits) (*ast.QueryDocument
 	case err != nil && strings.Contains(err.Error(), "exceeded token limit"):
 		return nil, gqlerror.List{gqlerror.Wrap(plan.Exceeded("the number of tokens", limits.Tokens, "max-tokens"))}
 	case errors.As(err, &positioned):
+		if strings.Contains(positioned.Message, "maximum nesting depth") {
+			positioned.Message += ", which no --max-depth or --max-filter-depth lifts"
+		}
 		return nil, gqlerror.List{positioned}
 	case err != nil:
 		return nil, gqlerror.List{gqlerror.Wrap(err)}

@@ -18,6 +18,9 @@ type sizer struct {
 	err       *gqlerror.Error
 }
 
+// comparisonsPerField lets one key be selected about 1,000 times in one place, by default.
+const comparisonsPerField = 100
+
 func checkSize(doc *ast.QueryDocument, limits plan.Limits) *gqlerror.Error {
 	s := sizer{limits: limits}
 	if len(doc.Fragments) > 0 {
@@ -32,6 +35,7 @@ func checkSize(doc *ast.QueryDocument, limits plan.Limits) *gqlerror.Error {
 		s.count(op.Position, len(op.VariableDefinitions)+len(op.Directives))
 		s.walk(op.SelectionSet, 1)
 	}
+	items := s.items
 	// The validator also walks each fragment on its own, used or not.
 	s.items, s.limits.Fields = 0, limits.Fields*4
 	for _, fragment := range doc.Fragments {
@@ -40,6 +44,11 @@ func checkSize(doc *ast.QueryDocument, limits plan.Limits) *gqlerror.Error {
 	}
 	if s.items > s.limits.Fields {
 		s.err.Message = tooManyFields(limits).Error()
+	}
+	// A small document cannot come near the bound.
+	items += s.items
+	if most := limits.Fields * comparisonsPerField; s.err == nil && items*items*(items+s.values) > most && mergeWork(doc, s.fragments) > most {
+		return gqlerror.Wrap(plan.Exceeded("the number of comparisons between fields that share a key", most, "max-fields"))
 	}
 	return s.err
 }

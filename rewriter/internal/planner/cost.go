@@ -34,11 +34,37 @@ const (
 
 var impossible = math.Inf(1)
 
-func (p *planner) sample(probe plan.Probe) (float64, bool) {
+// subject is what a sample is of: the nodes of a type or those that pass a comparison, or their links.
+type subject struct {
+	typ     *model.Type
+	compare *filter.Compare
+	edge    dql.Pred
+}
+
+type sampled struct {
+	value float64
+	known bool
+}
+
+// sample asks the database once for each subject, so that a plan rests on one set of figures.
+func (p *planner) sample(of subject) (float64, bool) {
 	if p.Tuning.Database == nil || !p.on(plan.UseSamples) || !p.choosing {
 		return 0, false
 	}
-	return p.Tuning.Database.Sample(probe)
+	s, asked := p.samples[of]
+	if !asked {
+		probe := plan.Probe{Edge: of.edge}
+		if of.compare != nil {
+			probe.Nodes = of.compare.Func
+		} else {
+			probe.Nodes = dql.Type(of.typ.Dgraph)
+		}
+		if s.value, s.known = p.Tuning.Database.Sample(probe); p.samples == nil {
+			p.samples = map[subject]sampled{}
+		}
+		p.samples[of] = s
+	}
+	return s.value, s.known
 }
 
 func (p *planner) population(t *model.Type) float64 {
@@ -49,14 +75,14 @@ func (p *planner) population(t *model.Type) float64 {
 		}
 		return sum
 	}
-	if n, known := p.sample(plan.Probe{Nodes: dql.Type(t.Dgraph)}); known {
+	if n, known := p.sample(subject{typ: t}); known {
 		return max(n, 1)
 	}
 	return guessedPopulation
 }
 
 func (p *planner) fanOut(edge *model.Field) float64 {
-	if n, known := p.sample(plan.Probe{Nodes: dql.Type(edge.Owner.Dgraph), Edge: edge.Pred}); known {
+	if n, known := p.sample(subject{typ: edge.Owner, edge: edge.Pred}); known {
 		return n
 	}
 	if edge.List {
@@ -115,7 +141,7 @@ func (p *planner) compareShare(c *filter.Compare) float64 {
 		return min(float64(c.Values)/population, 1)
 	}
 	if c.Indexed && c.Values <= maxSampledValues {
-		if n, known := p.sample(plan.Probe{Nodes: c.Func}); known {
+		if n, known := p.sample(subject{compare: c}); known {
 			return min(max(n, 0.5)/population, 1)
 		}
 	}
@@ -138,7 +164,7 @@ func (p *planner) matchingLinks(e *filter.Exists) float64 {
 			if c == nil || !c.Indexed || c.Kind != filter.Equality || c.Values > maxSampledValues {
 				continue
 			}
-			if fanIn, known := p.sample(plan.Probe{Nodes: c.Func, Edge: back.pred}); known {
+			if fanIn, known := p.sample(subject{compare: c, edge: back.pred}); known {
 				return share * p.population(e.Edge.Target) * fanIn
 			}
 			break

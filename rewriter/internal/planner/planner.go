@@ -41,6 +41,7 @@ type planner struct {
 	// shares and backCosts remember estimates, which would otherwise take exponential time.
 	shares    map[filter.Node]float64
 	backCosts map[*filter.Exists]float64
+	samples   map[subject]sampled
 }
 
 // request builds one DQL request.
@@ -48,9 +49,9 @@ type request struct {
 	*planner
 	query dql.Query
 	keys  []string
-	// shared finds a var block by its text.
-	shared map[string]dql.Var
-	vars   int
+	// defined lists the var blocks that others may share.
+	defined []definition
+	vars    int
 	// gaps are the fields that would show a sum to have wrapped around.
 	gaps []dql.Field
 	// quiet keeps a request that repeats another out of the notes.
@@ -110,7 +111,10 @@ func (p *planner) root(f *bind.Field, main *request, mainFetch *plan.Fetch) plan
 
 func (p *planner) on(o plan.Optimisation) bool { return p.off&o == 0 }
 
-func (p *planner) request() *request { return &request{planner: p} }
+func (p *planner) request() *request {
+	const usualBlocks = 4
+	return &request{planner: p, query: dql.Query{Blocks: make([]dql.Block, 0, usualBlocks)}}
+}
 
 // followUp starts a request on the nodes that an earlier one found, and returns them.
 func (p *planner) followUp(size float64) (*request, set) {
@@ -144,22 +148,31 @@ func (r *request) newVar(hint string) dql.Var {
 	return dql.Var(hint + strconv.Itoa(r.vars))
 }
 
+// definition is a var block. Its text is made only if another block has the same hint.
+type definition struct {
+	hint, text string
+	build      func(dql.Var) dql.Block
+	variable   dql.Var
+}
+
+func (d *definition) key() string {
+	if d.text == "" {
+		d.text = dql.Query{Blocks: []dql.Block{d.build("v")}}.String()
+	}
+	return d.text
+}
+
 // define adds the var block that build makes for a variable, unless an equal one exists (ShareBlocks).
 func (r *request) define(hint string, build func(dql.Var) dql.Block) dql.Var {
-	var key string
-	if r.on(plan.ShareBlocks) {
-		key = dql.Query{Blocks: []dql.Block{build("v")}}.String()
-		if v, exists := r.shared[key]; exists {
-			return v
+	d := definition{hint: hint, build: build}
+	for i := range r.defined {
+		if have := &r.defined[i]; have.hint == hint && have.key() == d.key() {
+			return have.variable
 		}
 	}
-	v := r.newVar(hint)
-	r.query.Blocks = append(r.query.Blocks, build(v))
-	if key != "" {
-		if r.shared == nil {
-			r.shared = map[string]dql.Var{}
-		}
-		r.shared[key] = v
+	d.variable = r.newVar(hint)
+	if r.query.Blocks = append(r.query.Blocks, build(d.variable)); r.on(plan.ShareBlocks) {
+		r.defined = append(r.defined, d)
 	}
-	return v
+	return d.variable
 }

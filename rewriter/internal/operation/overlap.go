@@ -1,0 +1,74 @@
+package operation
+
+import "github.com/vektah/gqlparser/v2/ast"
+
+// overlaps estimates the work of the rule that fields with one key can be
+// merged. It compares each such field, arguments and all, with each other one.
+type overlaps struct {
+	fragments map[string]*ast.FragmentDefinition
+	open      map[string]bool
+	places    map[placeKey]*place
+	work      int
+}
+
+// place is a path of keys in the reply. The spreads under a path share one, whose key is empty.
+type place struct{ uses int }
+
+type placeKey struct {
+	parent *place
+	key    string
+}
+
+// mergeWork may walk only a document whose size is checked.
+func mergeWork(doc *ast.QueryDocument, fragments map[string]*ast.FragmentDefinition) int {
+	o := overlaps{fragments: fragments, open: map[string]bool{}, places: map[placeKey]*place{}}
+	for _, op := range doc.Operations {
+		o.walk(op.SelectionSet, &place{}, 1)
+	}
+	for _, fragment := range doc.Fragments {
+		o.walk(fragment.SelectionSet, &place{}, 1)
+	}
+	return o.work
+}
+
+// walk takes the number of times that the rule reads set: once more for each inline fragment around it.
+func (o *overlaps) walk(set ast.SelectionSet, parent *place, times int) {
+	for _, selection := range set {
+		switch selection := selection.(type) {
+		case *ast.Field:
+			size := 1
+			for _, arg := range selection.Arguments {
+				size += countValues(arg.Value)
+			}
+			o.walk(selection.SelectionSet, o.use(placeKey{parent, selection.Alias}, size, times), 1)
+		case *ast.InlineFragment:
+			o.walk(selection.SelectionSet, parent, times+1)
+		case *ast.FragmentSpread:
+			o.use(placeKey{parent, ""}, 1, times)
+			if fragment := o.fragments[selection.Name]; fragment != nil && !o.open[selection.Name] {
+				o.open[selection.Name] = true
+				o.walk(fragment.SelectionSet, parent, times)
+				o.open[selection.Name] = false
+			}
+		}
+	}
+}
+
+func (o *overlaps) use(key placeKey, size, times int) *place {
+	at := o.places[key]
+	if at == nil {
+		at = &place{}
+		o.places[key] = at
+	}
+	o.work += times * (1 + at.uses*size)
+	at.uses++
+	return at
+}
+
+func countValues(v *ast.Value) int {
+	n := 1
+	for _, child := range v.Children {
+		n += countValues(child.Value)
+	}
+	return n
+}
