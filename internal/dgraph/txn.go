@@ -17,9 +17,10 @@ import (
 
 // Txn is a transaction. All its reads see one snapshot.
 type Txn struct {
-	client   *Client
-	txn      *dgo.Txn
-	readOnly bool
+	client *Client
+	txn    *dgo.Txn
+	// alpha takes all of a transaction that writes. One that only reads has none.
+	alpha *alpha
 }
 
 // Reply is Dgraph's answer to a query.
@@ -30,21 +31,25 @@ type Reply struct {
 }
 
 // Read starts a read-only transaction, which needs no ending.
-func (c *Client) Read() *Txn { return &Txn{c, c.dgo.NewReadOnlyTxn(), true} }
+func (c *Client) Read() *Txn { return &Txn{client: c, txn: c.dgo.NewReadOnlyTxn()} }
 
 // Query runs DQL. A read-only one moves on to the next Alpha if one is lost.
 func (t *Txn) Query(ctx context.Context, query string, vars map[string]string) (Reply, error) {
 	var reply Reply
-	for tries := len(t.client.config.Addresses); ; tries-- {
-		err := t.client.call(ctx, func(ctx context.Context) error {
+	ask := func(a *alpha) error {
+		return t.client.call(ctx, a, func(ctx context.Context) error {
 			response, err := t.txn.QueryWithVars(ctx, query, vars)
 			reply = Reply{response.GetJson(), response.GetMetrics().GetNumUids()["_total"]}
 			return err
 		})
-		if !t.readOnly || tries <= 1 || !errors.Is(err, ErrUnavailable) {
-			return reply, err
-		}
 	}
+	var err error
+	if t.alpha != nil {
+		err = ask(t.alpha)
+	} else {
+		err = t.client.onAny(ask)
+	}
+	return reply, err
 }
 
 // Decode runs a query and unmarshals its reply.
@@ -64,7 +69,7 @@ func (t *Txn) Mutate(ctx context.Context, del, set dql.Triples) (map[string]uint
 // Send is [Txn.Mutate] for data that is already text.
 func (t *Txn) Send(ctx context.Context, mutation *api.Mutation) (map[string]uint64, error) {
 	uids := map[string]uint64{}
-	err := t.client.call(ctx, func(ctx context.Context) error {
+	err := t.client.call(ctx, t.alpha, func(ctx context.Context) error {
 		response, err := t.txn.Mutate(ctx, mutation)
 		for name, text := range response.GetUids() {
 			if uids[name], err = strconv.ParseUint(text, 0, 64); err != nil {
@@ -82,16 +87,17 @@ var ErrOutcomeUnknown = errors.New("the outcome is unknown: the commit may or ma
 const (
 	maxAttempts = 40
 	maxPause    = 250 * time.Millisecond
-	// endTimeout bounds a commit or a discard, which outlive the caller's context.
-	endTimeout = 30 * time.Second
+	// A commit or a discard outlives the caller's context, by at most this long.
+	commitGrace  = 5 * time.Second
+	discardGrace = time.Second
 )
 
-// Write runs do in a transaction and commits it. It starts again after a
-// conflict, when nothing was written, and never after a commit that got no answer.
+// Write runs do in a transaction and commits it. It starts again after a conflict
+// or on losing an Alpha, when nothing was written, and never after a commit that got no answer.
 func (c *Client) Write(ctx context.Context, do func(*Txn) error) error {
 	pause := 2 * time.Millisecond
 	for attempt := 1; ; attempt++ {
-		err := c.attempt(ctx, do)
+		err := c.onAny(func(a *alpha) error { return c.attempt(ctx, a, do) })
 		if !errors.Is(err, ErrAborted) {
 			return err
 		}
@@ -107,16 +113,19 @@ func (c *Client) Write(ctx context.Context, do func(*Txn) error) error {
 	}
 }
 
-func (c *Client) attempt(ctx context.Context, do func(*Txn) error) error {
-	t := &Txn{client: c, txn: c.dgo.NewTxn()}
-	err := do(t)
-	ending, cancel := context.WithTimeout(context.WithoutCancel(ctx), endTimeout)
-	defer cancel()
-	if err != nil {
-		_ = c.call(ending, t.txn.Discard) // Dgraph drops an abandoned transaction by itself
+func (c *Client) attempt(ctx context.Context, a *alpha, do func(*Txn) error) error {
+	t := &Txn{c, c.dgo.NewTxn(), a}
+	if err := do(t); err != nil {
+		discarding, cancel := context.WithTimeout(context.WithoutCancel(ctx), discardGrace)
+		defer cancel()
+		_ = t.txn.Discard(c.route(discarding, a)) // Dgraph drops an abandoned transaction by itself
 		return err
 	}
-	if err = c.call(ending, t.txn.Commit); err != nil && !errors.Is(err, ErrAborted) {
+	committing, cancel := context.WithCancelCause(context.WithoutCancel(ctx))
+	defer cancel(nil)
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(commitGrace, func() { cancel(context.Cause(ctx)) }) })()
+	err := c.call(committing, a, t.txn.Commit)
+	if err != nil && !errors.Is(err, ErrAborted) && !errors.As(err, &staleLogin{}) {
 		return fmt.Errorf("%w (%s)", ErrOutcomeUnknown, err.Error())
 	}
 	return err
