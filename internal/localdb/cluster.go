@@ -79,15 +79,18 @@ func Start(ctx context.Context, options Options) (*Cluster, error) {
 		alpha.GRPC, alpha.HTTP = address(alphaGRPCPort+offset), address(alphaHTTPPort+offset)
 		c.Alphas = append(c.Alphas, alpha)
 	}
-	var err error
-	for _, n := range c.nodes() {
+	err := c.Zero.launch()
+	if err == nil {
+		err = c.awaitZero(ctx)
+	}
+	for _, alpha := range c.Alphas {
 		if err == nil {
-			err = n.launch()
+			err = alpha.launch()
 		}
 	}
 	for _, alpha := range c.Alphas {
 		if err == nil {
-			err = alpha.await(ctx)
+			err = alpha.awaitAlpha(ctx)
 		}
 	}
 	if err != nil {
@@ -154,7 +157,7 @@ func (n *Node) Restart(ctx context.Context) error {
 	if err := n.launch(); err != nil {
 		return err
 	}
-	return n.await(ctx)
+	return n.awaitAlpha(ctx)
 }
 
 func (n *Node) logPath() string { return filepath.Join(n.dir, "dgraph.log") }
@@ -178,35 +181,6 @@ func (n *Node) launch() error {
 	}
 	n.process = p
 	return nil
-}
-
-const startTimeout = 2 * time.Minute
-
-func (n *Node) await(ctx context.Context) error {
-	config := n.cluster.Client
-	config.Addresses = []string{n.GRPC}
-	client, err := dgraph.Open(config)
-	if err != nil {
-		return err
-	}
-	defer client.Close()
-	for deadline := time.Now().Add(startTimeout); time.Now().Before(deadline); {
-		attempt, cancel := context.WithTimeout(ctx, 2*time.Second)
-		err = client.Ping(attempt)
-		if cancel(); err == nil {
-			return nil
-		}
-		select {
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case <-n.process.exited:
-			return n.fault("exited")
-		case <-n.cluster.Zero.process.exited:
-			return n.cluster.Zero.fault("exited")
-		case <-time.After(100 * time.Millisecond):
-		}
-	}
-	return n.fault("did not get ready (" + err.Error() + ")")
 }
 
 func (n *Node) fault(what string) error {
