@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 )
 
 // Build builds gql2dql for as long as t lasts, and returns its path.
@@ -17,4 +18,16 @@ func Build(t T) string {
 		t.Fatalf("building gql2dql: %v\n%s", err, output)
 	}
 	return path
+}
+
+// Need returns the path of the first of the programs that is installed, and fails t if none is.
+func Need(t T, install string, programs ...string) string {
+	t.Helper()
+	for _, program := range programs {
+		if path, err := exec.LookPath(program); err == nil {
+			return path
+		}
+	}
+	t.Fatalf("this test needs %s on PATH: install %s", strings.Join(programs, " or "), install)
+	return ""
 }

@@ -22,6 +22,8 @@ var Strategies = []rewriter.Strategy{rewriter.Auto, rewriter.Cascade, rewriter.I
 type Endpoint struct {
 	URL    string
 	Header http.Header
+	// Client, if set, replaces the package's, as a server with TLS needs.
+	Client *http.Client
 }
 
 // Serve serves a schema in this process, for as long as t lasts. Configure may be nil.
@@ -85,7 +87,7 @@ func (e Endpoint) Send(path, contentType, body string) ([]byte, error) {
 		return nil, err
 	}
 	request.Header = e.With("Content-Type", contentType).Header
-	response, err := Client.Do(request)
+	response, err := cmp.Or(e.Client, Client).Do(request)
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package harness
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"net/http"
 	"os"
@@ -146,7 +147,7 @@ func (p *Program) Wait(t T) int {
 // Get fetches a path, such as /readyz.
 func (e Endpoint) Get(t T, path string) (status int, body string) {
 	t.Helper()
-	response, err := Client.Get(e.URL + path)
+	response, err := cmp.Or(e.Client, Client).Get(e.URL + path)
 	Must(t, err)
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)

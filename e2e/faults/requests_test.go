@@ -1,0 +1,123 @@
+//go:build unix
+
+package faults
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/internal/dgraph"
+	"github.com/gql2dql/gql2dql/internal/server"
+)
+
+// freeze stops the Alpha, so that a request stays in flight for as long as the test needs.
+func freeze(t *testing.T) (thaw func()) {
+	t.Helper()
+	harness.Must(t, db.Alphas[0].Signal(syscall.SIGSTOP))
+	thaw = sync.OnceFunc(func() { harness.Must(t, db.Alphas[0].Signal(syscall.SIGCONT)) })
+	t.Cleanup(thaw)
+	// The signal takes a moment to reach every thread.
+	harness.Eventually(t, "the Alpha to freeze", func() bool {
+		ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+		defer cancel()
+		return db.Client.Ping(ctx) != nil
+	})
+	return thaw
+}
+
+func awaitInFlight(t *testing.T, e harness.Endpoint, n float64) {
+	t.Helper()
+	harness.Eventually(t, fmt.Sprint(n, " requests in flight"), func() bool { return metric(t, e, "/metrics", "gql2dql_requests_in_flight") == n })
+}
+
+// hangUp abandons a query once it is in flight, and waits for the server to drop it.
+func hangUp(t *testing.T, e harness.Endpoint) {
+	t.Helper()
+	conn, err := net.Dial("tcp", strings.TrimPrefix(e.URL, "http://"))
+	harness.Must(t, err)
+	_, err = fmt.Fprintf(conn, "GET /graphql?query=%s HTTP/1.1\r\nHost: localhost\r\n\r\n", url.QueryEscape(read))
+	harness.Must(t, err)
+	awaitInFlight(t, e, 1)
+	harness.Must(t, conn.Close())
+	awaitInFlight(t, e, 0)
+}
+
+func TestHangUpCancelsTheQuery(t *testing.T) {
+	p := serve(t, db, "--timeout", "1h")
+	freeze(t)
+	hangUp(t, p.Endpoint)
+}
+
+func TestHungAlphaMeetsTheTimeout(t *testing.T) {
+	p := serve(t, db, "--timeout", "200ms")
+	freeze(t)
+	harness.Contains(t, fmt.Sprint(ask(p.Endpoint, read)), "longer than the limit of 200ms (--timeout)")
+	status, body := p.Get(t, "/readyz")
+	harness.Contains(t, fmt.Sprint(status, " ", body), fmt.Sprint(http.StatusServiceUnavailable), "no answer from Dgraph")
+}
+
+func TestSIGTERMDrains(t *testing.T) {
+	db.DropData(t)
+	p := serve(t, db)
+	thaw, outcome := freeze(t), make(chan error, 1)
+	go func() { outcome <- addOrder(p.Endpoint)(1) }()
+	awaitInFlight(t, p.Endpoint, 1)
+	p.Signal(t, syscall.SIGTERM)
+	p.Await(t, `"shutting down","in_flight":1`)
+	thaw()
+	harness.Must(t, <-outcome)
+	if status := p.Wait(t); status != 0 {
+		t.Errorf("status %d, want 0:\n%s", status, p.Output())
+	}
+	wantWholeOrders(t, db, map[int64]error{1: nil})
+}
+
+func TestNoGoroutineOutlivesTheServer(t *testing.T) {
+	db.DropData(t)
+	harness.Must(t, db.Client.Ping(t.Context()))
+	before := goleak.IgnoreCurrent()
+	// Two addresses bring in the watchers of a cluster.
+	address := db.Alphas[0].GRPC
+	client, err := dgraph.Open(dgraph.Config{Addresses: []string{address, strings.Replace(address, "127.0.0.1", "localhost", 1)}})
+	harness.Must(t, err)
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	harness.Must(t, err)
+	s, e := server.New(client, server.Defaults()), harness.Endpoint{URL: "http://" + listener.Addr().String()}
+	ctx, stop := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	running.Go(func() { s.Follow(ctx, server.Stored(client)) })
+	running.Go(func() { err = s.Serve(ctx, listener, nil) })
+	e.AwaitReady(t)
+	for n := range int64(10) {
+		harness.Must(t, s.SetSchema(harness.Load(t, schema)))
+		harness.Must(t, addOrder(e)(n))
+		harness.Must(t, ask(e, read))
+		harness.Contains(t, fmt.Sprint(ask(e, "{nope}")), "nope")
+	}
+	thaw := freeze(t)
+	hangUp(t, e)
+	thaw()
+
+	stop()
+	running.Wait()
+	harness.Must(t, err)
+	s.Close()
+	harness.Must(t, client.Close())
+	harness.Client.CloseIdleConnections()
+	// goleak by itself waits less than a busy machine may need.
+	for tries := 0; tries < 20 && goleak.Find(before) != nil; tries++ {
+		time.Sleep(100 * time.Millisecond)
+	}
+	goleak.VerifyNone(t, before)
+}
