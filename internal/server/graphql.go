@@ -132,7 +132,7 @@ func (s *Server) allowOrigin(w http.ResponseWriter, r *http.Request) {
 	h := w.Header()
 	h.Add("Vary", "Origin")
 	switch {
-	case slices.Contains(allowed, origin):
+	case slices.ContainsFunc(allowed, func(typed string) bool { return strings.EqualFold(strings.TrimSuffix(typed, "/"), origin) }):
 		h.Set("Access-Control-Allow-Origin", origin)
 		h.Set("Access-Control-Allow-Credentials", "true")
 	case slices.Contains(allowed, "*"):

@@ -13,6 +13,7 @@ import (
 	"mime"
 	"net/http"
 	"net/url"
+	"os"
 	"strings"
 	"unicode/utf8"
 
@@ -75,6 +76,11 @@ func (p *params) fromURL(raw string) error {
 	if !utf8.ValidString(p.Query) || !utf8.Valid(p.Variables) {
 		return refuse(http.StatusBadRequest, "the URL's parameters are not UTF-8")
 	}
+	if len(p.Variables) > 0 {
+		if err := decodeJSON("variables", p.Variables, new(json.RawMessage)); err != nil {
+			return err
+		}
+	}
 	if extensions := values.Get("extensions"); extensions != "" {
 		return decodeJSON("extensions", []byte(extensions), &p.Extensions)
 	}
@@ -104,6 +110,8 @@ func (s *Server) readBody(r *http.Request, p *params) error {
 	switch {
 	case errors.As(err, &refusal{}):
 		return err
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return refusal{http.StatusRequestTimeout, timeout(s.config.Timeout)}
 	case err != nil:
 		return refuse(http.StatusBadRequest, "cannot read the request: %v", err)
 	case mediaType == "application/json":

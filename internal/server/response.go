@@ -69,7 +69,9 @@ func (s *Server) respond(w http.ResponseWriter, r *http.Request, x *exchange, er
 	h := w.Header()
 	h.Set("Content-Type", mediaType+"; charset=utf-8")
 	h.Set("X-Content-Type-Options", "nosniff")
-	if status == http.StatusMethodNotAllowed {
+	if status == http.StatusMethodNotAllowed && r.Method == http.MethodGet {
+		h.Set("Allow", "POST")
+	} else if status == http.StatusMethodNotAllowed {
 		h.Set("Allow", "GET, POST")
 	}
 	if err == nil && len(errs) == 0 && x.plan.CacheControl != "" {
