@@ -42,7 +42,7 @@ func (g *generator) filter(t *model.Type) {
 		def.Fields = append(def.Fields, field(f.Name, typ))
 	}
 	present := fieldNames(t, func(f *model.Field) bool {
-		return f.Stored() && !strings.Contains(f.Pred.Lang, ":") && f.Pred.Lang != "."
+		return f.Stored() && !strings.Contains(f.Pred.Lang, ":")
 	})
 	if hasDistance(t) {
 		present = append(present, model.DistanceField)

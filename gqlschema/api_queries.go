@@ -30,7 +30,7 @@ func (g *generator) addRoot(to *ast.Definition, kind model.RootKind, t *model.Ty
 // queries generates the fields of Query for t, and their twins in Subscription.
 func (g *generator) queries(t *model.Type) {
 	def, name := g.defs[t.Name], t.Name
-	subscribe := g.flag(argument(def.Directives.ForName("generate"), "subscription"), def.Directives.ForName("withSubscription") != nil)
+	subscribe := g.flag(argument(def.Directives.ForName("generate"), "subscription"), false) || def.Directives.ForName("withSubscription") != nil
 	if subscribe {
 		g.warnUnsupported(def.Position, "a subscription (@withSubscription)")
 	}

@@ -16,7 +16,8 @@ func isKeyword(name string) bool { return name == "uid" || strings.EqualFold(nam
 
 // validInDQL reports whether a predicate or a type may have the name.
 func validInDQL(name string) bool {
-	return name != "" && !isKeyword(name) && !strings.ContainsAny(name, " \t\r\n<>\"{}|^`\\")
+	return name != "" && !isKeyword(name) && !strings.HasPrefix(strings.ToLower(name), "dgraph.") &&
+		!strings.ContainsAny(name, " \t\r\n<>\"{}|^`\\")
 }
 
 // declare registers every definition, and links interfaces and unions to their objects.

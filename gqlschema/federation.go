@@ -10,18 +10,34 @@ import (
 )
 
 // readExternal follows Dgraph's storage of a field that another service owns:
-// a key is stored, an ID among them as a string, and any other is not.
+// a key is stored, an ID among them as a string, and any other only if a field @provides it.
 func (l *loader) readExternal(f *model.Field) {
 	if f.Def.Directives.ForName("external") == nil {
 		return
 	}
 	key := argument(l.defs[f.Owner.Name].Directives.ForName("key"), "fields")
 	switch {
-	case key == nil || key.Raw != f.Name:
+	case (key == nil || key.Raw != f.Name) && !l.provided(f):
 		f.Needs, f.Pred = "@external", dql.Pred{}
 	case f.Scalar == model.ID:
 		f.Scalar, f.Key, f.Pred.Name = model.String, true, f.Owner.Dgraph+"."+f.Name
 	}
+}
+
+func (l *loader) provided(f *model.Field) bool {
+	if l.provisions == nil {
+		l.provisions = map[string]bool{}
+		for _, def := range l.doc.Definitions {
+			for _, edge := range def.Fields {
+				if names := argument(edge.Directives.ForName("provides"), "fields"); names != nil {
+					for name := range strings.FieldsSeq(names.Raw) {
+						l.provisions[edge.Type.Name()+"."+name] = true
+					}
+				}
+			}
+		}
+	}
+	return l.provisions[f.String()]
 }
 
 // checkFederation checks Apollo's directives. They are not run, but they decide what is stored.

@@ -177,8 +177,8 @@ func (l *loader) readPredicate(f *model.Field) {
 		l.errorf(d.Position, "field %s: %q cannot name a predicate", f, written)
 	case reverse && (f.Target == nil || f.Target.Kind == ast.Union || !f.List):
 		l.errorf(d.Position, "field %s: a reverse predicate needs a list of objects", f)
-	case tagged && f.Scalar != model.String:
-		l.errorf(d.Position, "field %s: a language tag needs a String", f)
+	case tagged && (f.Scalar != model.String || f.List):
+		l.errorf(d.Position, "field %s: a language tag needs one String", f)
 	case tagged && (lang == "" || strings.ContainsAny(lang, "*@")):
 		l.errorf(d.Position, "field %s: %q is not a language tag", f, lang)
 	}

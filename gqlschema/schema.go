@@ -89,6 +89,8 @@ type loader struct {
 	defs   map[string]*ast.Definition // the user's definitions
 	errs   gqlerror.List
 	warned map[string]bool
+	// provisions holds each Type.field that a @provides names.
+	provisions map[string]bool
 }
 
 func (l *loader) parse(source Source) {

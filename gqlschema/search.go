@@ -58,6 +58,8 @@ func (l *loader) readSearch(f *model.Field) {
 		l.errorf(d.Position, "field %s: @search does not apply to several languages", f)
 	case by != nil && by.Kind != ast.ListValue:
 		l.errorf(by.Position, `field %s: @search takes a list, as in @search(by: ["hash"])`, f)
+	case by == nil && f.Embedding:
+		l.errorf(d.Position, `field %s: an embedding needs @search(by: ["hnsw"])`, f)
 	case by == nil:
 		f.Search = allowed[:1]
 	default:
@@ -78,7 +80,7 @@ func (l *loader) addSearch(f *model.Field, v *ast.Value, allowed []string) {
 	switch {
 	case isVector && !f.Embedding:
 		l.errorf(v.Position, "field %s: an hnsw index needs @embedding", f)
-	case isVector && !vectorIndex.MatchString(name):
+	case f.Embedding && !vectorIndex.MatchString(name):
 		l.errorf(v.Position, `field %s: write the index as "hnsw(metric: cosine, exponent: 4)"`, f)
 	case !isVector && !slices.Contains(allowed, name):
 		l.errorf(v.Position, "field %s: %s is not an index for %s; use %s", f, v, f.Def.Type.Name(), strings.Join(allowed, ", "))
@@ -87,8 +89,11 @@ func (l *loader) addSearch(f *model.Field, v *ast.Value, allowed []string) {
 	default:
 		f.Search = append(f.Search, name)
 		for _, option := range parseIndex(name).Options {
-			if option.Key == "metric" {
-				f.Metric = option.Value
+			if option.Key != "metric" {
+				continue
+			}
+			if f.Metric = option.Value; !slices.Contains([]string{"euclidean", "cosine", "dotproduct"}, f.Metric) {
+				l.errorf(v.Position, "field %s: the metric must be euclidean, cosine or dotproduct, not %s", f, f.Metric)
 			}
 		}
 	}
@@ -111,8 +116,11 @@ func parseIndex(search string) dql.Index {
 	return index
 }
 
-// searchesOf adds to a field's searches the one that @id needs.
+// searchesOf adds to a field's searches the one that @id needs, or that Dgraph gives every enum.
 func searchesOf(f *model.Field) []string {
+	if f.Scalar == model.Enum && !f.Searchable {
+		return searches[model.Enum][:1]
+	}
 	if !f.Key || slices.Contains(f.Search, "exact") {
 		return f.Search
 	}

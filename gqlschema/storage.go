@@ -13,27 +13,28 @@ import (
 func (l *loader) layOutStorage() {
 	users := map[string][]*model.Field{}
 	var names []string
-	typeIndex := map[string]int{}
+	storedAs := map[string]*model.Type{}
 	storage := &l.schema.Storage
 	for _, t := range l.schema.Types {
 		if t.Remote || len(t.Fields) == 0 {
 			continue
 		}
-		i, known := typeIndex[t.Dgraph]
-		if !known {
-			i, typeIndex[t.Dgraph] = len(storage.Types), len(storage.Types)
-			storage.Types = append(storage.Types, dql.TypeDef{Name: t.Dgraph})
+		if other := storedAs[t.Dgraph]; other != nil {
+			l.errorf(l.defs[t.Name].Position, "types %s and %s cannot both be %s in Dgraph", other.Name, t.Name, t.Dgraph)
 		}
+		storedAs[t.Dgraph] = t
+		def := dql.TypeDef{Name: t.Dgraph}
 		for _, f := range forwardFields(t) {
 			name := f.Pred.Name
 			if users[name] == nil {
 				names = append(names, name)
 			}
 			users[name] = append(users[name], f)
-			if !slices.Contains(storage.Types[i].Predicates, name) {
-				storage.Types[i].Predicates = append(storage.Types[i].Predicates, name)
+			if !slices.Contains(def.Predicates, name) {
+				def.Predicates = append(def.Predicates, name)
 			}
 		}
+		storage.Types = append(storage.Types, def)
 	}
 	storage.Predicates = make([]dql.Predicate, len(names))
 	for i, name := range names {
@@ -101,8 +102,11 @@ func (l *loader) definePredicate(p *dql.Predicate, users []*model.Field) {
 		p.Lang = p.Lang || f.Pred.Lang != ""
 		for _, search := range searchesOf(f) {
 			index := parseIndex(search)
-			if !slices.ContainsFunc(p.Indexes, func(have dql.Index) bool { return have.Name == index.Name }) {
-				p.Indexes = append(p.Indexes, index)
+			if slices.ContainsFunc(p.Indexes, func(have dql.Index) bool { return have.Name == index.Name }) {
+				continue
+			}
+			if p.Indexes = append(p.Indexes, index); f.Scalar == model.DateTime && len(p.Indexes) > 1 {
+				l.errorf(f.Def.Position, "field %s: the predicate %s cannot be searched by both %s and %s", f, p.Name, p.Indexes[0].Name, index.Name)
 			}
 		}
 	}
