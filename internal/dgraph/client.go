@@ -84,7 +84,7 @@ func (c *Client) route(ctx context.Context, a *alpha) context.Context {
 func (c *Client) call(ctx context.Context, a *alpha, do func(context.Context) error) error {
 	ctx = c.route(ctx, a)
 	if err := c.logIn(ctx); err != nil {
-		return fmt.Errorf("logging in as %s: %w", c.config.User, c.explain(ctx, a, err))
+		return fmt.Errorf("logging in as %s to namespace %d: %w", c.config.User, c.config.Namespace, c.explain(ctx, a, err))
 	}
 	err := do(ctx)
 	switch {
