@@ -11,6 +11,22 @@ function element(tag, text) {
   return node;
 }
 
+// colour fills a pane with JSON or DQL, marking its strings, numbers and keywords.
+function colour(id, text) {
+  const token = /(?<key>"(?:[^"\\]|\\.)*"(?=:))|(?<string>"(?:[^"\\]|\\.)*")|(?<comment>^#.*)|(?<number>(?<![\w.])-?\d[\w.+-]*|\b(?:true|false|null)\b)|(?<keyword>@\w+|\b(?:var|as|func|AND|OR|NOT)\b)/gm;
+  const parts = document.createDocumentFragment();
+  let done = 0;
+  // Past this size, a node for each token would stall the page.
+  for (const match of text.length < 200_000 ? text.matchAll(token) : []) {
+    const span = element("span", match[0]);
+    span.className = Object.keys(match.groups).find((kind) => match.groups[kind]);
+    parts.append(text.slice(done, match.index), span);
+    done = match.index + match[0].length;
+  }
+  parts.append(text.slice(done));
+  $(id).replaceChildren(parts);
+}
+
 // The text is sent as typed, because JavaScript's numbers would round an Int64.
 function objectText(id) {
   const text = $(id).value.trim() || "{}";
@@ -31,12 +47,16 @@ function keepDigits(_, value, context) {
   return rounded && JSON.rawJSON ? JSON.rawJSON(context.source) : value;
 }
 
-async function ask(strategy) {
+function readForm() {
+  return { query: $("query").value, variables: objectText("variables"), headers: JSON.parse(objectText("headers")) };
+}
+
+async function ask({ query, variables, headers }, strategy) {
   const extensions = JSON.stringify(debug ? { strategy } : {});
   const response = await fetch("graphql", {
     method: "POST",
-    headers: { ...JSON.parse(objectText("headers")), "Content-Type": "application/json" },
-    body: `{"query":${JSON.stringify($("query").value)},"variables":${objectText("variables")},"extensions":${extensions}}`,
+    headers: { ...headers, "Content-Type": "application/json" },
+    body: `{"query":${JSON.stringify(query)},"variables":${variables},"extensions":${extensions}}`,
   });
   const { extensions: trace, ...reply } = JSON.parse(await response.text(), keepDigits);
   return { strategy, trace, failed: Boolean(reply.errors), text: JSON.stringify(reply, null, 2) };
@@ -47,25 +67,34 @@ function setStatus(text, bad) {
   $("status").className = bad ? "bad" : "";
 }
 
-function show(answers) {
-  const [{ trace, text, failed }] = answers;
+function costRow(answers, answer, shown) {
+  const { touched_uids: touched, timings_ms: ms } = answer.trace;
+  const agreement = answer === shown ? "shown" : answer.text === shown.text ? "same" : "differs";
+  const row = document.createElement("tr");
+  const cells = ["", touched.toLocaleString(), ms.dgraph.toFixed(1), ms.total.toFixed(1), agreement];
+  row.append(...cells.map((cell) => element("td", cell)));
+  const button = row.firstChild.appendChild(element("button", answer.strategy));
+  button.title = "Show this strategy's DQL and plan";
+  button.ariaCurrent = answer === shown ? "true" : null;
+  button.addEventListener("click", () => show(answers, answer));
+  return row;
+}
+
+function show(answers, shown = answers[0]) {
+  const { trace, text, failed } = shown;
   const steps = trace?.dql ?? [];
   const notes = debug ? (trace?.plan ?? []) : ["Start the server with --debug to see the DQL and the plan."];
-  $("result").textContent = text;
-  $("dql").textContent = steps.map((step) => (steps.length > 1 ? `# ${step.title}\n` : "") + step.text).join("\n");
+  colour("result", text);
+  colour("dql", steps.map((step) => (steps.length > 1 ? `# ${step.title}\n` : "") + step.text).join("\n"));
   $("plan").replaceChildren(...notes.map((note) => element("li", note)));
-  const rows = answers.filter((answer) => answer.trace).map((answer, i) => {
-    const { touched_uids: touched, timings_ms: ms } = answer.trace;
-    const agreement = i === 0 ? "shown" : answer.text === text ? "same" : "differs";
-    const row = document.createElement("tr");
-    const cells = [answer.strategy, touched.toLocaleString(), ms.dgraph.toFixed(1), ms.total.toFixed(1), agreement];
-    row.append(...cells.map((cell) => element("td", cell)));
-    return row;
-  });
+  const rows = answers.filter((answer) => answer.trace).map((answer) => costRow(answers, answer, shown));
   $("costs").tBodies[0].replaceChildren(...rows);
   $("costs").hidden = rows.length === 0;
   setStatus(failed ? "with errors" : "", failed);
 }
+
+// mayWrite errs towards yes, since a wrong no would change data unasked.
+const mayWrite = () => /\bmutation\b/.test($("query").value);
 
 async function run() {
   if ($("run").disabled) return;
@@ -73,11 +102,12 @@ async function run() {
   setStatus("running…");
   try {
     const chosen = $("strategy").value;
-    const answers = [await ask(chosen)];
+    const request = readForm();
     // Comparing runs an operation three times, so one that wrote is not repeated.
-    const writes = /(^|[\s}])mutation\b/.test($("query").value);
+    const writes = mayWrite();
+    const answers = [await ask(request, chosen)];
     if ($("compare").checked && !writes) {
-      for (const other of strategies.filter((name) => name !== chosen)) answers.push(await ask(other));
+      for (const other of strategies.filter((name) => name !== chosen)) answers.push(await ask(request, other));
     }
     show(answers);
     if ($("compare").checked && writes) setStatus("a mutation runs once, so it is not compared");
@@ -89,10 +119,14 @@ async function run() {
 }
 
 function choose(example, button) {
+  if ($("run").disabled) return;
   $("query").value = example.query;
   $("variables").value = example.variables;
   for (const other of $("examples").children) other.removeAttribute("aria-current");
   button.setAttribute("aria-current", "true");
+  // A click is not consent to change data.
+  if (mayWrite()) show([{ text: "This one changes data: press Run to send it." }]);
+  else run();
 }
 
 async function start() {
@@ -108,15 +142,12 @@ async function start() {
   $("strategy").value = config.strategy;
   $("strategy").disabled = $("compare").disabled = !debug;
   $("query").value = "{\n  __schema { queryType { fields { name } } }\n}\n";
-  config.examples.forEach((example, i) => {
+  $("run").disabled = false;
+  for (const example of config.examples) {
     const button = $("examples").appendChild(element("button", example.name));
-    button.addEventListener("click", () => {
-      choose(example, button);
-      // A click is not consent to change data.
-      if (!/^\s*mutation\b/.test(example.query)) run();
-    });
-    if (i === 0) choose(example, button);
-  });
+    button.addEventListener("click", () => choose(example, button));
+  }
+  $("examples").firstChild?.click();
 }
 
 start();

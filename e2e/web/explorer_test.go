@@ -1,0 +1,184 @@
+package web
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+)
+
+var screenshot = flag.String("screenshot", "", "`file` to save a picture of the explorer in, such as ../../docs/explorer.png")
+
+// page is the explorer in a tab.
+type page struct {
+	*testing.T
+	ctx context.Context
+}
+
+func openBrowser(t *testing.T) context.Context {
+	t.Helper()
+	program := os.Getenv("CHROMIUM")
+	if program == "" {
+		program = harness.Need(t, "Chromium or Chrome, or set CHROMIUM to its path", "chromium", "chromium-browser", "google-chrome",
+			"/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")
+	}
+	ctx, stop := context.WithTimeout(context.Background(), 5*time.Minute)
+	t.Cleanup(stop)
+	ctx, stop = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(program), chromedp.DisableGPU, chromedp.WSURLReadTimeout(2*time.Minute),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
+		// The page must work without the internet.
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+	)...)
+	t.Cleanup(stop)
+	ctx, stop = chromedp.NewContext(ctx)
+	t.Cleanup(stop)
+	harness.Must(t, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 680)))
+	return ctx
+}
+
+// open loads the page, and waits for its first example.
+func open(ctx context.Context, t *testing.T, e harness.Endpoint) page {
+	t.Helper()
+	p := page{t, ctx}
+	p.do(chromedp.Navigate(e.URL + "/"))
+	p.settle()
+	return p
+}
+
+func (p page) do(steps ...chromedp.Action[chromedp.Void]) {
+	p.Helper()
+	harness.Must(p, chromedp.Do(p.ctx, steps...))
+}
+
+func evaluate[T any](p page, format string, args ...any) T {
+	p.Helper()
+	value, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](fmt.Sprintf(format, args...)))
+	harness.Must(p, err)
+	return value
+}
+
+func (p page) settle() {
+	p.Helper()
+	harness.Eventually(p, "the explorer to finish", func() bool { return evaluate[bool](p, `!document.getElementById("run").disabled`) })
+}
+
+func (p page) click(selector string) {
+	p.Helper()
+	p.do(chromedp.Click(chromedp.CSS(selector)))
+	p.settle()
+}
+
+func (p page) texts(selector string) []string {
+	p.Helper()
+	return evaluate[[]string](p, `[...document.querySelectorAll(%q)].map((node) => node.textContent)`, selector)
+}
+
+func (p page) text(selector string) string {
+	p.Helper()
+	return strings.Join(p.texts(selector), " ")
+}
+
+// run fills in the form, and returns the result.
+func (p page) run(query, variables, headers string) string {
+	p.Helper()
+	for id, text := range map[string]string{"query": query, "variables": variables, "headers": headers} {
+		evaluate[string](p, `document.getElementById(%q).value = %q`, id, text)
+	}
+	p.click("#run")
+	return p.text("#result")
+}
+
+func TestExplorer(t *testing.T) {
+	browser := openBrowser(t)
+	console := chromedp.Console(browser)
+
+	t.Run("every example is one click away", func(t *testing.T) {
+		p := open(browser, t, dev.Endpoint)
+		harness.Contains(t, p.text("#result"), `"queryAuthor"`, `"name"`)
+		harness.Contains(t, p.text("#dql"), `anyofterms(Post.title, "graphs")`)
+		shown := map[string]bool{}
+		for i, name := range p.texts("#examples button") {
+			p.click(fmt.Sprintf("#examples button:nth-child(%d)", i+1))
+			if strings.HasPrefix(evaluate[string](p, `document.getElementById("query").value`), "mutation") {
+				harness.Contains(t, p.text("#result"), "press Run")
+				harness.Contains(t, string(dev.Data(t, `{queryPost(filter: {tags: {eq: "popular"}}) {id}}`)), "[]")
+				p.click("#run")
+			}
+			result := p.text("#result")
+			if shown[result] || strings.Contains(result, `"errors"`) || !strings.Contains(result, `"data"`) || p.text("#dql") == "" {
+				t.Errorf("%s shows:\n%s", name, result)
+			}
+			shown[result] = true
+		}
+		if len(shown) < 5 {
+			t.Errorf("the page has %d examples", len(shown))
+		}
+	})
+
+	t.Run("strategies are compared", func(t *testing.T) {
+		p := open(browser, t, dev.Endpoint)
+		p.click("#compare")
+		p.click("#examples button:nth-child(2)")
+		if got := p.text("#costs td:first-child, #costs td:last-child"); got != "auto shown cascade same inverse same" {
+			t.Errorf("the table has %q", got)
+		}
+		if slices.Contains(p.texts("#costs td:nth-child(2)"), "0") || len(p.texts("#plan li")) == 0 {
+			t.Errorf("no uids touched, or no plan: %s", p.text("#plan-section"))
+		}
+		if *screenshot != "" {
+			picture, err := chromedp.Run(browser, chromedp.CaptureScreenshot())
+			harness.Must(t, err)
+			harness.Must(t, os.WriteFile(*screenshot, picture, 0o600))
+		}
+		p.click("#costs tr:nth-child(2) button")
+		harness.Contains(t, p.text("#dql"), "@cascade")
+		harness.Contains(t, p.text("#costs td:last-child"), "same shown same")
+
+		p.run(`# note`+"\n"+`,mutation {addComment(input: {text: "once"}) {numUids}}`, "", "")
+		if got := strings.Count(string(dev.Data(t, `{queryComment {text}}`)), `"once"`); got != 1 {
+			t.Errorf("the mutation ran %d times", got)
+		}
+	})
+
+	t.Run("data stays text, and mistakes are named", func(t *testing.T) {
+		p := open(browser, t, dev.Endpoint)
+		const add = `mutation ($text: String!) {addComment(input: {text: $text}) {comment {text}}}`
+		harness.Contains(t, p.run(add, `{"text": "<img src=x> é"}`, ""), `"<img src=x> é"`)
+		if len(p.texts("main img")) > 0 {
+			t.Error("a value became HTML")
+		}
+		harness.Contains(t, p.run("{nope}", "", ""), "nope", `"line": 1`)
+		harness.Contains(t, p.text("#status"), "errors")
+		harness.Contains(t, p.run(add, "{text", ""), "The variables are not valid JSON")
+		harness.Contains(t, p.run(add, "", "[]"), "The headers must be a JSON object")
+	})
+
+	t.Run("serve, by its flag", func(t *testing.T) {
+		schema := t.TempDir() + "/schema.graphql"
+		harness.Must(t, os.WriteFile(schema, []byte(`type Counter { big: Int64 }
+# Dgraph.Authorization {"VerificationKey": "a-key-for-this-test-and-no-other", "Header": "X-Auth", "Namespace": "app", "Algo": "HS256"}`), 0o600))
+		gql2dql.Run(t, 0, []string{"apply", "--schema", schema, "--dgraph", alpha})
+		p := open(browser, t, gql2dql.Serve(t, "serve", "--explorer", "--schema", schema, "--dgraph", alpha).Endpoint)
+		const add = `mutation ($n: Int64) {addCounter(input: {big: $n}) {counter {big}}}`
+		harness.Contains(t, p.run(add, `{"n": 9007199254740993}`, ""), `"big": 9007199254740993`)
+		harness.Contains(t, p.text("#plan"), "--debug")
+		harness.Contains(t, p.run(add, "", `{"X-Auth": "nonsense"}`), `"errors"`, "token")
+	})
+
+	harness.Must(t, chromedp.Do(browser, chromedp.Evaluate[chromedp.Void](`console.info("the end")`)))
+	for message, err := range console {
+		if harness.Must(t, err); message.Text == "the end" {
+			break
+		}
+		t.Errorf("the console has: %v", message)
+	}
+}

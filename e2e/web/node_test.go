@@ -1,0 +1,67 @@
+package web
+
+import (
+	"bytes"
+	"embed"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+)
+
+//go:embed package.json package-lock.json *.js
+var project embed.FS
+
+// output runs a program in a folder, and returns what it prints.
+func output(t *testing.T, dir, program string, args ...string) []byte {
+	t.Helper()
+	var complaints bytes.Buffer
+	cmd := exec.CommandContext(t.Context(), program, args...)
+	cmd.Dir, cmd.Stderr = dir, &complaints
+	printed, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", cmd, err, &complaints)
+	}
+	return printed
+}
+
+func TestJavaScriptClients(t *testing.T) {
+	const install = "Node.js 18 or later, with npm"
+	node, npm, dir := harness.Need(t, install, "node"), harness.Need(t, install, "npm"), t.TempDir()
+	harness.Must(t, os.CopyFS(dir, project))
+	output(t, dir, npm, "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline")
+	url := gql2dql.Serve(t, "serve", "--dgraph", alpha, "--schema", "schema.graphql").URL + "/graphql"
+
+	t.Run("graphql-http's audit", func(t *testing.T) {
+		var results []struct{ ID, Name, Status, Reason string }
+		harness.Must(t, json.Unmarshal(output(t, dir, node, "audit.js", url), &results))
+		passed := map[string]int{}
+		for _, r := range results {
+			if level, _, _ := strings.Cut(r.Name, " "); r.Status == "ok" {
+				passed[level]++
+			} else {
+				t.Errorf("%s %s: %s", r.ID, r.Name, r.Reason)
+			}
+		}
+		if t.Log("passed:", passed); passed["MUST"] == 0 || passed["SHOULD"] == 0 {
+			t.Error("the audit ran no checks")
+		}
+	})
+
+	t.Run("graphql-js builds the schema that the schema command prints", func(t *testing.T) {
+		sdl := output(t, "", gql2dql.Binary, "schema", "--schema", "schema.graphql")
+		harness.Must(t, os.WriteFile(filepath.Join(dir, "api.graphql"), sdl, 0o600))
+		var built struct{ Plain, Full, Printed string }
+		harness.Must(t, json.Unmarshal(output(t, dir, node, "introspect.js", url, "api.graphql"), &built))
+		harness.Contains(t, built.Plain, "goodsEvery: GoodFilter", "union Owner = Person | Shop", "type Shop implements Named", `"магазин"`, "sold: Boolean @deprecated")
+		if diff := cmp.Diff(built.Printed, built.Full); diff != "" {
+			t.Errorf("-printed +introspected:\n%s", diff)
+		}
+	})
+}
