@@ -18,14 +18,19 @@ func (b *binder) geoSearch(f *model.Field, v input.Value) dql.Func {
 	// Given two shapes, Dgraph uses the polygon.
 	for _, name := range []string{"polygon", "point", "multiPolygon"} {
 		if shape := v.Get(name); shape.Given() {
-			if hasEmptyList(shape) {
-				b.failf(v.At, "%s.%s has a polygon without points", f.Name, v.Name)
-			}
-			return dql.Search(v.Name, f.Pred, geometry(shape))
+			return dql.Search(v.Name, f.Pred, b.shape(f, shape))
 		}
 	}
 	b.failf(v.At, "%s.%s needs a shape", f.Name, v.Name)
 	return dql.Func{}
+}
+
+// shape refuses a polygon without points, which would stop the Alpha.
+func (b *binder) shape(f *model.Field, v input.Value) dql.Value {
+	if hasEmptyList(v) {
+		b.failf(v.At, "%s is given a polygon without points", f)
+	}
+	return geometry(v)
 }
 
 func hasEmptyList(v input.Value) bool {

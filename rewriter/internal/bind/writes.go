@@ -156,7 +156,7 @@ func (w writer) literals(f *model.Field, v input.Value) []dql.Value {
 	for _, item := range w.each(v) {
 		switch {
 		case f.Scalar.Geo():
-			values = append(values, geometry(item))
+			values = append(values, w.shape(f, item))
 		case item.Scalar.Text == "_STAR_ALL":
 			w.failf(item.At, "%s: Dgraph reads the text _STAR_ALL as a wildcard, so it cannot be written", f)
 		default:
