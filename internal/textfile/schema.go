@@ -28,10 +28,12 @@ func SchemaSources(paths []string) ([]gqlschema.Source, error) {
 		files = append(files, found...)
 	}
 	var sources []gqlschema.Source
-	for i, file := range files {
-		if slices.Contains(files[:i], file) {
+	seen := map[string]bool{}
+	for _, file := range files {
+		if seen[filepath.Clean(file)] {
 			continue
 		}
+		seen[filepath.Clean(file)] = true
 		text, err := Read(file)
 		if err != nil {
 			return nil, err
