@@ -41,7 +41,7 @@ func openBrowser(t *testing.T) context.Context {
 	t.Cleanup(stop)
 	ctx, stop = chromedp.NewContext(ctx)
 	t.Cleanup(stop)
-	harness.Must(t, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 680)))
+	harness.Must(t, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 720)))
 	return ctx
 }
 

@@ -11,20 +11,27 @@ function element(tag, text) {
   return node;
 }
 
-// colour fills a pane with JSON or DQL, marking its strings, numbers and keywords.
-function colour(id, text) {
-  const token = /(?<key>"(?:[^"\\]|\\.)*"(?=:))|(?<string>"(?:[^"\\]|\\.)*")|(?<comment>^#.*)|(?<number>(?<![\w.])-?\d[\w.+-]*|\b(?:true|false|null)\b)|(?<keyword>@\w+|\b(?:var|as|func|AND|OR|NOT)\b)/gm;
-  const parts = document.createDocumentFragment();
+const token = /(?<key>"(?:[^"\\]|\\.)*"(?=:))|(?<string>"(?:[^"\\]|\\.)*")|(?<comment>^#.*)|(?<number>(?<![\w.])-?\d[\w.+-]*|\b(?:true|false|null)\b)|(?<keyword>@\w+|\b(?:var|as|func|AND|OR|NOT)\b)/g;
+
+// colouredLine marks the tokens of a line of JSON or DQL, and keeps its indent when it wraps.
+function colouredLine(text) {
+  const line = document.createElement("div");
+  line.style.setProperty("--indent", `${text.search(/\S|$/) + 4}ch`);
   let done = 0;
-  // Past this size, a node for each token would stall the page.
-  for (const match of text.length < 200_000 ? text.matchAll(token) : []) {
+  for (const match of text.matchAll(token)) {
     const span = element("span", match[0]);
     span.className = Object.keys(match.groups).find((kind) => match.groups[kind]);
-    parts.append(text.slice(done, match.index), span);
+    line.append(text.slice(done, match.index), span);
     done = match.index + match[0].length;
   }
-  parts.append(text.slice(done));
-  $(id).replaceChildren(parts);
+  line.append(text.slice(done));
+  return line;
+}
+
+function colour(id, text) {
+  // Past this size, a node for each token would stall the page.
+  if (text.length > 100_000) $(id).textContent = text;
+  else $(id).replaceChildren(...text.split(/(?<=\n)/).map(colouredLine));
 }
 
 // The text is sent as typed, because JavaScript's numbers would round an Int64.
