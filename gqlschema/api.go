@@ -147,7 +147,7 @@ func (g *generator) listArguments(t *model.Type) ast.ArgumentDefinitionList {
 func (g *generator) finish() {
 	api := g.api
 	if len(api.Query.Fields)+len(api.Mutation.Fields) == 0 && len(g.stored) == 0 {
-		at := &ast.Position{Src: &ast.Source{}, Line: 1, Column: 1}
+		at := &ast.Position{Src: &ast.Source{Name: g.lastFile}, Line: 1, Column: 1}
 		if len(g.doc.Definitions) > 0 {
 			at = g.doc.Definitions[0].Position
 		}

@@ -20,6 +20,7 @@ import (
 	"github.com/vektah/gqlparser/v2/parser"
 
 	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/report"
 )
 
 // Source is one file of SDL. Name appears in errors.
@@ -91,15 +92,19 @@ type loader struct {
 	warned map[string]bool
 	// provisions holds each Type.field that a @provides names.
 	provisions map[string]bool
+	// lastFile names the place of an error that has no definition to point at.
+	lastFile string
 }
 
 func (l *loader) parse(source Source) {
+	l.lastFile = source.Name
 	doc, err := parser.ParseSchema(&ast.Source{Name: source.Name, Input: source.Text})
 	var positioned *gqlerror.Error
 	switch {
 	case err == nil:
 		l.doc.Merge(doc)
 	case errors.As(err, &positioned):
+		report.NameInvalid(positioned, source.Text)
 		l.errs = append(l.errs, positioned)
 	default:
 		l.errs = append(l.errs, gqlerror.Wrap(err))

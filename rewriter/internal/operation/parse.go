@@ -13,6 +13,7 @@ import (
 	"github.com/vektah/gqlparser/v2/validator/rules"
 
 	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/report"
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 )
 
@@ -27,6 +28,7 @@ func Parse(api *ast.Schema, text string, limits plan.Limits) (*ast.QueryDocument
 		if strings.Contains(positioned.Message, "maximum nesting depth") {
 			positioned.Message += ", which no --max-depth or --max-filter-depth lifts"
 		}
+		report.NameInvalid(positioned, text)
 		return nil, gqlerror.List{positioned}
 	case err != nil:
 		return nil, gqlerror.List{gqlerror.Wrap(err)}
