@@ -69,7 +69,7 @@ func readOperation(cmd *cobra.Command, args []string) (name string, text []byte,
 
 func inlineOrFile(value string) ([]byte, error) {
 	if path, isFile := strings.CutPrefix(value, "@"); isFile {
-		return textfile.Read(path)
+		return textfile.ReadJSON(path)
 	}
 	return textfile.Decode("JSON argument", []byte(value))
 }

@@ -76,6 +76,13 @@ func TestDataFormats(t *testing.T) {
 	}
 }
 
+func TestBadValueIsWordedPlainly(t *testing.T) {
+	db.Apply(t, "type T { i: Int, f: Float, b: Boolean, d: DateTime }")
+	for field, kind := range map[string]string{"i": "a whole number", "f": "a number", "b": "true or false", "d": "a DateTime"} {
+		harness.Contains(t, fmt.Sprint(loadText(t, `_:a <T.`+field+`> "n/a" .`)), `data:1: "n/a" is not `+kind)
+	}
+}
+
 func TestBadRecordIsNamedAndNothingIsLoaded(t *testing.T) {
 	db.Apply(t, people)
 	const good = `_:a <Person.name> "Ada" .` + "\n"

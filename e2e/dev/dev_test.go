@@ -43,13 +43,18 @@ func TestRestartsAndReloads(t *testing.T) {
 	t.Parallel()
 	c := inFolder(t, map[string]string{
 		"schema.graphql": people,
+		"stray.rdf.gz":   zipped(t, `_:a <name> "Ed" .`),
 		"data.json":      `[{"dgraph.type": "Person", "Person.name": "Ada", "Person.friends": {"dgraph.type": "Person", "Person.name": "Bo"}}]`,
 	})
-	args := []string{"dev", "--schema", "schema.graphql", "--data", "data.json", "--dir", "kept"}
+	args := []string{"dev", "--schema", "schema.graphql", "--data", "data.json", "--data", "stray.rdf.gz", "--dir", "kept"}
 	const everyone = `{queryPerson {name}}`
 
 	p := c.Serve(t, args...)
-	harness.Contains(t, p.Output(), "Loaded 1 record", "queryPerson(filter: {friends: {}}")
+	harness.Contains(t, p.Output(), "Loaded 1 record", "queryPerson(filter: {friends: {}}",
+		"stray.rdf.gz has predicates that the schema lacks, such as name.", "stray.rdf.gz gives no node a dgraph.type")
+	if strings.Contains(p.Output(), "warning: data.json") {
+		t.Errorf("a good file gets a warning:\n%s", p.Output())
+	}
 	save(t, c, "schema.graphql", "type Person { name: Strng }")
 	p.Await(t, "schema.graphql:1:")
 	wantJSON(t, p.Data(t, everyone), `{"queryPerson": [{"name": "Ada"}, {"name": "Bo"}]}`)
@@ -89,7 +94,7 @@ func TestRefusalsComeBeforeDgraphStarts(t *testing.T) {
 		"--listen 0.0.0.0:0":                "loopback only",
 		"--listen " + taken.Addr().String(): "pass another address with --listen",
 		"--schema bad.graphql":              "bad.graphql:2:",
-		"--data bad.json":                   "bad.json:3: not valid JSON",
+		"--data bad.json":                   "bad.json:3:2: not valid JSON",
 		"--data absent.rdf":                 "absent.rdf: no such file",
 		"--dgraph-bin ./absent":             "--dgraph-bin",
 	} {

@@ -4,13 +4,9 @@ package dev
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"io"
-	"maps"
 	"net"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,7 +16,6 @@ import (
 	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/dgraph"
 	"github.com/gql2dql/gql2dql/internal/example"
-	"github.com/gql2dql/gql2dql/internal/load"
 	"github.com/gql2dql/gql2dql/internal/localdb"
 	"github.com/gql2dql/gql2dql/internal/migrate"
 	"github.com/gql2dql/gql2dql/internal/model"
@@ -35,12 +30,6 @@ type Options struct {
 	Dir, Listen, Binary string
 	Server              server.Config
 	Out, Progress       io.Writer
-}
-
-// dataFile is a file to load once.
-type dataFile struct {
-	name, sum string
-	*load.File
 }
 
 // Run serves until ctx ends, or Dgraph does.
@@ -120,31 +109,6 @@ func (o Options) dir() string {
 	return cmp.Or(o.Dir, filepath.Join(".gql2dql", "data"))
 }
 
-func (o Options) readFiles() (sources []gqlschema.Source, data []dataFile, err error) {
-	add := func(name, key string, raw []byte) error {
-		file, err := load.Parse(name, raw)
-		sum := sha256.Sum256(raw)
-		data = append(data, dataFile{key, hex.EncodeToString(sum[:]), file})
-		return err
-	}
-	if len(o.Schema) > 0 {
-		sources, err = textfile.SchemaSources(o.Schema)
-	} else if sources = example.Sources(); len(o.Data) == 0 {
-		err = add("the example", "example", example.Data)
-	}
-	for _, path := range o.Data {
-		if err != nil {
-			break
-		}
-		var raw []byte
-		if raw, err = os.ReadFile(path); err == nil {
-			key, _ := filepath.Abs(path) // the file was just read, so the folder exists
-			err = add(path, key, raw)
-		}
-	}
-	return sources, data, err
-}
-
 func listen(address string) (net.Listener, error) {
 	resolved, err := net.ResolveTCPAddr("tcp", address)
 	if err != nil {
@@ -180,25 +144,6 @@ func (o Options) startDgraph(ctx context.Context, folder *localdb.Folder) (*loca
 		return nil, err
 	}
 	return cluster, nil
-}
-
-func (o Options) loadOnce(ctx context.Context, client *dgraph.Client, folder *localdb.Folder, data []dataFile) error {
-	for _, file := range data {
-		switch {
-		case slices.Contains(slices.Collect(maps.Values(folder.Loaded)), file.sum):
-		case folder.Loaded[file.name] != "":
-			fmt.Fprintf(o.Progress, "%s has changed since it was loaded. Loading it again would double its nodes; remove %s to start afresh.\n", file.name, o.dir())
-		default:
-			if err := file.Load(ctx, client, o.Progress); err != nil {
-				return err
-			}
-			folder.Loaded[file.name] = file.sum
-			if err := folder.Save(); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
 
 // examples returns the example's queries, or a nested one made up for the user's schema.

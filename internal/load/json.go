@@ -3,15 +3,17 @@ package load
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"regexp"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
+
+	"github.com/gql2dql/gql2dql/internal/textfile"
 )
 
 var (
+	jsonName  = regexp.MustCompile(`(?i)\.(nd)?jsonl?(\.gz)?$`)
 	jsonStart = regexp.MustCompile(`^\s*(\[|\{\s*")`)
 	// wrapperStart opens a list of records, or a mutation that sets a list or one record.
 	wrapperStart = regexp.MustCompile(`^\s*(?:\[|\{\s*"set"\s*:\s*[\[{])`)
@@ -34,9 +36,8 @@ func jsonRecords(name string, text []byte) ([]record, error) {
 	}
 	if opening := wrapperStart.Find(text); opening != nil {
 		// A decoder in the middle of a list does not say where a fault is.
-		var syntax *json.SyntaxError
-		if errors.As(json.Unmarshal(text, new(json.RawMessage)), &syntax) {
-			return nil, fmt.Errorf("%s:%d: not valid JSON: %w", name, lineAt(syntax.Offset), syntax)
+		if err := textfile.CheckJSON(name, text); err != nil {
+			return nil, err
 		}
 		if opening[len(opening)-1] == '{' {
 			return singleRecord(name, decoder, lineAt)

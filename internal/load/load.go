@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 	"time"
@@ -31,7 +32,7 @@ type record struct {
 	text []byte
 }
 
-// Parse tells RDF from JSON, and gzip from plain, by the content.
+// Parse tells gzip from plain by the content, and JSON from RDF by the content or the name.
 func Parse(name string, raw []byte) (*File, error) {
 	if bytes.HasPrefix(raw, []byte{0x1f, 0x8b}) {
 		unzipped, err := gzip.NewReader(bytes.NewReader(raw))
@@ -47,7 +48,7 @@ func Parse(name string, raw []byte) (*File, error) {
 		return nil, err
 	}
 	f := &File{name: name, mutation: rdfMutation}
-	if jsonStart.Match(text) {
+	if jsonStart.Match(text) || jsonName.MatchString(name) {
 		f.mutation = jsonMutation
 		f.records, err = jsonRecords(name, text)
 	} else {
@@ -80,12 +81,31 @@ func (f *File) Load(ctx context.Context, client *dgraph.Client, progress io.Writ
 		return nil
 	})
 	if refusal := (*dgraph.Refusal)(nil); errors.As(err, &refusal) && failed != nil {
-		return fmt.Errorf("%s:%d: %s (nothing was loaded)", f.name, f.culprit(ctx, client, failed, refusal).line, refusal.Message)
+		line := f.culprit(ctx, client, failed, refusal).line
+		return fmt.Errorf("%s:%d: %s (nothing was loaded)", f.name, line, plainly(refusal.Message))
 	}
 	if err == nil {
 		fmt.Fprintf(progress, "Loaded %s from %s.\n", f.size(), f.name)
 	}
 	return err
+}
+
+var (
+	goParseError = regexp.MustCompile(`(?:strconv\.Parse(Int|Float|Bool): parsing|parsing (time)) ("(?:[^"\\]|\\.)*").*`)
+	kinds        = map[string]string{"Int": "a whole number of 64 bits", "Float": "a number", "Bool": "true or false", "time": "a DateTime such as 2006-01-02T15:04:05Z"}
+)
+
+// plainly rewords the errors that Dgraph passes on from Go's parsers.
+func plainly(message string) string {
+	if match := goParseError.FindStringSubmatch(message); match != nil {
+		return match[3] + " is not " + kinds[match[1]+match[2]]
+	}
+	return message
+}
+
+// HasTypes reports whether the file gives any node a type, without which GraphQL does not see it.
+func (f *File) HasTypes() bool {
+	return slices.ContainsFunc(f.records, func(r record) bool { return bytes.Contains(r.text, []byte("dgraph.type")) })
 }
 
 func (f *File) size() string {

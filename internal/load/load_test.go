@@ -55,8 +55,8 @@ func TestParseNamesThePlace(t *testing.T) {
 		"[]":                               "f: the file has no records",
 		whole[:len(whole)-4]:               "f: its gzip is damaged",
 		"\n_:a <p> \"caf\xe9\" .":          "f:2:13: byte 0xE9 is not UTF-8",
-		"[\n{},\n{},]":                     "f:3: not valid JSON",
-		"[\n{},\n{":                        "f:3: not valid JSON",
+		"[\n{},\n{},]":                     "f:3:4: not valid JSON",
+		"[\n{},\n{":                        "f:3:1: not valid JSON",
 		"[\n{},\n7]":                       "f:3: a record must be a JSON object",
 		"{\"p\": 1}\n{\"p\": }\n":          "f:2: not valid JSON",
 		"{\"p\": 1}\n}\n{\"p\": 2}":        "f:2: ",
@@ -66,6 +66,13 @@ func TestParseNamesThePlace(t *testing.T) {
 		if _, err := Parse("f", []byte(text)); !strings.HasPrefix(fmt.Sprint(err), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
+	}
+}
+
+func TestJSONIsKnownByItsName(t *testing.T) {
+	_, err := Parse("f.json.gz", []byte(zipped(t, "// note\n[{}]")))
+	if !strings.HasPrefix(fmt.Sprint(err), "f.json.gz:1: not valid JSON") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -5,6 +5,7 @@ package textfile
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -21,6 +22,30 @@ func Read(path string) ([]byte, error) {
 	return Decode(path, raw)
 }
 
+// ReadJSON is [Read] for a file that must be JSON.
+func ReadJSON(path string) ([]byte, error) {
+	text, err := Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return text, CheckJSON(path, text)
+}
+
+// CheckJSON says where a text stops being JSON.
+func CheckJSON(name string, text []byte) error {
+	var syntax *json.SyntaxError
+	if !errors.As(json.Unmarshal(text, new(json.RawMessage)), &syntax) {
+		return nil
+	}
+	return fmt.Errorf("%s:%s: not valid JSON: %w", name, place(text, max(int(syntax.Offset)-1, 0)), syntax)
+}
+
+// place returns the "line:column" of a byte.
+func place(text []byte, offset int) string {
+	before := text[:offset]
+	return fmt.Sprintf("%d:%d", bytes.Count(before, []byte("\n"))+1, utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:])+1)
+}
+
 // Decode is [Read] for bytes from elsewhere. Name appears in errors.
 func Decode(name string, raw []byte) ([]byte, error) {
 	text, err := toUTF8(raw)
@@ -35,16 +60,12 @@ func Decode(name string, raw []byte) ([]byte, error) {
 		return text, nil
 	}
 	// A legacy code page does not say which one it is, so it is not guessed at.
-	line, column := 1, 1
-	for {
-		r, size := utf8.DecodeRune(text)
+	for at := 0; ; {
+		r, size := utf8.DecodeRune(text[at:])
 		if r == utf8.RuneError && size == 1 {
-			return nil, fmt.Errorf("%s:%d:%d: byte 0x%02X is not UTF-8, so the encoding may be a code page such as Windows-1252; save it as UTF-8", name, line, column, text[0])
+			return nil, fmt.Errorf("%s:%s: byte 0x%02X is not UTF-8, so the encoding may be a code page such as Windows-1252; save it as UTF-8", name, place(text, at), text[at])
 		}
-		if column++; r == '\n' {
-			line, column = line+1, 1
-		}
-		text = text[size:]
+		at += size
 	}
 }
 

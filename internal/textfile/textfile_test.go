@@ -57,6 +57,20 @@ func TestDecodeNamesWhatItCannotRead(t *testing.T) {
 	}
 }
 
+func TestCheckJSON(t *testing.T) {
+	for text, want := range map[string]string{
+		`{"a": [1]}`:          "<nil>",
+		"":                    "f:1:1: not valid JSON: unexpected end",
+		"{\n\"é\": NaN}":      "f:2:6: not valid JSON",
+		"{\"a\": 1,\n}":       "f:2:1: not valid JSON",
+		"// note\n{\"a\": 1}": "f:1:1: not valid JSON",
+	} {
+		if got := fmt.Sprint(CheckJSON("f", []byte(text))); !strings.HasPrefix(got, want) {
+			t.Errorf("%q: got %s, want %s", text, got, want)
+		}
+	}
+}
+
 func TestSchemaSources(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for _, name := range []string{"s/b.graphql", "s/a.GQL", "s/deep/c.graphqls", "s/.#b.graphql", "s/.git/d.graphql", "s/notes.txt", "other/schema.txt"} {
