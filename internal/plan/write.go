@@ -12,6 +12,7 @@ type Write struct {
 	Type   *model.Type
 
 	// Match lists, under [RowsKey], the nodes that an update or a delete picks.
+	// It is nil if the filter or the rules let none through.
 	Match *Fetch
 	// Inputs are the nodes of an add.
 	Inputs []*Input

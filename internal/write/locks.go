@@ -12,6 +12,9 @@ import (
 // Locks is the number of lock slots that a node has.
 const Locks = 16
 
+// noLock leaves the locks out, for a preview.
+const noLock = -1
+
 // holdLocks makes a delete conflict with a concurrent write that links to the
 // same node. Dgraph aborts only transactions that write the same entry, and
 // adding to a list does not clash with clearing it, so half a pair could survive.
@@ -20,7 +23,7 @@ const Locks = 16
 // write. A delete takes all of a node's slots and any other write takes one,
 // so that writers to a popular node seldom wait for each other.
 func (w *writer) holdLocks(lock int) {
-	if len(w.changes.Mutations) == 0 || lock < 0 {
+	if len(w.changes.Mutations) == 0 || lock == noLock {
 		return
 	}
 	m := &w.changes.Mutations[0]

@@ -127,7 +127,7 @@ func lookUp(w *plan.Write, store Store) (*found, error) {
 		}
 	}
 	fetch, byBlock := lookupRequest(w)
-	if fetch == nil {
+	if fetch == nil || w.Action != model.Add && len(f.matched) == 0 {
 		return f, nil
 	}
 	blocks, err := read(store, fetch, nil)

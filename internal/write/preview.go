@@ -2,7 +2,6 @@ package write
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -20,58 +19,89 @@ const previewUID = 0xf001
 // names a stored node, that any other is new, and that no link is displaced.
 func Preview(w *plan.Write) []*plan.Fetch {
 	store := &recorder{}
-	supposed := &found{byUID: map[uint64]stored{}, byKey: map[keyValue][]stored{}}
-	next := uint64(previewUID)
-	suppose := func(t *model.Type) stored {
-		next++
-		return stored{dql.Node{UID: next - 1}, []string{t.Dgraph}}
-	}
 	if w.Match != nil {
-		store.fetches, supposed.matched = []*plan.Fetch{w.Match}, []stored{suppose(w.Type)}
+		store.fetches = append(store.fetches, w.Match)
+	} else if w.Action != model.Add {
+		return []*plan.Fetch{{Title: "write", DQL: "# nothing: the filter and the caller's rules let no node through\n"}}
 	}
 	if lookup, _ := lookupRequest(w); lookup != nil {
 		store.fetches = append(store.fetches, lookup)
 	}
-	defined := map[keyValue]bool{}
+	supposed, madeUp := suppose(w)
+	write := &plan.Fetch{Title: "write"}
+	if madeUp {
+		write.Title += " (uids from 0xf001 stand for nodes that the steps before find)"
+	}
+	// A fixed time keeps the output repeatable.
+	changes, err := compute(w, store, supposed, time.Unix(0, 0).UTC(), noLock)
+	if err != nil {
+		write.DQL = "# refused, unless Dgraph holds other nodes than supposed: " + strings.ReplaceAll(err.Error(), "\n", " ") + "\n"
+		return append(store.fetches, write)
+	}
+	for _, m := range changes.Mutations {
+		write.DQL += dql.MutationText(m.Delete, m.Set)
+	}
+	write.DQL = cmp.Or(write.DQL, "# nothing, unless Dgraph holds other nodes than supposed\n")
+	var payload []*plan.Fetch
+	if w.Payload != nil {
+		payload = append(payload, w.Payload)
+	}
+	if w.Action == model.Delete {
+		return slices.Concat(store.fetches, payload, []*plan.Fetch{write})
+	}
+	before, after := guardsAround(w, changes)
+	return slices.Concat(store.fetches, before, []*plan.Fetch{write}, after, payload)
+}
+
+// suppose makes up what a preview's lookups find, and reports whether it had to make up a uid.
+func suppose(w *plan.Write) (*found, bool) {
+	supposed := &found{byUID: map[uint64]stored{}, byKey: map[keyValue][]stored{}}
 	onlyRefers := func(in *plan.Input, nested bool) bool {
 		return nested && len(in.Values) == len(in.Keys) && len(in.Links) == 0
 	}
+	defined := map[keyValue]bool{}
 	eachInput(w, func(in *plan.Input, nested bool) {
+		if in.HasUID {
+			supposed.byUID[in.UID] = stored{dql.Node{UID: in.UID}, append(supposed.byUID[in.UID].types, in.Type.Dgraph)}
+		}
 		for _, k := range in.Keys {
 			defined[keyOf(k)] = defined[keyOf(k)] || !onlyRefers(in, nested)
 		}
 	})
+	next := uint64(previewUID)
+	makeUp := func(t *model.Type) stored {
+		for supposed.byUID[next].types != nil {
+			next++
+		}
+		next++
+		return stored{dql.Node{UID: next - 1}, []string{t.Dgraph}}
+	}
+	if w.Match != nil {
+		supposed.matched = []stored{makeUp(w.Type)}
+	}
 	eachInput(w, func(in *plan.Input, _ bool) {
-		if in.HasUID {
-			supposed.byUID[in.UID] = stored{dql.Node{UID: in.UID}, append(supposed.byUID[in.UID].types, in.Type.Dgraph)}
-		} else if len(in.Keys) > 0 && !defined[keyOf(in.Keys[0])] {
+		if !in.HasUID && len(in.Keys) > 0 && !defined[keyOf(in.Keys[0])] {
 			defined[keyOf(in.Keys[0])] = true
-			supposed.byKey[keyOf(in.Keys[0])] = []stored{suppose(in.Type)}
+			supposed.byKey[keyOf(in.Keys[0])] = []stored{makeUp(in.Type)}
 		}
 	})
-	// A fixed time keeps the output repeatable.
-	changes, err := compute(w, store, supposed, time.Unix(0, 0).UTC(), -1)
-	title := "write"
-	if next > previewUID {
-		title += " (uids from 0xf001 stand for nodes that the steps before find)"
-	}
-	writes := []*plan.Fetch{{Title: title}}
-	if err != nil {
-		writes[0].DQL = "# refused, unless Dgraph holds other nodes than supposed: " + strings.ReplaceAll(err.Error(), "\n", " ") + "\n"
-	} else {
-		for _, m := range changes.Mutations {
-			writes[0].DQL += dql.MutationText(m.Delete, m.Set)
+	return supposed, next > previewUID
+}
+
+// guardsAround sorts the rule checks into those of stored nodes, which come
+// before the write, and those of the new nodes, which follow it.
+func guardsAround(w *plan.Write, changes *Changes) (before, after []*plan.Fetch) {
+	for guard, fetch := range w.Guards {
+		if guard.Action != model.Add {
+			before = append(before, &plan.Fetch{Title: fetch.Title + ", if one is upserted or loses a link", DQL: fetch.DQL})
+		} else if slices.ContainsFunc(changes.Created, func(c Created) bool { return c.Type == guard.Type }) {
+			after = append(after, fetch)
 		}
 	}
-	guards := slices.SortedFunc(maps.Values(w.Guards), func(a, b *plan.Fetch) int { return cmp.Compare(a.Title, b.Title) })
-	var payload []*plan.Fetch
-	if w.Payload != nil {
-		payload = []*plan.Fetch{w.Payload}
-	}
-	if w.Action == model.Delete {
-		return slices.Concat(store.fetches, payload, writes)
-	}
-	return slices.Concat(store.fetches, writes, guards, payload)
+	byTitle := func(a, b *plan.Fetch) int { return cmp.Compare(a.Title, b.Title) }
+	slices.SortFunc(before, byTitle)
+	slices.SortFunc(after, byTitle)
+	return before, after
 }
 
 // recorder is a Store that finds nothing, and keeps what it was asked.

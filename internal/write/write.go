@@ -138,23 +138,27 @@ func (w *writer) update() error {
 		w.changes.Roots = append(w.changes.Roots, match.node)
 	}
 	w.changes.Count = len(nodes)
-	set := w.Set
-	if set == nil {
-		set = &plan.Input{Type: w.Type} // for the defaults
-	}
-	if err := w.checkNewKeys(set, nodes); err != nil {
-		return err
-	}
-	for _, node := range nodes {
-		if err := w.fill(node, set, nil); err != nil {
-			return err
-		}
-	}
-	if err := w.flush(); err != nil || w.Remove == nil {
+	if err := w.set(nodes); err != nil || w.Remove == nil {
 		return err
 	}
 	for _, node := range nodes {
 		if err := w.remove(node, w.Remove); err != nil {
+			return err
+		}
+	}
+	return w.flush()
+}
+
+// set applies an update's set. As in Dgraph, the update defaults come only with one.
+func (w *writer) set(nodes []*draft) error {
+	if w.Set == nil {
+		return nil
+	}
+	if err := w.checkNewKeys(w.Set, nodes); err != nil {
+		return err
+	}
+	for _, node := range nodes {
+		if err := w.fill(node, w.Set, nil); err != nil {
 			return err
 		}
 	}
@@ -244,7 +248,7 @@ func (w *writer) checkLosers() error {
 		if denied, err := w.denied(t, nodes, model.Update); err != nil {
 			return err
 		} else if len(denied) > 0 {
-			return ErrDenied
+			return fmt.Errorf("%w: a link would be taken from a %s whose update rule does not hold", ErrDenied, t.Name)
 		}
 	}
 	clear(w.links.losers)

@@ -7,6 +7,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/model"
 	"github.com/gql2dql/gql2dql/internal/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
 // guessedWrites is how many nodes a mutation is taken to touch.
@@ -16,7 +17,7 @@ const guessedWrites = 10
 func (p *planner) write(f *bind.Field) plan.Field {
 	out, w := f.Out, f.Write.Plan
 	p.writing = true
-	if w.Action != model.Add {
+	if w.Action != model.Add && !filter.Is(f.Write.Where, filter.False) {
 		r := p.request()
 		p.choosing = hasChoices(f.Write.Where)
 		block := r.rootSet(w.Type, f.Write.Where).block()
