@@ -68,13 +68,13 @@ func (c *cascade) requires(s Selection) filter.Node {
 		case f.Model != nil && f.Model.Stored() && c.covers(f.Model):
 			terms = append(terms, hasValue(f.Model))
 		case f.Rows != nil && c.covers(f.Rows.Edge):
-			terms = append(terms, hasRows(f.Rows))
+			terms = append(terms, ofAnyType(s, f.Rows.Hop, func(hop filter.Hop) filter.Node { return hasRows(hop, f.Rows) }))
 		case f.Totals != nil && c.only == nil:
 			for _, total := range f.Totals.Fields {
 				if field := total.Measure.Field; field != nil {
 					hop := f.Totals.Hop
 					hop.Where = filter.All(hop.Where, filter.Has{Field: field})
-					terms = append(terms, filter.Some(hop))
+					terms = append(terms, ofAnyType(s, hop, filter.Some))
 				}
 			}
 		}
@@ -82,8 +82,27 @@ func (c *cascade) requires(s Selection) filter.Node {
 	return filter.All(terms...)
 }
 
+// ofAnyType asks for a fragment's edge from each selected type that has its
+// predicate, since a plan may look for an edge only on the type that owns it.
+func ofAnyType(s Selection, hop filter.Hop, require func(filter.Hop) filter.Node) filter.Node {
+	if hop.Edge.Owner == s.Variants[len(s.Variants)-1].Type {
+		return require(hop)
+	}
+	var terms []filter.Node
+	for _, variant := range s.Variants {
+		fields := variant.Type.Fields
+		if i := slices.IndexFunc(fields, func(f *model.Field) bool { return f.Pred == hop.Edge.Pred && f.Target == hop.Edge.Target }); i >= 0 {
+			hop.Edge = fields[i]
+			terms = append(terms, require(hop))
+		}
+	}
+	return filter.Any(terms...)
+}
+
+// covers follows Dgraph, where naming a predicate names it in every language.
 func (c *cascade) covers(f *model.Field) bool {
-	return c.only == nil || slices.Contains(c.only, f.Pred)
+	untagged := dql.Pred{Name: f.Pred.Name, Reverse: f.Pred.Reverse}
+	return c.only == nil || slices.Contains(c.only, f.Pred) || slices.Contains(c.only, untagged)
 }
 
 // hasValue asks for each language apart, since has() takes only one.
@@ -100,12 +119,12 @@ func hasValue(f *model.Field) filter.Node {
 	return filter.Any(terms...)
 }
 
-func hasRows(r *Rows) filter.Node {
+func hasRows(hop filter.Hop, r *Rows) filter.Node {
 	if r.Offset == 0 || r.First < 0 {
-		return filter.Some(r.Hop)
+		return filter.Some(hop)
 	}
 	beyondOffset := scalar.Test{Op: dql.Gt, Values: []scalar.Value{scalar.OfInt(r.Offset)}}
-	return filter.Totals(r.Hop, filter.Total{Measure: model.Count, Test: beyondOffset})
+	return filter.Totals(hop, filter.Total{Measure: model.Count, Test: beyondOffset})
 }
 
 // requireDistance handles vector_distance under @cascade: only a similarity query gives it a value.

@@ -27,18 +27,21 @@ func (b *binder) customField(m operation.Merged) plan.Field {
 		b.failf(d.Position, "@cascade has no effect on the result of a @custom(dql:) query; put it in the DQL")
 	}
 	name := m[0].Definition.Type.Name()
-	t := b.schema.ByName[name]
 	switch {
-	case t != nil:
-		out := b.out(m[0], plan.Nodes)
-		out.Object = b.customSelection(t, m.Selections())
-		return out
-	case len(m[0].SelectionSet) > 0:
+	case len(m[0].SelectionSet) == 0:
+		return b.out(m[0], plan.Leaf)
+	case model.Scalar(name).Geo():
 		out := b.out(m[0], plan.Geo)
 		out.Object = b.geoSelection(name, m.Selections())
 		return out
 	}
-	return b.out(m[0], plan.Leaf)
+	t := b.schema.ByName[name]
+	if t == nil { // a generated type, such as TAggregateResult
+		t = &model.Type{Name: name}
+	}
+	out := b.out(m[0], plan.Nodes)
+	out.Object = b.customSelection(t, m.Selections())
+	return out
 }
 
 // customSelection reads each field from the key of its name, which the DQL's aliases give.
@@ -47,24 +50,37 @@ func (b *binder) customSelection(t *model.Type, set ast.SelectionSet) *plan.Obje
 	for _, possible := range possibleTypes(t) {
 		variant := plan.Variant{DgraphType: possible.Dgraph}
 		for _, m := range b.collect(possible.Name, set) {
-			f := possible.ByName[m[0].Name]
-			switch {
-			case m[0].Name == "__typename":
-				variant.Fields = append(variant.Fields, constant(m[0], possible.Name))
-				continue
-			case f == nil || len(m[0].Arguments) > 0:
-				b.failf(m[0].Position, "%s is computed or takes arguments, which the result of a @custom(dql:) query cannot do", m[0].Name)
-				continue
-			case f.Needs != "":
-				b.failf(m[0].Position, "%s needs %s, which is not supported", f, f.Needs)
-			}
-			out := b.customField(m)
-			if out.Slot = slices.Index(object.Keys, f.RemoteName); out.Slot < 0 {
-				out.Slot, object.Keys = len(object.Keys), append(object.Keys, f.RemoteName)
-			}
-			variant.Fields = append(variant.Fields, out)
+			variant.Fields = append(variant.Fields, b.customMember(object, possible, m))
 		}
 		object.Variants = append(object.Variants, variant)
 	}
+	typeless := &object.Variants[len(object.Variants)-1]
+	for _, variant := range object.Variants[:len(object.Variants)-1] {
+		for _, f := range variant.Fields {
+			if !slices.ContainsFunc(typeless.Fields, func(have plan.Field) bool { return have.Name == f.Name }) {
+				typeless.Fields = append(typeless.Fields, f)
+			}
+		}
+	}
 	return object
+}
+
+// customMember binds one field of t, and adds its key to the object's.
+func (b *binder) customMember(object *plan.Object, t *model.Type, m operation.Merged) plan.Field {
+	key := m[0].Name
+	switch f := t.ByName[key]; {
+	case key == "__typename":
+		return constant(m[0], t.Name)
+	case f != nil && f.Needs != "":
+		b.failf(m[0].Position, "%s needs %s, which is not supported", f, f.Needs)
+	case len(m[0].Arguments) > 0:
+		b.failf(m[0].Position, "the arguments of %s have no effect on the result of a @custom(dql:) query; put them in the DQL", key)
+	case f != nil:
+		key = f.RemoteName
+	}
+	out := b.customField(m)
+	if out.Slot = slices.Index(object.Keys, key); out.Slot < 0 {
+		out.Slot, object.Keys = len(object.Keys), append(object.Keys, key)
+	}
+	return out
 }

@@ -48,7 +48,8 @@ func (b *binder) page(args input.Value, sorted bool) (first, offset int64) {
 	return first, offset
 }
 
-// possibleTypes returns the types that a selection on t has a variant for.
+// possibleTypes returns the types that a selection on t has a variant for. The last
+// is for a node without a type, to which Dgraph applies every fragment.
 func possibleTypes(t *model.Type) []*model.Type {
 	if t.Kind == ast.Object {
 		return t.Objects
@@ -90,6 +91,14 @@ func (b *binder) selection(t *model.Type, set ast.SelectionSet, c *cascade) Sele
 			}
 		}
 		s.Variants = append(s.Variants, variant)
+	}
+	typeless := &s.Variants[len(s.Variants)-1]
+	for _, variant := range s.Variants[:len(s.Variants)-1] {
+		for _, f := range variant.Fields {
+			if !slices.ContainsFunc(typeless.Fields, func(have *Field) bool { return have.Out.Name == f.Out.Name }) {
+				typeless.Fields = append(typeless.Fields, f)
+			}
+		}
 	}
 	return s
 }
