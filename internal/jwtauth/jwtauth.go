@@ -32,11 +32,16 @@ type Verifier struct {
 // Keys from a JWK URL are fetched again this often, and sooner for a token whose key is unknown.
 const (
 	refreshInterval    = 15 * time.Minute
-	unknownKeyInterval = 5 * time.Second
+	unknownKeyInterval = 10 * time.Second
+	fetchTimeout       = 5 * time.Second
 )
 
 // New returns a Verifier. It fetches JWKs when the first token comes, and refreshes them until ctx ends.
 func New(ctx context.Context, config *model.Authorization, log *slog.Logger) *Verifier {
+	return refreshing(ctx, config, log, refreshInterval)
+}
+
+func refreshing(ctx context.Context, config *model.Authorization, log *slog.Logger, every time.Duration) *Verifier {
 	methods := []string{config.Algo}
 	if len(config.JWKURLs) > 0 {
 		// Never HS: a published key must not serve as a shared secret.
@@ -45,10 +50,10 @@ func New(ctx context.Context, config *model.Authorization, log *slog.Logger) *Ve
 	v := &Verifier{config: config, parser: jwt.NewParser(jwt.WithValidMethods(methods), jwt.WithJSONNumber())}
 	v.jwks = sync.OnceValues(func() (keyfunc.Keyfunc, error) {
 		return keyfunc.NewDefaultOverrideCtx(ctx, config.JWKURLs, keyfunc.Override{
-			HTTPTimeout:       5 * time.Second,
-			RefreshInterval:   refreshInterval,
+			HTTPTimeout:       fetchTimeout,
+			RefreshInterval:   every,
 			RefreshUnknownKID: rate.NewLimiter(rate.Every(unknownKeyInterval), 2),
-			RateLimitWaitMax:  time.Second,
+			RateLimitWaitMax:  fetchTimeout, // the library bounds the fetch for an unknown key by this too
 			RefreshErrorHandlerFunc: func(address string) func(context.Context, error) {
 				return func(_ context.Context, err error) { logFetchError(log, address, err) }
 			},
@@ -112,11 +117,14 @@ func (v *Verifier) key(ctx context.Context, token *jwt.Token) (any, error) {
 
 // checkAudience follows Dgraph: a token that names audiences must name one of the schema's.
 func (v *Verifier) checkAudience(claims jwt.MapClaims) error {
-	named, err := claims.GetAudience()
-	if err == nil && len(named) > 0 && !slices.ContainsFunc(named, func(aud string) bool { return slices.Contains(v.config.Audience, aud) }) {
+	named, isList := claims["aud"].([]any)
+	if !isList && claims["aud"] != nil {
+		named = []any{claims["aud"]}
+	}
+	if len(named) > 0 && !slices.ContainsFunc(v.config.Audience, func(aud string) bool { return slices.Contains(named, any(aud)) }) {
 		return errors.New("its audience is not in the schema's Audience")
 	}
-	return err
+	return nil
 }
 
 // flatten lays the namespace's claims over the token's own. The namespace may hold JSON in a string.
