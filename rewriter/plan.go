@@ -18,8 +18,8 @@ type handle = plan.Handle
 type Step struct {
 	Title string `json:"title"`
 	DQL   string `json:"dql"`
-	// Variables are the DQL parameters that are known beforehand. A step that
-	// declares $uids gets it from the steps before.
+	// Variables are the DQL parameters that are known beforehand. Any other that
+	// has no default is a list of uids from the steps before.
 	Variables map[string]string `json:"variables,omitempty"`
 }
 
@@ -28,27 +28,31 @@ type Step struct {
 // finds, so its writes are shown for the case that their title states.
 func (p *Plan) Steps() []Step {
 	var steps []Step
-	add := func(fetch *plan.Fetch) {
-		for _, window := range fetch.Windows {
-			steps = append(steps, Step{Title: fmt.Sprintf("try the first %d candidates, and stop if the page is full", window.Size), DQL: window.DQL})
-		}
-		steps = append(steps, Step{fetch.Title, fetch.DQL, fetch.Vars})
-	}
 	planned := plan.Of(p)
 	for _, fetch := range planned.Fetches {
-		add(fetch)
+		steps = appendSteps(steps, "", fetch)
 	}
 	walkFields(planned.Fields, func(f *plan.Field) {
 		if f.Sort != nil {
-			add(f.Sort.Page)
+			steps = appendSteps(steps, "", f.Sort.Page)
 		}
 		if f.Write != nil {
 			for _, fetch := range write.Preview(f.Write) {
-				steps = append(steps, Step{Title: f.Name + ": " + fetch.Title, DQL: fetch.DQL})
+				steps = appendSteps(steps, f.Name+": ", fetch)
 			}
 		}
 	})
 	return steps
+}
+
+func appendSteps(steps []Step, prefix string, fetch *plan.Fetch) []Step {
+	for _, window := range fetch.Windows {
+		steps = appendSteps(steps, prefix, window.Fetch)
+	}
+	for _, scan := range fetch.Scans {
+		steps = appendSteps(steps, prefix, scan.Fetch)
+	}
+	return append(steps, Step{prefix + fetch.Title, fetch.DQL, fetch.Vars})
 }
 
 // Notes says, for each nested filter, what was chosen and why. It is empty unless [Options].Explain is set.

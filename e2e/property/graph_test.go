@@ -97,6 +97,8 @@ var fieldsOf = map[string][]*field{
 		many(scalar("ints", "Person.ints", ints, comparison)), many(scalar("floats", "Person.floats", floats, comparison)),
 		many(scalar("words", "Person.words", words, comparison)), many(scalar("dates", "Person.dates", moments, comparison)),
 		many(scalar("looseInts", "Person.looseInts", ints, nil)), many(scalar("looseWords", "Person.looseWords", words, nil)),
+		many(scalar("hashedWords", "Person.hashedWords", words, equality)), many(scalar("termWords", "Person.termWords", words, nil)),
+		many(scalar("trigramWords", "Person.trigramWords", words, nil)), scalar("motto", "Person.motto", words, nil),
 		many(scalar("colors", "Person.colors", colors, nil)),
 		many(edge("items", "Person.items", "Item", "owner")), many(edge("friends", "Person.friends", "User", "friends")),
 		edge("desk", "Person.desk", "Desk", "user"), edge("boss", "Person.boss", "User", ""), edge("pinned", "Person.pinned", "Post", ""),

@@ -90,7 +90,7 @@ func (r *run) job(fields []plan.Field, replies map[*plan.Fetch]shape.Reply) shap
 // firstFull tries a fetch's windows before the fetch itself.
 func (r *run) firstFull(fetch *plan.Fetch) ([]byte, error) {
 	for _, window := range fetch.Windows {
-		reply, err := r.Query(&plan.Fetch{Title: "a window of candidates", DQL: window.DQL, Sums: fetch.Sums}, nil)
+		reply, err := r.Query(window.Fetch, nil)
 		if err != nil {
 			return nil, err
 		}
@@ -103,9 +103,9 @@ func (r *run) firstFull(fetch *plan.Fetch) ([]byte, error) {
 
 // Query sends one request in the current transaction.
 func (r *run) Query(fetch *plan.Fetch, uids []uint64) ([]byte, error) {
-	vars := fetch.Vars
-	if uids != nil {
-		vars = map[string]string{"$" + string(plan.UIDs): dql.UIDList(uids)}
+	vars, err := r.parameters(fetch, uids)
+	if err != nil {
+		return nil, err
 	}
 	start := time.Now()
 	reply, err := r.txn.Query(r.ctx, fetch.DQL, vars)
@@ -117,6 +117,31 @@ func (r *run) Query(fetch *plan.Fetch, uids []uint64) ([]byte, error) {
 		err = shape.CheckSums(reply.JSON)
 	}
 	return reply.JSON, err
+}
+
+// parameters runs the fetch's scans. Those of one list share a request.
+func (r *run) parameters(fetch *plan.Fetch, uids []uint64) (map[string]string, error) {
+	if uids == nil && len(fetch.Scans) == 0 {
+		return fetch.Vars, nil
+	}
+	vars, lists := map[string]string{}, map[string][]byte{}
+	if uids != nil {
+		vars["$"+string(plan.UIDs)] = dql.UIDList(uids)
+	}
+	for _, scan := range fetch.Scans {
+		var err error
+		if lists[scan.Fetch.DQL] == nil {
+			if lists[scan.Fetch.DQL], err = r.Query(scan.Fetch, nil); err != nil {
+				return nil, err
+			}
+		}
+		found, err := shape.Matches(lists[scan.Fetch.DQL], scan, r.Limits)
+		if err != nil {
+			return nil, err
+		}
+		vars["$"+string(scan.Param)] = dql.UIDList(found)
+	}
+	return vars, nil
 }
 
 func (r *run) tooLarge() error {

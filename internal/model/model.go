@@ -154,6 +154,12 @@ func (f *Field) Indexed(names ...string) bool {
 	return false
 }
 
+// Equatable reports whether Dgraph's eq is exact on the field. It answers from
+// an index if there is one, and an index of words or trigrams misses some strings.
+func (f *Field) Equatable() bool {
+	return f.Scalar != String && f.Scalar != Enum || len(f.Storage.Indexes) == 0 || f.Indexed("hash", "exact")
+}
+
 // String returns Type.field.
 func (f *Field) String() string { return f.Owner.Name + "." + f.Name }
 

@@ -48,12 +48,24 @@ type Fetch struct {
 	Windows []Window
 	// Sums means that the reply has an [OverflowKey] block to check.
 	Sums bool
+	// Scans run first, and give parameters their values.
+	Scans []Scan
+}
+
+// Scan finds the nodes whose list has an element in Set.
+type Scan struct {
+	Fetch *Fetch
+	// Key is the list's key in each row.
+	Key    string
+	Scalar model.Scalar
+	Set    scalar.Set
+	Param  dql.Param
 }
 
 // Window looks for a first page among the first Size candidates only. Its reply
 // stands if it has Rows rows, or if there were fewer than Size candidates.
 type Window struct {
-	DQL        string
+	*Fetch
 	Size, Rows int64
 }
 

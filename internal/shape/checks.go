@@ -18,6 +18,23 @@ func Fills(reply []byte, block string, window plan.Window) (fills bool, err erro
 	return rows == window.Rows || !candidates.Missing() && candidates.Int < window.Size, nil
 }
 
+// Matches returns the nodes that a scan finds in the reply to its fetch.
+func Matches(reply []byte, scan plan.Scan, limits plan.Limits) (uids []uint64, err error) {
+	defer catch(&err)
+	t, rows := text(reply), 0
+	t.each(t.member(0, plan.RowsKey), func(row int) {
+		countRow(&rows, limits)
+		found := false
+		t.each(t.member(row, scan.Key), func(at int) {
+			found = found || scan.Set.Contains(t.column(at, plan.Column{Scalar: scan.Scalar}))
+		})
+		if found {
+			uids = append(uids, t.uid(row))
+		}
+	})
+	return uids, nil
+}
+
 // CheckSums refuses a reply in which a sum has wrapped around. Such a sum is
 // off by 2^64 or more, and rounding moves a sum of floats by far less.
 func CheckSums(reply []byte) (err error) {

@@ -86,7 +86,7 @@ func (s *shaper) groupRows(g *plan.Grouping, t text) ([]group, error) {
 	var identity []byte
 	index, rows, keys := map[string]int{}, 0, make(group, len(g.Keys))
 	t.each(t.member(0, plan.RowsKey), func(row int) {
-		s.countRow(&rows)
+		countRow(&rows, s.Limits)
 		identity = identity[:0]
 		for i, column := range g.Keys {
 			keys[i] = t.column(row, column)

@@ -64,9 +64,9 @@ func (s *shaper) sorted(f *plan.Field, t text, at int) outcome {
 	return s.endList(true)
 }
 
-func (s *shaper) countRow(rows *int) {
-	if *rows++; *rows > s.Limits.Rows {
-		panic(malformed{plan.Exceeded("the number of rows to sort or group in the front-end", s.Limits.Rows, "max-rows")})
+func countRow(rows *int, limits plan.Limits) {
+	if *rows++; *rows > limits.Rows {
+		panic(malformed{plan.Exceeded("the number of rows to sort, group or test in the front-end", limits.Rows, "max-rows")})
 	}
 }
 
@@ -80,7 +80,7 @@ func (s *shaper) sortList(p *page, t text, at int) []uint64 {
 	var values []scalar.Value
 	keys := p.sort.Keys
 	t.each(at, func(row int) {
-		s.countRow(&p.sorted)
+		countRow(&p.sorted, s.Limits)
 		rows = append(rows, keyed{t.uid(row), len(values)})
 		for _, key := range keys {
 			values = append(values, t.column(row, key.Column))

@@ -26,7 +26,7 @@ type binder struct {
 	strict    bool
 	permitted map[plan.Guard]filter.Node
 
-	depth, nested, fields, values int
+	depth, nested, scans, fields, values int
 	// conditions counts the leaves built, to tell when all of a filter has vanished.
 	conditions int
 	// constants counts the bytes of introspection so far.

@@ -81,15 +81,15 @@ func scalars(values []input.Value) []scalar.Value {
 	return out
 }
 
-func (c comparisons) values() filter.Values {
-	sets := make([]filter.Values, len(c.tests))
+func (c comparisons) values() scalar.Set {
+	sets := make([]scalar.Set, len(c.tests))
 	for i, test := range c.tests {
-		sets[i] = filter.Passing(test)
+		sets[i] = scalar.Passing(test)
 	}
 	if c.missing {
-		sets = append(sets, filter.AllValues.Complement()) // no element is null
+		sets = append(sets, scalar.Everything.Complement()) // no element is null
 	}
-	return filter.Intersection(sets...)
+	return scalar.Intersection(sets...)
 }
 
 // valueConditions reads Dgraph's own filter on a scalar field.
@@ -123,11 +123,11 @@ func (b *binder) valueConditions(f *model.Field, v input.Value) []filter.Node {
 	return terms
 }
 
-func (b *binder) someElement(f *model.Field, v input.Value, set filter.Values) filter.Node {
-	node, err := filter.SomeElement(f, set)
-	if err != nil {
-		b.failf(v.At, "%s: %v", f, err)
-		return filter.False
+func (b *binder) someElement(f *model.Field, v input.Value, set scalar.Set) filter.Node {
+	node := filter.SomeElement(f, set)
+	if _, isScan := node.(*filter.Scan); isScan {
+		b.scans++
+		b.checkNested(v)
 	}
 	return node
 }
@@ -143,7 +143,7 @@ func (b *binder) listConditions(f *model.Field, v input.Value) []filter.Node {
 		case "contains":
 			var each []filter.Node
 			for _, value := range scalars(item.Items) {
-				each = append(each, filter.Compares(f, scalar.Test{Op: dql.Eq, Values: []scalar.Value{value}}))
+				each = append(each, b.someElement(f, item, scalar.Passing(scalar.Test{Op: dql.Eq, Values: []scalar.Value{value}})))
 			}
 			if len(each) == 0 {
 				b.vanished(item)
@@ -177,23 +177,23 @@ func (b *binder) listConditions(f *model.Field, v input.Value) []filter.Node {
 }
 
 // elements returns the values that pass a filter on one element.
-func (b *binder) elements(field string, v input.Value) filter.Values {
+func (b *binder) elements(field string, v input.Value) scalar.Set {
 	if b.depth++; b.depth > b.tuning.Limits.FilterDepth {
 		b.exceed(v.At, "the depth of the filter", b.tuning.Limits.FilterDepth, "max-filter-depth")
 	}
 	defer func() { b.depth-- }()
 	if b.err != nil {
-		return filter.AllValues
+		return scalar.Everything
 	}
-	return connect(b, v, logic[filter.Values]{
-		all: filter.Intersection, any: filter.Union, not: filter.Values.Complement,
-		inner: func(v input.Value) filter.Values { return b.elements(field, v) },
-		key: func(v input.Value) []filter.Values {
+	return connect(b, v, logic[scalar.Set]{
+		all: scalar.Intersection, any: scalar.Union, not: scalar.Set.Complement,
+		inner: func(v input.Value) scalar.Set { return b.elements(field, v) },
+		key: func(v input.Value) []scalar.Set {
 			var c comparisons
 			if c.add(b, field, v); len(c.tests) == 0 && !c.missing {
 				return nil
 			}
-			return []filter.Values{c.values()}
+			return []scalar.Set{c.values()}
 		},
 	})
 }

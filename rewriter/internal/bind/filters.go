@@ -149,11 +149,17 @@ func uids(values []input.Value) filter.Node {
 	return filter.OneOf(list)
 }
 
-// nestedHop reads the filter on an edge of a filter or an order.
-func (b *binder) nestedHop(edge *model.Field, v input.Value, negate bool) filter.Hop {
-	if b.nested++; b.nested > b.tuning.Limits.NestedFilters {
+// checkNested counts a list that the front-end scans as a nested filter too.
+func (b *binder) checkNested(v input.Value) {
+	if b.nested+b.scans > b.tuning.Limits.NestedFilters {
 		b.exceed(v.At, "the number of nested filters", b.tuning.Limits.NestedFilters, "max-nested-filters")
 	}
+}
+
+// nestedHop reads the filter on an edge of a filter or an order.
+func (b *binder) nestedHop(edge *model.Field, v input.Value, negate bool) filter.Hop {
+	b.nested++
+	b.checkNested(v)
 	where := b.where(edge.Target, v)
 	if negate {
 		where = filter.Negate(where)

@@ -68,6 +68,12 @@ type Length struct {
 	N     int64
 }
 
+// Scan holds if a scalar list has an element in Set. DQL cannot tell, so the front-end reads the lists first.
+type Scan struct {
+	Field *model.Field
+	Set   scalar.Set
+}
+
 // Hop is the nodes along an edge that pass Where.
 type Hop struct {
 	Edge  *model.Field
@@ -101,6 +107,7 @@ func (IsType) node()     {}
 func (Has) node()        {}
 func (*Compare) node()   {}
 func (Length) node()     {}
+func (*Scan) node()      {}
 func (*Exists) node()    {}
 func (*Aggregate) node() {}
 func (Total) node()      {}

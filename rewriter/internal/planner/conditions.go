@@ -46,6 +46,8 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 		return cond{n.Func, proofOf(t, n.Field)}
 	case filter.Length:
 		return cond{expr: dql.Compare(n.Op, dql.Count{Of: n.Field.Pred}, dql.Int(n.N))}
+	case *filter.Scan:
+		return cond{dql.InParam(r.scan(n)), proofOf(t, n.Field)}
 	case *filter.Exists:
 		if r.goesBackward(n, scope.size) {
 			r.noteBackward(n, scope.size)
@@ -57,6 +59,19 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 		return cond{expr: r.aggregate(n, scope)}
 	}
 	panic(fmt.Sprintf("planner: %T outside an aggregate", n))
+}
+
+// scan has the front-end find the nodes that pass s, and returns the parameter that holds them.
+func (r *request) scan(s *filter.Scan) dql.Param {
+	r.notef("%s: its lists are read and tested in the front-end, since DQL cannot do that exactly with the index that it has", s.Field)
+	lists, row := r.request(), newRow(1)
+	slot := row.scalar(s.Field)
+	lists.result(plan.RowsKey, dql.Block{Func: dql.Has(s.Field.Pred), Page: r.oneRowTooMany(), Fields: row.fields})
+	param := dql.Param(r.newVar(s.Field.Name))
+	r.query.Params = append(r.query.Params, dql.ParamDecl{Name: param, Type: "string"})
+	fetch := lists.fetch(fmt.Sprintf("read the lists of %s, to find the nodes for $%s", s.Field, param))
+	r.scans = append(r.scans, plan.Scan{Fetch: fetch, Key: row.keys[slot], Scalar: s.Field.Scalar, Set: s.Set, Param: param})
+	return param
 }
 
 // conjunction tests terms on the nodes in scope, and also returns those that pass.

@@ -58,7 +58,8 @@ func (p *planner) groups(f *bind.Field) plan.Field {
 func groupsInDgraph(g *bind.Groups) bool {
 	usable := func(f *model.Field) bool { return f.Stored() && !f.Storage.Lang }
 	return !slices.ContainsFunc(g.Keys, func(key bind.Column) bool {
-		return len(key.Path) > 0 || !usable(key.Field) || key.Field.Scalar == model.Float || key.Field.Scalar == model.DateTime
+		return len(key.Path) > 0 || !usable(key.Field) || !key.Field.Equatable() ||
+			key.Field.Scalar == model.Float || key.Field.Scalar == model.DateTime
 	}) && !slices.ContainsFunc(g.Totals, func(total bind.GroupTotal) bool {
 		// Dgraph's sums of Int64 wrap around silently.
 		field := total.Measure.Field

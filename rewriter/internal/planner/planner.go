@@ -53,7 +53,8 @@ type request struct {
 	defined []definition
 	vars    int
 	// gaps are the fields that would show a sum to have wrapped around.
-	gaps []dql.Field
+	gaps  []dql.Field
+	scans []plan.Scan
 	// quiet keeps a request that repeats another out of the notes.
 	quiet bool
 }
@@ -125,7 +126,7 @@ func (p *planner) followUp(size float64) (*request, set) {
 
 func (r *request) fetch(title string) *plan.Fetch {
 	sums := r.reportGaps()
-	return &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys, Sums: sums}
+	return &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys, Sums: sums, Scans: r.scans}
 }
 
 // result adds a block that the reply reads, and returns its slot. The block is

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
@@ -44,7 +45,8 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 		count := window.block()
 		count.Fields = []dql.Field{{Source: dql.Count{Of: dql.UID{}}}}
 		r.result(plan.WindowKey, count)
-		windows = append(windows, plan.Window{DQL: r.fetch("").DQL, Size: int64(size), Rows: rows.First})
+		title := fmt.Sprintf("try the first %d candidates, and stop if the page is full", int64(size))
+		windows = append(windows, plan.Window{Fetch: r.fetch(title), Size: int64(size), Rows: rows.First})
 	}
 	return windows
 }

@@ -1,0 +1,121 @@
+// Package queries runs written queries on Dgraph: the golden cases, the examples in the docs, odd text and large input.
+package queries
+
+import (
+	"context"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/internal/engine"
+	"github.com/gql2dql/gql2dql/internal/golden"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/server"
+	"github.com/gql2dql/gql2dql/rewriter"
+)
+
+const (
+	root   = "../../"
+	blog   = root + "internal/example"
+	league = root + "rewriter/testdata"
+)
+
+var db *harness.DB
+
+func TestMain(m *testing.M) { harness.Main(m, &db) }
+
+func glob(t *testing.T, pattern string) []string {
+	t.Helper()
+	paths, err := filepath.Glob(pattern)
+	if harness.Must(t, err); len(paths) == 0 {
+		t.Fatalf("no file is %s", pattern)
+	}
+	return paths
+}
+
+// install stores a folder's schema and data, and returns the schema.
+func install(t *testing.T, dir string) string {
+	t.Helper()
+	sdl := harness.Read(t, dir+"/schema.graphql")
+	db.Apply(t, sdl)
+	db.LoadFile(t, glob(t, dir+"/data.*")[0])
+	return sdl
+}
+
+// sameAnswer minds the order of lists only if the query asks for one.
+func sameAnswer(t *testing.T, query string, got []byte, want string) {
+	t.Helper()
+	spell := harness.Unordered
+	if strings.Contains(query, "order:") || strings.Contains(query, "by:") {
+		spell = harness.Canonical
+	}
+	if spell(t, got) != spell(t, []byte(want)) {
+		t.Errorf("%s\ngot  %s\nwant %s", query, got, want)
+	}
+}
+
+var answerLine = regexp.MustCompile(`(?m)^Answer: (.*)$`)
+
+// A golden file shows only that the DQL is stable. Its comment says what that DQL must answer.
+func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
+	for _, dir := range append(glob(t, root+"examples/*"), blog, league) {
+		schema := harness.Load(t, install(t, dir))
+		for _, path := range glob(t, dir+"/*/*"+golden.Extension) {
+			c, err := golden.ReadCase(path)
+			if harness.Must(t, err); c.WantsError() {
+				continue
+			}
+			t.Run(strings.TrimPrefix(path, root), func(t *testing.T) {
+				answer := answerLine.FindStringSubmatch(harness.Read(t, path))
+				if answer == nil {
+					t.Fatal("the case has no Answer line")
+				}
+				for _, strategy := range harness.Strategies {
+					rw, err := rewriter.New(schema, rewriter.Options{Strategy: strategy})
+					harness.Must(t, err)
+					planned, err := rw.Rewrite(c.Request())
+					harness.Must(t, err)
+					result := (&engine.Engine{Client: db.Client, Limits: plan.DefaultLimits}).Run(context.Background(), plan.Of(planned), nil)
+					if len(result.Errors) > 0 {
+						t.Fatalf("under %s: %v", strategy, result.Errors)
+					}
+					sameAnswer(t, c.Request().Query, result.Data, answer[1])
+				}
+			})
+		}
+	}
+}
+
+// example is a query in a page, and the block after it: an answer, an error or DQL.
+var example = regexp.MustCompile("(?s)```graphql\n(.*?)```\n[^`]*```(\\w+)\n(.*?)```")
+
+func TestExamplesInTheDocs(t *testing.T) {
+	sdl := install(t, blog)
+	for _, strategy := range harness.Strategies {
+		endpoint := db.Serve(t, sdl, func(c *server.Config) { c.Strategy = strategy })
+		for _, page := range []string{"docs/filters.md", "README.md"} {
+			text := harness.Read(t, root+page)
+			examples := example.FindAllStringSubmatch(text, -1)
+			if len(examples) == 0 || len(examples) != strings.Count(text, "```graphql") {
+				t.Errorf("%s: a query has no block after it", page)
+			}
+			for _, e := range examples {
+				switch query, want := e[1], e[3]; e[2] {
+				case "json":
+					sameAnswer(t, query, endpoint.Data(t, query), want)
+				case "dql":
+					rw, err := rewriter.New(harness.Load(t, sdl), rewriter.Options{})
+					harness.Must(t, err)
+					planned, err := rw.Rewrite(rewriter.Request{Query: query})
+					harness.Must(t, err)
+					harness.Contains(t, want, planned.String())
+					db.DQL(t, want)
+				default:
+					harness.Contains(t, endpoint.Ask(t, query).Messages(), strings.TrimSpace(want))
+				}
+			}
+		}
+	}
+}
