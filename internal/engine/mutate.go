@@ -59,10 +59,11 @@ func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error)
 	if f.Write == nil {
 		return fmt.Appendf(nil, `"%s":%s`, f.Name, f.JSON), nil, nil
 	}
-	err = r.Client.Write(r.ctx, func(txn *dgraph.Txn) error {
+	var changes *write.Changes
+	var created map[string]uint64
+	err = r.Client.Write(r.ctx, func(txn *dgraph.Txn) (err error) {
 		r.txn = txn
-		changes, err := write.Compute(f.Write, r, time.Now().UTC(), rand.IntN(write.Locks))
-		if err != nil {
+		if changes, err = write.Compute(f.Write, r, time.Now().UTC(), rand.IntN(write.Locks)); err != nil {
 			return err
 		}
 		// A delete's payload shows the nodes as they were.
@@ -72,15 +73,23 @@ func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error)
 			}
 			return err
 		}
-		created, err := r.send(changes)
-		if err == nil {
+		if created, err = r.send(changes); err == nil {
 			err = r.checkCreated(f.Write, changes, created)
 		}
-		if err == nil {
+		// Where it can be, the payload is read now, so that a failure leaves nothing written.
+		if err == nil && !f.Write.PayloadAfterCommit {
 			entry, errs, err = r.payload(f, changes, created)
 		}
 		return err
 	})
+	if err != nil || !f.Write.PayloadAfterCommit {
+		return entry, errs, err
+	}
+	r.txn = r.Client.Read()
+	if entry, errs, err = r.payload(f, changes, created); err != nil {
+		// The cause is not wrapped, because its code would tell a client to try again.
+		err = errors.New("the write was committed, but its payload could not be read: " + err.Error())
+	}
 	return entry, errs, err
 }
 
@@ -127,7 +136,7 @@ func (r *run) checkCreated(w *plan.Write, changes *write.Changes, created map[st
 	return nil
 }
 
-// payload reads the selection before the commit, so that a failure leaves nothing written.
+// payload reads the field's selection, and returns its key and value.
 func (r *run) payload(f *plan.Field, changes *write.Changes, created map[string]uint64) ([]byte, gqlerror.List, error) {
 	message := "Deleted"
 	if changes.Count == 0 {

@@ -25,6 +25,8 @@ type Write struct {
 	Guards map[Guard]*Fetch
 	// Payload reads the selection on the nodes in [UIDs]. It is nil if there is none.
 	Payload *Fetch
+	// PayloadAfterCommit means that Payload reads what Dgraph gets right only once it is committed.
+	PayloadAfterCommit bool
 }
 
 // Guard names one of a [Write]'s rule checks.

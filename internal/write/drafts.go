@@ -20,7 +20,7 @@ type draft struct {
 	typ  *model.Type
 	// definition is the input that gave a new node more than its keys.
 	definition *plan.Input
-	// given holds the fields of a new node that have a value.
+	// given holds the fields of a new node that the input names, and whether each has a value.
 	given map[string]bool
 }
 
@@ -153,10 +153,10 @@ func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 		given, w.touched[d.node.UID] = map[string]bool{}, true
 	}
 	for _, a := range in.Values {
-		if given[a.Field.Name] || a.Null {
+		if given[a.Field.Name] {
 			continue
 		}
-		given[a.Field.Name] = true
+		given[a.Field.Name] = !a.Null
 		for _, v := range a.Values {
 			w.values.Set = append(w.values.Set, dql.Triple{Subject: d.node, Pred: a.Field.Pred, Object: v})
 		}
@@ -184,7 +184,7 @@ func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 func (w *writer) defaults(d *draft, t *model.Type, action model.Action, given map[string]bool) error {
 	for _, f := range t.Fields {
 		text, defaulted := f.Defaults[action]
-		if !defaulted || given[f.Name] {
+		if _, named := given[f.Name]; named || !defaulted { // as in Dgraph, null turns a default down
 			continue
 		}
 		value := scalar.OfTime(w.now)

@@ -50,6 +50,8 @@ type links struct {
 	order   []link
 	// losers are the stored nodes that a moved link was taken from.
 	losers map[*model.Type][]dql.Node
+	// supposeLinked takes each link that is to be removed as stored, for a preview.
+	supposeLinked bool
 }
 
 func newLinks() links {
@@ -209,7 +211,7 @@ func (l *links) cut(from dql.Node, f *model.Field, to dql.Node) {
 func (l *links) cutHalf(node dql.Node, f *model.Field, target dql.Node) {
 	s := slot{node, f.Pred.Name}
 	if !f.List {
-		if !slices.Contains(l.current[s], target) {
+		if !l.supposeLinked && !slices.Contains(l.current[s], target) {
 			return
 		}
 		l.current[s] = nil

@@ -51,6 +51,8 @@ type found struct {
 	matched []stored
 	byUID   map[uint64]stored
 	byKey   map[keyValue][]stored
+	// supposed means that a preview made it all up.
+	supposed bool
 }
 
 // eachInput visits the write's input objects, nested ones too.

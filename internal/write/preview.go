@@ -16,7 +16,8 @@ const previewUID = 0xf001
 
 // Preview lists a write's requests without running them. It supposes that the
 // filter matches one node, that an object with nothing but an ID or @id values
-// names a stored node, that any other is new, and that no link is displaced.
+// names a stored node, that any other is new, and that the only stored links
+// are those that a remove names.
 func Preview(w *plan.Write) []*plan.Fetch {
 	store := &recorder{}
 	if w.Match != nil {
@@ -55,7 +56,7 @@ func Preview(w *plan.Write) []*plan.Fetch {
 
 // suppose makes up what a preview's lookups find, and reports whether it had to make up a uid.
 func suppose(w *plan.Write) (*found, bool) {
-	supposed := &found{byUID: map[uint64]stored{}, byKey: map[keyValue][]stored{}}
+	supposed := &found{byUID: map[uint64]stored{}, byKey: map[keyValue][]stored{}, supposed: true}
 	onlyRefers := func(in *plan.Input, nested bool) bool {
 		return nested && len(in.Values) == len(in.Keys) && len(in.Links) == 0
 	}
@@ -93,7 +94,9 @@ func suppose(w *plan.Write) (*found, bool) {
 func guardsAround(w *plan.Write, changes *Changes) (before, after []*plan.Fetch) {
 	for guard, fetch := range w.Guards {
 		if guard.Action != model.Add {
-			before = append(before, &plan.Fetch{Title: fetch.Title + ", if one is upserted or loses a link", DQL: fetch.DQL})
+			titled := *fetch
+			titled.Title += ", if one is upserted or loses a link"
+			before = append(before, &titled)
 		} else if slices.ContainsFunc(changes.Created, func(c Created) bool { return c.Type == guard.Type }) {
 			after = append(after, fetch)
 		}

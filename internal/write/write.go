@@ -79,6 +79,7 @@ func Compute(w *plan.Write, store Store, now time.Time, lock int) (*Changes, err
 func compute(write *plan.Write, store Store, found *found, now time.Time, lock int) (*Changes, error) {
 	w := &writer{Write: write, store: store, now: now, found: found, byKey: map[keyValue][]*draft{}, touched: map[uint64]bool{}}
 	w.links, w.created = newLinks(), map[*plan.Input]*draft{}
+	w.links.supposeLinked = found.supposed
 	var err error
 	switch w.Action {
 	case model.Add:

@@ -49,6 +49,7 @@ func (b *binder) write(root *model.Root, m operation.Merged) *Write {
 		}
 	}
 	w.payload(t, m)
+	w.Plan.PayloadAfterCommit = needsCommit(w.Write)
 	return w.Write
 }
 
@@ -70,6 +71,9 @@ func (w writer) guard(t *model.Type, action model.Action) {
 	}
 	w.guarded[key] = true
 	if where := w.permits(t, action); !filter.Is(where, filter.True) {
+		if action == model.Add {
+			avoidScans(where)
+		}
 		w.Guards = append(w.Guards, Guard{key, where})
 	}
 }

@@ -47,7 +47,9 @@ func (p *planner) write(f *bind.Field) plan.Field {
 		}
 	}
 	if len(r.query.Blocks) > 0 {
-		w.Payload = r.fetch("read the payload")
+		if w.Payload = r.fetch("read the payload"); w.PayloadAfterCommit {
+			w.Payload.Title += ", after the commit"
+		}
 	}
 	out.Write, out.Object = w, &plan.Object{Keys: r.keys, Unordered: true, Variants: []plan.Variant{{Fields: fields}}}
 	return out

@@ -1,0 +1,66 @@
+package bind
+
+import (
+	"slices"
+
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+)
+
+// Inside a transaction Dgraph finds an index key that it is asked for by value,
+// but a scan of an index misses the keys that the transaction has added. So
+// ranges, searches and orders can be wrong between a write and its commit.
+
+// eachScan visits the comparisons, at any hop, that may scan an index.
+func eachScan(n filter.Node, visit func(*filter.Compare)) {
+	filter.Contains(n, func(leaf filter.Node) bool {
+		switch leaf := leaf.(type) {
+		case *filter.Compare:
+			if leaf.Kind != filter.Equality {
+				visit(leaf)
+			}
+		case *filter.Exists:
+			eachScan(leaf.Where, visit)
+		case *filter.Aggregate:
+			eachScan(leaf.Where, visit)
+		}
+		return false
+	})
+}
+
+// avoidScans makes a condition fit to be tested before the commit, as an add
+// rule must be. A list has to keep its index, since no variable can hold it.
+func avoidScans(n filter.Node) {
+	eachScan(n, func(c *filter.Compare) {
+		c.Indexed = false
+	})
+}
+
+// needsCommit reports whether a write's payload could be wrong if it were read before the commit.
+func needsCommit(w *Write) bool {
+	p := w.Plan
+	if p.Action == model.Delete || !slices.ContainsFunc(w.Payload, func(f *Field) bool { return f.Rows != nil }) {
+		return false
+	}
+	return slices.ContainsFunc(w.Payload, mayScan) || slices.ContainsFunc(p.Inputs, hasLanguages) || hasLanguages(p.Set) || hasLanguages(p.Remove)
+}
+
+// hasLanguages reports whether an input writes a text that has other languages, which that hides until the commit.
+func hasLanguages(in *plan.Input) bool {
+	return in != nil && (slices.ContainsFunc(in.Values, func(a plan.Assignment) bool { return a.Field.Storage.Lang }) ||
+		slices.ContainsFunc(in.Links, func(l plan.Link) bool { return slices.ContainsFunc(l.Targets, hasLanguages) }))
+}
+
+// mayScan reports whether reading a field, or one below it, may scan an index.
+func mayScan(f *Field) (scans bool) {
+	found := func(*filter.Compare) { scans = true }
+	switch {
+	case f.Rows != nil:
+		scans = len(f.Rows.Order) > 0 || slices.ContainsFunc(f.Rows.Selection.Fields, mayScan)
+		eachScan(f.Rows.Where, found)
+	case f.Totals != nil:
+		eachScan(f.Totals.Where, found)
+	}
+	return scans
+}
