@@ -12,14 +12,16 @@ import (
 // but a scan of an index misses the keys that the transaction has added. So
 // ranges, searches and orders can be wrong between a write and its commit.
 
-// eachScan visits the comparisons, at any hop, that may scan an index.
-func eachScan(n filter.Node, visit func(*filter.Compare)) {
+// eachScan visits the comparisons, at any hop, that may scan an index or a predicate.
+func eachScan(n filter.Node, visit func(filter.Node)) {
 	filter.Contains(n, func(leaf filter.Node) bool {
 		switch leaf := leaf.(type) {
 		case *filter.Compare:
 			if leaf.Kind != filter.Equality {
 				visit(leaf)
 			}
+		case *filter.Scan:
+			visit(leaf)
 		case *filter.Exists:
 			eachScan(leaf.Where, visit)
 		case *filter.Aggregate:
@@ -29,11 +31,15 @@ func eachScan(n filter.Node, visit func(*filter.Compare)) {
 	})
 }
 
-// avoidScans makes a condition fit to be tested before the commit, as an add
-// rule must be. A list has to keep its index, since no variable can hold it.
+// avoidScans makes a condition fit to be tested before the commit, as an add rule must be.
 func avoidScans(n filter.Node) {
-	eachScan(n, func(c *filter.Compare) {
-		c.Indexed = false
+	eachScan(n, func(leaf filter.Node) {
+		switch leaf := leaf.(type) {
+		case *filter.Compare:
+			leaf.Indexed, leaf.ByValue = false, len(leaf.Bounds) > 0
+		case *filter.Scan:
+			leaf.Uncommitted = true
+		}
 	})
 }
 
@@ -54,7 +60,7 @@ func hasLanguages(in *plan.Input) bool {
 
 // mayScan reports whether reading a field, or one below it, may scan an index.
 func mayScan(f *Field) (scans bool) {
-	found := func(*filter.Compare) { scans = true }
+	found := func(filter.Node) { scans = true }
 	switch {
 	case f.Rows != nil:
 		scans = len(f.Rows.Order) > 0 || slices.ContainsFunc(f.Rows.Selection.Fields, mayScan)

@@ -37,7 +37,7 @@ func SomeElement(f *model.Field, set scalar.Set) Node {
 	case len(points) <= maxExcluded:
 		return otherThan(f, points, 0)
 	}
-	return &Scan{f, set}
+	return &Scan{Field: f, Set: set}
 }
 
 // otherThan holds if the list is longer than found, plus the number of the values that it has.

@@ -103,7 +103,7 @@ func Compares(f *model.Field, test scalar.Test) Node {
 		return False
 	}
 	if test.Op != dql.Eq {
-		return &Compare{Field: f, Func: dql.Compare(test.Op, f.Pred, test.Values[0].DQL()), Kind: Range, Indexed: sortable(f)}
+		return &Compare{Field: f, Func: dql.Compare(test.Op, f.Pred, test.Values[0].DQL()), Kind: Range, Indexed: sortable(f), Bounds: []scalar.Test{test}}
 	}
 	values := make([]dql.Value, len(test.Values))
 	for i, v := range test.Values {
@@ -119,7 +119,8 @@ func Between(f *model.Field, low, high scalar.Value) Node {
 	if scalar.Compare(low, high) > 0 {
 		return False
 	}
-	return &Compare{Field: f, Func: dql.Between(f.Pred, low.DQL(), high.DQL()), Kind: Range, Indexed: sortable(f)}
+	bounds := []scalar.Test{{Op: dql.Ge, Values: []scalar.Value{low}}, {Op: dql.Le, Values: []scalar.Value{high}}}
+	return &Compare{Field: f, Func: dql.Between(f.Pred, low.DQL(), high.DQL()), Kind: Range, Indexed: sortable(f), Bounds: bounds}
 }
 
 func sortable(f *model.Field) bool {

@@ -49,6 +49,10 @@ type Compare struct {
 	Indexed bool
 	// Identifies marks the @id argument of getT, which every strategy starts from.
 	Identifies bool
+	// Bounds are the tests that make up a Range.
+	Bounds []scalar.Test
+	// ByValue asks that the Bounds be tested on the values, and not through an index.
+	ByValue bool
 }
 
 // CompareKind hints at how many nodes a comparison picks.
@@ -72,6 +76,8 @@ type Length struct {
 type Scan struct {
 	Field *model.Field
 	Set   scalar.Set
+	// Uncommitted asks for the lists that the transaction has written too, which has() misses at the root.
+	Uncommitted bool
 }
 
 // Hop is the nodes along an edge that pass Where.

@@ -43,6 +43,9 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 	case filter.Has:
 		return cond{dql.Has(n.Field.Pred), proofOf(t, n.Field)}
 	case *filter.Compare:
+		if n.ByValue {
+			return cond{r.byValue(n, scope), proofOf(t, n.Field)}
+		}
 		return cond{n.Func, proofOf(t, n.Field)}
 	case filter.Length:
 		return cond{expr: dql.Compare(n.Op, dql.Count{Of: n.Field.Pred}, dql.Int(n.N))}
@@ -66,7 +69,11 @@ func (r *request) scan(s *filter.Scan) dql.Param {
 	r.notef("%s: its lists are read and tested in the front-end, since DQL cannot do that exactly with the index that it has", s.Field)
 	lists, row := r.request(), newRow(1)
 	slot := row.scalar(s.Field)
-	lists.result(plan.RowsKey, dql.Block{Func: dql.Has(s.Field.Pred), Page: r.oneRowTooMany(), Fields: row.fields})
+	owners := dql.Has(s.Field.Pred)
+	if s.Uncommitted {
+		owners = dql.Type(s.Field.Owner.Dgraph)
+	}
+	lists.result(plan.RowsKey, dql.Block{Func: owners, Page: r.oneRowTooMany(), Fields: row.fields})
 	param := dql.Param(r.newVar(s.Field.Name))
 	r.query.Params = append(r.query.Params, dql.ParamDecl{Name: param, Type: "string"})
 	fetch := lists.fetch(fmt.Sprintf("read the lists of %s, to find the nodes for $%s", s.Field, param))
