@@ -5,7 +5,6 @@ package shape
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -30,11 +29,12 @@ type Job struct {
 
 type shaper struct {
 	Job
-	out    []byte
-	start  int
-	errs   gqlerror.List
-	path   []step
-	sorter sorter
+	out     []byte
+	start   int
+	errs    gqlerror.List
+	path    []step
+	sorter  sorter
+	sources map[*plan.Fetch]*row
 	// offsets is a stack with a frame for each open row.
 	offsets []int
 }
@@ -74,31 +74,25 @@ func Append(out []byte, job Job) (data []byte, errs gqlerror.List, err error) {
 }
 
 func (s *shaper) root() {
-	type source struct {
-		fetch *plan.Fetch
-		row   *row
-	}
-	var sources []source
-	complete := s.fields(s.Fields, func(f *plan.Field) *row {
-		reply := s.Replies[f.Fetch]
-		if f.Fetch == nil || reply.Err != nil {
-			return nil
-		}
-		i := slices.IndexFunc(sources, func(open source) bool { return open.fetch == f.Fetch })
-		if i < 0 {
-			at, _ := text(reply.JSON).token(0)
-			r := s.open(reply.JSON, at, &plan.Object{Keys: f.Fetch.Keys, Unordered: true})
-			i, sources = len(sources), append(sources, source{f.Fetch, &r})
-		}
-		return sources[i].row
-	})
-	if !complete {
+	s.sources = map[*plan.Fetch]*row{}
+	if !s.fields(s.Fields, nil) {
 		s.out = append(s.out[:s.start], "null"...)
 	}
 }
 
-// fields writes an object. It reports false if a field that cannot be null is.
-func (s *shaper) fields(fields []plan.Field, rowOf func(*plan.Field) *row) bool {
+// source returns the reply that a root field reads, or nil if there is none.
+func (s *shaper) source(f *plan.Field) *row {
+	reply := s.Replies[f.Fetch]
+	if f.Fetch != nil && reply.Err == nil && s.sources[f.Fetch] == nil {
+		at, _ := text(reply.JSON).token(0)
+		r := s.open(reply.JSON, at, &plan.Object{Keys: f.Fetch.Keys, Unordered: true})
+		s.sources[f.Fetch] = &r
+	}
+	return s.sources[f.Fetch]
+}
+
+// fields writes an object from a row, or with none the root. It reports false if a field that cannot be null is.
+func (s *shaper) fields(fields []plan.Field, r *row) bool {
 	s.out = append(s.out, '{')
 	for i := range fields {
 		f := &fields[i]
@@ -112,7 +106,7 @@ func (s *shaper) fields(fields []plan.Field, rowOf func(*plan.Field) *row) bool 
 		}
 		s.path = append(s.path, step{key: f.Name})
 		mark := len(s.out)
-		complete := s.settle(f, f.Type, mark, s.field(f, rowOf(f)))
+		complete := s.settle(f, f.Type, mark, s.field(f, r))
 		if s.path = s.path[:len(s.path)-1]; !complete {
 			return false
 		}
@@ -163,6 +157,9 @@ func (s *shaper) fail(f *plan.Field, cause error) outcome {
 }
 
 func (s *shaper) field(f *plan.Field, r *row) outcome {
+	if r == nil {
+		r = s.source(f)
+	}
 	switch {
 	case f.Kind == plan.Failed:
 		return s.fail(f, f.Err)
@@ -195,7 +192,7 @@ func (s *shaper) field(f *plan.Field, r *row) outcome {
 }
 
 func (s *shaper) object(fields []plan.Field, r *row) outcome {
-	if s.fields(fields, func(*plan.Field) *row { return r }) {
+	if s.fields(fields, r) {
 		return written
 	}
 	return failed
