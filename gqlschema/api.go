@@ -146,12 +146,12 @@ func (g *generator) listArguments(t *model.Type) ast.ArgumentDefinitionList {
 
 func (g *generator) finish() {
 	api := g.api
-	if len(api.Query.Fields)+len(api.Mutation.Fields) == 0 && len(g.stored) == 0 {
-		at := &ast.Position{Src: &ast.Source{Name: g.lastFile}, Line: 1, Column: 1}
-		if len(g.doc.Definitions) > 0 {
-			at = g.doc.Definitions[0].Position
+	if len(api.Query.Fields) == 0 {
+		at := &ast.Position{Src: &ast.Source{Name: g.firstSource}, Line: 1, Column: 1}
+		if len(api.Mutation.Fields)+len(g.stored) == 0 {
+			g.errorf(at, "the schema has no type to store, and no custom query or mutation")
 		}
-		g.errorf(at, "the schema has no type to store, and no custom query or mutation")
+		g.warnf(at, "the schema gives no query, %s", invalidAPI)
 	}
 	api.Query.Fields = append(api.Query.Fields, field("__schema", "__Schema!"), field("__type", "__Type", arg("name", "String!")))
 	for _, root := range []**ast.Definition{&api.Query, &api.Mutation, &api.Subscription} {

@@ -64,7 +64,8 @@ func (g *generator) queries(t *model.Type) {
 	}
 	if g.generates(t, "query", "query") {
 		// The arguments wait for the additions, which may give t an order.
-		add(model.QueryRoot, field("query"+name, "["+name+"]"))
+		g.lists[t] = field("query"+name, "["+name+"]")
+		add(model.QueryRoot, g.lists[t])
 	}
 	if g.generates(t, "query", "aggregate") {
 		add(model.AggregateRoot, field("aggregate"+name, name+"AggregateResult", arg("filter", name+"Filter")))

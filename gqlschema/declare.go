@@ -36,6 +36,14 @@ func (l *loader) declare() {
 	for _, def := range l.doc.Definitions {
 		l.checkDefinition(def)
 	}
+	for _, d := range l.doc.Directives {
+		if prelude().Directives.ForName(d.Name) != nil {
+			l.errorf(d.Position, "@%s is built in; remove the definition", d.Name)
+		}
+		for _, arg := range d.Arguments {
+			l.checkTypeUse(arg.Type, true)
+		}
+	}
 	for _, t := range l.schema.Types {
 		l.linkInterfaces(t)
 		l.linkMembers(t)
@@ -92,6 +100,9 @@ func (l *loader) checkDefinition(def *ast.Definition) {
 		l.errorf(def.Position, "%s has no fields", def.Name)
 	}
 	for _, value := range def.EnumValues {
+		if value.Name == "true" || value.Name == "false" || value.Name == "null" {
+			l.warnf(value.Position, "enum %s has the value %s, %s", def.Name, value.Name, invalidAPI)
+		}
 		l.checkDirectives(value.Directives, ast.LocationEnumValue)
 	}
 	isInput, location := def.Kind == ast.InputObject, ast.LocationFieldDefinition
@@ -107,12 +118,18 @@ func (l *loader) checkDefinition(def *ast.Definition) {
 		if strings.HasPrefix(f.Name, "__") {
 			l.errorf(f.Position, "field %s.%s: names that start with __ are reserved", def.Name, f.Name)
 		}
-		if !isRootType(def.Name) && (isKeyword(f.Name) || strings.HasSuffix(f.Name, "Aggregate")) {
+		if isKeyword(f.Name) || strings.HasSuffix(f.Name, "Aggregate") {
 			l.errorf(f.Position, "field %s.%s: uid, as and names that end in Aggregate are reserved", def.Name, f.Name)
+		}
+		if elem := f.Type.Elem; elem != nil && (elem.Elem != nil || elem.NamedType == "ID" || elem.NamedType == "Boolean") {
+			l.errorf(f.Position, "field %s.%s: Dgraph has no lists of lists, of ID or of Boolean", def.Name, f.Name)
 		}
 		l.checkDirectives(f.Directives, location)
 		l.checkTypeUse(f.Type, isInput)
 		for _, arg := range f.Arguments {
+			if f.Arguments.ForName(arg.Name) != arg {
+				l.errorf(arg.Position, "field %s.%s has the argument %s twice", def.Name, f.Name, arg.Name)
+			}
 			l.checkDirectives(arg.Directives, ast.LocationArgumentDefinition)
 			l.checkTypeUse(arg.Type, true)
 		}

@@ -1,6 +1,7 @@
 package gqlschema
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,8 +26,8 @@ func (l *loader) checkDirectives(directives ast.DirectiveList, location ast.Dire
 		case def == nil:
 			l.errorf(d.Position, "undefined directive @%s", d.Name)
 			continue
-		case location == ast.LocationInputFieldDefinition && slices.Contains(def.Locations, ast.LocationFieldDefinition):
-			// Dgraph lets a field's directives stand on an input's too, to no effect.
+		case (location == ast.LocationInputFieldDefinition || location == ast.LocationEnumValue) && slices.Contains(def.Locations, ast.LocationFieldDefinition):
+			// Dgraph lets a field's directives stand there too, to no effect.
 		case !slices.Contains(def.Locations, location):
 			l.errorf(d.Position, "@%s cannot stand on %s", d.Name, strings.ToLower(strings.ReplaceAll(string(location), "_", " ")))
 		}
@@ -108,12 +109,16 @@ func (l *loader) readTypeDirectives(t *model.Type) {
 	l.readSecret(t)
 }
 
+var fieldName = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+
 func (l *loader) readSecret(t *model.Type) {
 	for _, declarer := range slices.Concat(t.Interfaces, []*model.Type{t}) {
 		for _, d := range l.defs[declarer.Name].Directives.ForNames("secret") {
 			name := l.requiredString(d, "field")
 			switch {
 			case name == "":
+			case !fieldName.MatchString(name) || strings.HasPrefix(name, "__"):
+				l.errorf(d.Position, "@secret on %s: %q cannot name a field", declarer.Name, name)
 			case t.Password != nil:
 				l.errorf(d.Position, "type %s has more than one @secret", t.Name)
 			case t.ByName[name] != nil:
@@ -125,7 +130,10 @@ func (l *loader) readSecret(t *model.Type) {
 				}
 				t.Password.Pred.Name = declarer.Dgraph + "." + name
 				if argument(d, "pred") != nil {
-					t.Password.Pred.Name = strings.Trim(l.requiredString(d, "pred"), "<>")
+					written := l.requiredString(d, "pred")
+					if t.Password.Pred.Name = strings.Trim(written, "<>"); written != "" && !validInDQL(t.Password.Pred.Name) {
+						l.errorf(d.Position, "@secret on %s: %q cannot name a predicate", declarer.Name, written)
+					}
 				}
 			}
 		}

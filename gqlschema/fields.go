@@ -85,9 +85,8 @@ func (l *loader) addField(f *model.Field) {
 
 func (l *loader) readField(t *model.Type, def *ast.FieldDefinition) *model.Field {
 	f := &model.Field{Name: def.Name, Owner: t, Declarer: t, Def: def, List: def.Type.Elem != nil, RemoteName: def.Name}
-	l.readFieldType(f)
 	f.Needs = l.resolver(t.Name, def)
-	l.checkList(f)
+	l.readFieldType(f)
 	for _, arg := range def.Arguments {
 		if !t.Remote && slices.Contains([]string{"filter", "order", "first", "offset"}, arg.Name) {
 			l.errorf(arg.Position, "field %s: the argument %s is reserved for the generated API", f, arg.Name)
@@ -105,9 +104,8 @@ func (l *loader) readField(t *model.Type, def *ast.FieldDefinition) *model.Field
 		if d := def.Directives.ForName("default"); d != nil {
 			l.errorf(d.Position, "field %s: a @remote type cannot have @default", f)
 		}
-		// Dgraph checks the directives of storage even where it stores nothing.
+		// Dgraph checks @id and @search even where it stores nothing.
 		unstored := *f
-		l.readPredicate(&unstored)
 		l.readKey(&unstored)
 		l.readSearch(&unstored)
 	case f.Needs != "" && f.Scalar == model.ID:
@@ -139,17 +137,9 @@ func (l *loader) readFieldType(f *model.Field) {
 	case def.Kind == ast.Scalar || model.Scalar(name).Geo():
 		f.Scalar = model.Scalar(name)
 	default:
-		f.Scalar = model.String
-		l.errorf(f.Def.Position, "field %s cannot be of type %s", f, name)
-	}
-}
-
-func (l *loader) checkList(f *model.Field) {
-	switch {
-	case f.List && f.Def.Type.Elem.Elem != nil:
-		l.errorf(f.Def.Position, "field %s: Dgraph has no lists of lists", f)
-	case f.List && (f.Scalar == model.ID || f.Scalar == model.Boolean):
-		l.errorf(f.Def.Position, "field %s: Dgraph has no lists of %s", f, f.Scalar)
+		if f.Scalar = model.String; !f.Owner.Remote && f.Needs == "" {
+			l.errorf(f.Def.Position, "field %s: Dgraph cannot store the type %s", f, name)
+		}
 	}
 }
 
@@ -199,8 +189,8 @@ func (l *loader) readKey(f *model.Field) {
 		l.errorf(d.Position, "field %s: @id needs a String, Int or Int64, not %s", f, f.Def.Type)
 	case f.Pred.Lang != "":
 		l.errorf(d.Position, "field %s: @id cannot have a language tag", f)
-	case argument(d, "interface") != nil && f.Owner.Kind != ast.Interface:
-		l.errorf(d.Position, "field %s: @id(interface:) can stand only in an interface", f)
+	case f.SharedKey && f.Owner.Kind != ast.Interface:
+		l.errorf(d.Position, "field %s: @id(interface: true) can stand only in an interface", f)
 	}
 }
 

@@ -31,8 +31,10 @@ func (l *loader) pair(f *model.Field, d *ast.Directive) {
 	switch {
 	case inverse == nil:
 		l.errorf(d.Position, "field %s: its inverse %s.%s does not exist", f, f.Target.Name, name)
-	case inverse.Target != f.Owner || inverse.Needs != "":
-		l.errorf(d.Position, "field %s: its inverse %s must be a stored field of type %s, not %s", f, inverse, f.Owner.Name, inverse.Def.Type)
+	case inverse.Needs != "":
+		l.errorf(d.Position, "field %s: its inverse %s is not stored, since it has %s", f, inverse, inverse.Needs)
+	case inverse.Target != f.Owner:
+		l.errorf(d.Position, "field %s: its inverse %s must be of type %s, not %s", f, inverse, f.Owner.Name, inverse.Def.Type)
 	case f.Pred.Reverse || inverse.Pred.Reverse:
 		l.errorf(d.Position, "field %s: a reverse predicate cannot be part of a @hasInverse pair", f)
 	case !f.Owner.Remote:

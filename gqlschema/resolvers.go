@@ -16,7 +16,7 @@ func (l *loader) resolver(owner string, def *ast.FieldDefinition) string {
 		l.errorf(d.Position, "@withSubscription can stand only on a type or a custom DQL query")
 	}
 	for _, name := range []string{"search", "dgraph", "id", "hasInverse", "default", "external"} {
-		if d := def.Directives.ForName(name); d != nil && needs != "" {
+		if d := def.Directives.ForName(name); d != nil && needs != "" && (name != "id" || !isRootType(owner)) {
 			l.errorf(d.Position, "field %s.%s cannot have both %s and @%s", owner, def.Name, needs, name)
 		}
 	}

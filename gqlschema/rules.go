@@ -7,8 +7,10 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/parser"
+	"github.com/vektah/gqlparser/v2/validator"
 
 	"github.com/gql2dql/gql2dql/internal/model"
 )
@@ -109,16 +111,28 @@ func parseClaimRule(text string) (*model.ClaimRule, error) {
 }
 
 func (l *loader) parseGraphRule(t *model.Type, text string) (*model.GraphRule, error) {
-	doc, errs := gqlparser.LoadQueryWithRules(l.schema.API, text, nil)
-	if len(errs) > 0 {
-		return nil, errors.New(errs[0].Message)
+	doc, err := parser.ParseQuery(&ast.Source{Input: text})
+	var positioned *gqlerror.Error
+	if errors.As(err, &positioned) {
+		return nil, errors.New(positioned.Message)
+	} else if err != nil {
+		return nil, err
 	}
 	if len(doc.Operations) != 1 || len(doc.Operations[0].SelectionSet) != 1 {
 		return nil, errors.New("a graph rule is exactly one query")
 	}
-	op := doc.Operations[0]
-	if root, isField := op.SelectionSet[0].(*ast.Field); !isField || root.Name != "query"+t.Name {
-		return nil, fmt.Errorf("a graph rule must call query%s", t.Name)
+	op, name := doc.Operations[0], "query"+t.Name
+	if root, isField := op.SelectionSet[0].(*ast.Field); !isField || root.Name != name {
+		return nil, fmt.Errorf("a graph rule must call %s", name)
+	}
+	// The validator scans Query for each rule, so with all its fields loading would be quadratic.
+	api := *l.schema.API
+	api.Query = &ast.Definition{Kind: ast.Object, Name: "Query"}
+	if list := l.lists[t]; list != nil {
+		api.Query.Fields = ast.FieldList{list}
+	}
+	if errs := validator.ValidateWithRules(&api, doc, nil); len(errs) > 0 {
+		return nil, errors.New(errs[0].Message)
 	}
 	return &model.GraphRule{Type: t, Operation: op}, nil
 }

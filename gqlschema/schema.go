@@ -45,8 +45,10 @@ func Load(sources ...Source) (*Schema, error) {
 		},
 		defs:   map[string]*ast.Definition{},
 		warned: map[string]bool{},
+		lists:  map[*model.Type]*ast.FieldDefinition{},
 	}
 	for _, source := range sources {
+		l.firstSource = cmp.Or(l.firstSource, source.Name)
 		l.parse(source)
 	}
 	// Each group of steps relies on the one before it having found no fault.
@@ -90,6 +92,10 @@ type loader struct {
 	defs   map[string]*ast.Definition // the user's definitions
 	errs   gqlerror.List
 	warned map[string]bool
+	// lists holds each type's queryT.
+	lists map[*model.Type]*ast.FieldDefinition
+	// firstSource names the file to blame for a fault of the whole schema.
+	firstSource string
 	// provisions holds each Type.field that a @provides names.
 	provisions map[string]bool
 	// lastFile names the place of an error that has no definition to point at.
@@ -119,6 +125,9 @@ func (l *loader) warnf(at *ast.Position, format string, args ...any) {
 	place := fmt.Sprintf("%s:%d:%d: ", at.Src.Name, at.Line, at.Column)
 	l.schema.Warnings = append(l.schema.Warnings, place+fmt.Sprintf(format, args...))
 }
+
+// invalidAPI ends the warning for what Dgraph accepts and GraphQL forbids.
+const invalidAPI = "so a client's tools may refuse the API"
 
 // warnUnsupported gives one warning for each feature that is not run.
 func (l *loader) warnUnsupported(at *ast.Position, feature string) {

@@ -56,8 +56,8 @@ func (l *loader) readSearch(f *model.Field) {
 		l.errorf(d.Position, "field %s: @search does not apply to %s", f, f.Def.Type.Name())
 	case strings.Contains(f.Pred.Lang, ":"):
 		l.errorf(d.Position, "field %s: @search does not apply to several languages", f)
-	case by != nil && by.Kind != ast.ListValue:
-		l.errorf(by.Position, `field %s: @search takes a list, as in @search(by: ["hash"])`, f)
+	case len(d.Arguments) > 0 && (by == nil || by.Kind != ast.ListValue):
+		l.errorf(d.Position, `field %s: @search takes a list, as in @search(by: ["hash"])`, f)
 	case by == nil && f.Embedding:
 		l.errorf(d.Position, `field %s: an embedding needs @search(by: ["hnsw"])`, f)
 	case by == nil:
@@ -100,8 +100,8 @@ func (l *loader) addSearch(f *model.Field, v *ast.Value, allowed []string) {
 }
 
 var (
-	vectorIndex  = regexp.MustCompile(`^hnsw\s*(\((\s*\w+:\s+"?[\w.]+"?\s*,?)+\))?$`)
-	vectorOption = regexp.MustCompile(`(\w+):\s+"?([\w.]+)`)
+	vectorIndex  = regexp.MustCompile(`^hnsw\s*(\((\s*\w+\s*:\s+"?[\w.]+"?\s*,?)+\))?$`)
+	vectorOption = regexp.MustCompile(`(\w+)\s*:\s+"?([\w.]+)`)
 )
 
 func parseIndex(search string) dql.Index {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vektah/gqlparser/v2/ast"
+
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/model"
 )
@@ -136,7 +138,7 @@ func (l *loader) linkReverse(f *model.Field, users []*model.Field) {
 	}
 	forward := users[i]
 	switch {
-	case forward.Target == nil || !forward.Target.Includes(f.Owner):
+	case forward.Target == nil || forward.Target.Kind == ast.Union || !forward.Target.Includes(f.Owner) && !f.Owner.Includes(forward.Target):
 		l.errorf(forward.Def.Position, "field %s must be of type %s, since %s reads it in reverse", forward, f.Owner.Name, f)
 	case forward.Def.Directives.ForName("hasInverse") != nil:
 		l.errorf(forward.Def.Position, "field %s cannot have @hasInverse, since %s reads it in reverse", forward, f)
