@@ -154,6 +154,9 @@ func (r *run) payload(f *plan.Field, changes *write.Changes, created map[string]
 		if blocks, err = r.Query(f.Write.Payload, slices.Compact(uids)); err != nil {
 			return nil, nil, err
 		}
+		if len(blocks) > r.Limits.ReplyBytes {
+			return nil, nil, r.tooLarge()
+		}
 	}
 	root := *f
 	root.Kind, root.Fetch = plan.Nodes, &plan.Fetch{Keys: []string{"payload"}}
