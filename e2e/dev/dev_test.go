@@ -84,6 +84,16 @@ func TestRestartsAndReloads(t *testing.T) {
 	harness.Contains(t, p.Output(), "exited; the end of", "dgraph.log")
 }
 
+func TestKillingGoRunStopsDev(t *testing.T) {
+	t.Parallel()
+	c := harness.Command{Binary: "go"}
+	p := c.Serve(t, "run", "../../cmd/gql2dql", "dev", "--dir", t.TempDir(), "--dgraph-bin", dgraphBinary)
+	p.Signal(t, syscall.SIGKILL)
+	// Wait also waits for all that hold its output open.
+	p.Wait(t)
+	harness.Contains(t, p.Output(), "shutting down")
+}
+
 func TestRefusalsComeBeforeDgraphStarts(t *testing.T) {
 	t.Parallel()
 	taken, err := net.Listen("tcp", "127.0.0.1:0")

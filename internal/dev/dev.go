@@ -34,6 +34,8 @@ type Options struct {
 
 // Run serves until ctx ends, or Dgraph does.
 func Run(ctx context.Context, o Options) error {
+	ctx, stop := untilGoRunEnds(ctx)
+	defer stop()
 	// Whatever is wrong with the user's files shows before the wait for Dgraph.
 	sources, data, err := o.readFiles()
 	if err != nil {
@@ -81,7 +83,6 @@ func Run(ctx context.Context, o Options) error {
 	if err := s.SetSchema(schema); err != nil {
 		return err
 	}
-	ctx, stop := context.WithCancel(ctx)
 	var background sync.WaitGroup
 	var crash error
 	background.Go(func() {
