@@ -60,7 +60,20 @@ func Parse(name string, raw []byte) (*File, error) {
 	return f, err
 }
 
-const batchSize = 5000
+const (
+	minBatchRecords = 5000
+	maxBatchBytes   = 4 << 20
+)
+
+// batchAfter returns the next records to send. Batches grow, since
+// each costs Dgraph time for all that the transaction holds already.
+func (f *File) batchAfter(done int) []record {
+	end := done
+	for size := 0; end < min(len(f.records), done+max(minBatchRecords, done/2)) && size < maxBatchBytes; end++ {
+		size += len(f.records[end].text)
+	}
+	return f.records[done:end]
+}
 
 // Load writes the file in one transaction, so that a bad record leaves nothing
 // behind. Every node gets a new uid, whatever the file calls it.
@@ -68,7 +81,8 @@ func (f *File) Load(ctx context.Context, client *dgraph.Client, progress io.Writ
 	var failed []record
 	err := client.Write(ctx, func(txn *dgraph.Txn) error {
 		nodes, done, reported := newNames(), 0, time.Now()
-		for batch := range slices.Chunk(f.records, batchSize) {
+		for done < len(f.records) {
+			batch := f.batchAfter(done)
 			if err := f.send(ctx, txn, batch, nodes); err != nil {
 				failed = batch
 				return err
