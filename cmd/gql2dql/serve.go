@@ -66,7 +66,7 @@ database's schema: see apply.`,
 		if err != nil {
 			return err
 		}
-		db.MaxReplyBytes = config.Limits.ReplyBytes
+		db.MaxReplyBytes, db.Log = config.Limits.ReplyBytes, config.Log
 		client, err := db.open()
 		if err != nil {
 			return err

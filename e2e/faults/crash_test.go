@@ -93,6 +93,7 @@ func TestAlphaIsKilledAndComesBack(t *testing.T) {
 	restart := sync.OnceFunc(func() { harness.Must(t, alpha.Restart(context.Background())) })
 	t.Cleanup(restart)
 	wantUnready(t, p)
+	p.Await(t, `"cannot connect to an Alpha","alpha":"`+alpha.GRPC)
 
 	// These two start while Dgraph is down. The second has yet to learn its schema from it.
 	late := gql2dql.Serve(t, "serve", "--dgraph", alpha.GRPC, "--schema", "schema.graphql")
@@ -107,9 +108,26 @@ func TestAlphaIsKilledAndComesBack(t *testing.T) {
 	for _, p := range []*harness.Program{p, late, follower} {
 		p.AwaitReady(t)
 		p.Data(t, read)
+		p.Await(t, "connected to an Alpha")
 	}
 	wantCodes(t, outcomes)
 	wantWholeOrders(t, db, outcomes)
+}
+
+func TestStoredSchemaIsFollowed(t *testing.T) {
+	p := gql2dql.Serve(t, "serve", "--dgraph", db.Alphas[0].GRPC)
+	p.AwaitReady(t)
+	reads := startTraffic(t, func(int64) error { return ask(p.Endpoint, read) })
+	reads.awaitSuccesses(t, 10)
+	if complaint := db.PostSchema(t, schema+"type Memo { text: String }"); complaint != "" {
+		t.Fatal(complaint)
+	}
+	harness.Eventually(t, "the new type", func() bool { return ask(p.Endpoint, "{queryMemo {text}}") == nil })
+	for n, err := range reads.stop() {
+		if err != nil {
+			t.Fatalf("read %d failed during the change: %v", n, err)
+		}
+	}
 }
 
 func TestFrontEndIsKilled(t *testing.T) {

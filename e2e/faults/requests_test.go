@@ -5,6 +5,7 @@ package faults
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/http"
 	"net/url"
@@ -89,7 +90,7 @@ func TestNoGoroutineOutlivesTheServer(t *testing.T) {
 	before := goleak.IgnoreCurrent()
 	// Two addresses bring in the watchers of a cluster.
 	address := db.Alphas[0].GRPC
-	client, err := dgraph.Open(dgraph.Config{Addresses: []string{address, strings.Replace(address, "127.0.0.1", "localhost", 1)}})
+	client, err := dgraph.Open(dgraph.Config{Addresses: []string{address, address}, Log: slog.New(slog.DiscardHandler)})
 	harness.Must(t, err)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	harness.Must(t, err)

@@ -7,6 +7,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"log/slog"
 	"strings"
 	"sync/atomic"
 
@@ -27,6 +28,8 @@ type Config struct {
 	AuthToken string
 	// MaxReplyBytes bounds a reply. Zero is gRPC's largest size.
 	MaxReplyBytes int
+	// Log, if set, hears of each Alpha that is lost or found.
+	Log *slog.Logger
 }
 
 // Client is safe for concurrent use.
@@ -52,7 +55,9 @@ func Open(config Config) (*Client, error) {
 		if err != nil {
 			return nil, errors.Join(err, c.Close())
 		}
-		c.alphas = append(c.alphas, a)
+		if c.alphas = append(c.alphas, a); config.Log != nil {
+			go a.logChanges(config.Log)
+		}
 	}
 	return c, nil
 }

@@ -2,13 +2,34 @@ package dgraph
 
 import (
 	"context"
+	"log/slog"
 	"net"
 	"time"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/connectivity"
 	"google.golang.org/grpc/credentials"
 )
+
+// logChanges keeps the connection up until it is closed, and logs each loss and return once.
+func (a *alpha) logChanges(log *slog.Logger) {
+	logged := connectivity.Idle
+	for state := a.GetState(); state != connectivity.Shutdown; state = a.GetState() {
+		switch state {
+		case connectivity.Idle:
+			a.Connect()
+		case logged:
+		case connectivity.Ready:
+			logged = state
+			log.Info("connected to an Alpha", "alpha", a.address)
+		case connectivity.TransientFailure:
+			logged = state
+			log.Warn("cannot connect to an Alpha", "alpha", a.address)
+		}
+		a.WaitForStateChange(context.Background(), state)
+	}
+}
 
 const (
 	probeEvery = time.Second

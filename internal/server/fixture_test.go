@@ -100,8 +100,8 @@ func post(s *Server, body string, headers ...string) *httptest.ResponseRecorder 
 	return do(s, http.MethodPost, "/graphql", strings.NewReader(body), append([]string{"Content-Type", "application/graphql"}, headers...)...)
 }
 
-func postJSON(s *Server, body string, headers ...string) *httptest.ResponseRecorder {
-	return post(s, body, append([]string{"Content-Type", plainJSON}, headers...)...)
+func postJSON(s *Server, body string) *httptest.ResponseRecorder {
+	return post(s, body, "Content-Type", plainJSON)
 }
 
 // want checks the status, and that the body holds each of the texts.

@@ -128,7 +128,7 @@ func (db *DB) PostSchema(t T, sdl string) (complaint string) {
 	t.Helper()
 	Eventually(t, "Dgraph to take a schema", func() bool {
 		complaint = db.BuiltIn.Post(t, "/admin/schema", "text/plain", sdl).Messages()
-		for _, busy := range []string{"not ready", "Indexing", "already running", "Unavailable"} {
+		for _, busy := range []string{"not ready", "Indexing", "already running", "Unavailable", "Please retry"} {
 			if strings.Contains(complaint, busy) {
 				return false
 			}

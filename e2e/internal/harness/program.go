@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 )
 
 // Command is a way to run the gql2dql binary.
@@ -46,6 +47,8 @@ func (c Command) Start(t T, args ...string) *Program {
 	p := &Program{cmd: exec.Command(c.Binary, args...), exited: make(chan struct{})}
 	inherited := slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "GQL2DQL_") })
 	p.cmd.Dir, p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr = c.Dir, append(inherited, c.Env...), &p.output, &p.output
+	// A child that outlives the program must not hang the test.
+	p.cmd.WaitDelay = time.Minute
 	Must(t, p.cmd.Start())
 	go func() {
 		_ = p.cmd.Wait() // ProcessState has the outcome
