@@ -21,7 +21,8 @@ import (
 
 // authorizedBy returns rules.graphql with other settings for its tokens.
 func authorizedBy(settings string) string {
-	return rules[:strings.Index(rules, "# Dgraph.Authorization")] + `# Dgraph.Authorization {"Header": "X-Token", "Namespace": "app", ` + settings + "}\n"
+	types, _, _ := strings.Cut(rules, "# Dgraph.Authorization")
+	return types + `# Dgraph.Authorization {"Header": "X-Token", "Namespace": "app", ` + settings + "}\n"
 }
 
 func TestTokensMatchDgraph(t *testing.T) {
