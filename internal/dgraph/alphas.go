@@ -52,7 +52,7 @@ func connect(address string, config Config) (*alpha, error) {
 		}),
 		// A fixed window spares the pings that measure the link, and lets a large reply flow at once.
 		grpc.WithInitialWindowSize(8 << 20), grpc.WithInitialConnWindowSize(32 << 20),
-		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(replyBytes), grpc.MaxCallSendMsgSize(math.MaxInt32)),
+		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(codec{}), grpc.MaxCallRecvMsgSize(replyBytes), grpc.MaxCallSendMsgSize(math.MaxInt32)),
 	}
 	if len(config.Addresses) > 1 {
 		options = append(options, grpc.WithContextDialer(watchedDialer(transport)))
