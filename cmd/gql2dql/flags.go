@@ -101,7 +101,7 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	limit(&s.Limits.FilterDepth, "max-filter-depth", "the depth of a filter")
 	limit(&s.Limits.NestedFilters, "max-nested-filters", "an operation's nested filters")
 	limit(&s.Limits.Fields, "max-fields", "an operation's fields once fragments are expanded")
-	limit(&s.Limits.Rows, "max-rows", "the rows that one field sorts or groups in the front-end")
+	limit(&s.Limits.Rows, "max-rows", "the rows that one field sorts, groups or tests in the front-end")
 	limit(&s.Limits.ReplyBytes, "max-reply-bytes", "a reply, from Dgraph or to the client")
 	return s
 }
