@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -97,6 +98,18 @@ func (p page) run(query, variables, headers string) string {
 	return p.text("#result")
 }
 
+// mutations returns dev's count of the mutations that it has run, as a line of its metrics.
+func mutations(t *testing.T) string {
+	t.Helper()
+	_, metrics := dev.Get(t, "/metrics")
+	return regexp.MustCompile(`gql2dql_requests_total{operation="mutation".*`).FindString(metrics)
+}
+
+func comments(t *testing.T) int {
+	t.Helper()
+	return strings.Count(string(dev.Data(t, `{queryComment {id}}`)), `"id"`)
+}
+
 func TestExplorer(t *testing.T) {
 	browser := openBrowser(t)
 	console := chromedp.Console(browser)
@@ -107,10 +120,13 @@ func TestExplorer(t *testing.T) {
 		harness.Contains(t, p.text("#dql"), `anyofterms(Post.title, "graphs")`)
 		shown := map[string]bool{}
 		for i, name := range p.texts("#examples button") {
+			before := mutations(t)
 			p.click(fmt.Sprintf("#examples button:nth-child(%d)", i+1))
 			if strings.HasPrefix(evaluate[string](p, `document.getElementById("query").value`), "mutation") {
 				harness.Contains(t, p.text("#result"), "press Run")
-				harness.Contains(t, string(dev.Data(t, `{queryPost(filter: {tags: {eq: "popular"}}) {id}}`)), "[]")
+				if mutations(t) != before {
+					t.Errorf("a click on %s changed data", name)
+				}
 				p.click("#run")
 			}
 			result := p.text("#result")
@@ -143,8 +159,9 @@ func TestExplorer(t *testing.T) {
 		harness.Contains(t, p.text("#dql"), "@cascade")
 		harness.Contains(t, p.text("#costs td:last-child"), "same shown same")
 
+		before := comments(t)
 		p.run(`# note`+"\n"+`,mutation {addComment(input: {text: "once"}) {numUids}}`, "", "")
-		if got := strings.Count(string(dev.Data(t, `{queryComment {text}}`)), `"once"`); got != 1 {
+		if got := comments(t) - before; got != 1 {
 			t.Errorf("the mutation ran %d times", got)
 		}
 	})
