@@ -56,6 +56,7 @@ services:
   gql2dql:
     <<: *gql2dql
     command: [serve]
+    stop_grace_period: 75s
     restart: unless-stopped
     ports:
       - 127.0.0.1:4000:4000

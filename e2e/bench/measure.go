@@ -1,0 +1,173 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+)
+
+// contender is one way to get a question's answer.
+type contender struct {
+	name                    string
+	endpoint                harness.Endpoint
+	path, contentType, body string
+	times                   []time.Duration
+	spent                   time.Duration
+	touched                 uint64
+}
+
+func graphqlContender(name string, endpoint harness.Endpoint, query string) *contender {
+	return &contender{name: name, endpoint: endpoint, path: "/graphql", contentType: "application/json", body: harness.Body(query)}
+}
+
+func (c *contender) send(t harness.T) []byte {
+	reply, err := c.endpoint.Send(c.path, c.contentType, c.body)
+	harness.Must(t, err)
+	return reply
+}
+
+func (c *contender) median() time.Duration {
+	if c == nil {
+		return 0
+	}
+	return slices.Sorted(slices.Values(c.times))[len(c.times)/2]
+}
+
+// answer returns the rows' names, each with how many links it shows if that is asked.
+func (c *contender) answer(t harness.T, withLinks bool) (rows []string, touched uint64) {
+	var reply struct {
+		Data       struct{ Q json.RawMessage }
+		Errors     json.RawMessage
+		Extensions struct {
+			Touched uint64 `json:"touched_uids"`
+			Metrics struct {
+				UIDs map[string]uint64 `json:"num_uids"`
+			}
+		}
+	}
+	if harness.Must(t, json.Unmarshal(c.send(t), &reply)); reply.Errors != nil {
+		t.Fatalf("%s: %s", c.name, reply.Errors)
+	}
+	var list []struct {
+		Name  string
+		Links []json.RawMessage
+	}
+	if reply.Data.Q[0] == '{' {
+		reply.Data.Q = slices.Concat([]byte("["), reply.Data.Q, []byte("]"))
+	}
+	harness.Must(t, json.Unmarshal(reply.Data.Q, &list))
+	for _, row := range list {
+		if withLinks {
+			row.Name += fmt.Sprint(" ", len(row.Links))
+		}
+		rows = append(rows, row.Name)
+	}
+	return rows, reply.Extensions.Touched + reply.Extensions.Metrics.UIDs["_total"]
+}
+
+// result is one question on one graph. BuiltIn may be nil.
+type result struct {
+	question
+	rows                                  int
+	auto, cascade, inverse, hand, builtIn *contender
+}
+
+// measure checks that the contenders agree, and times them.
+func (b *bench) measure(q question) result {
+	r := result{question: q}
+	r.auto, r.cascade, r.inverse = graphqlContender("auto", b.servers["auto"], q.graphql),
+		graphqlContender("cascade", b.servers["cascade"], q.graphql), graphqlContender("inverse", b.servers["inverse"], q.graphql)
+	others := []*contender{r.cascade, r.inverse}
+	if q.native {
+		q.builtIn = q.graphql
+	}
+	if q.builtIn != "" {
+		r.builtIn = graphqlContender("built-in", b.db.BuiltIn.With("X-Auth", b.token), q.builtIn)
+		others = append(others, r.builtIn)
+	}
+	want, touched := graphqlContender("auto", b.servers["debug"], q.graphql).answer(b, q.id == "7")
+	r.rows, r.auto.touched = len(want), touched
+	agrees := func(c *contender) bool {
+		got, touched := c.answer(b, q.id == "7")
+		c.touched = max(c.touched, touched)
+		return slices.Equal(got, want) || q.ties && c.path != "/graphql" && len(got) == len(want)
+	}
+	for _, c := range append(others, r.auto) {
+		if !agrees(c) {
+			b.Fatalf("query %s: the answer of %s differs", q.id, c.name)
+		}
+	}
+	// A window that was written by hand may be too small for a graph, and then does not count.
+	var byHand []*contender
+	for _, text := range q.dql {
+		if c := (&contender{name: "by hand", endpoint: b.db.BuiltIn, path: "/query?ro=true", contentType: "application/dql", body: "{" + text + "}"}); agrees(c) {
+			byHand = append(byHand, c)
+		}
+	}
+	if len(byHand) == 0 {
+		b.Fatalf("query %s: no hand-written DQL gives the same answer", q.id)
+	}
+	b.interleave(slices.Concat([]*contender{r.auto}, byHand, others))
+	r.hand = slices.MinFunc(byHand, func(x, y *contender) int { return cmp.Compare(x.median(), y.median()) })
+	fmt.Fprintf(os.Stderr, "%-4s auto %-12v by hand %-12v %.2f  built-in %v\n", q.id, r.auto.median(), r.hand.median(), ratio(r.auto, r.hand), r.builtIn.median())
+	return r
+}
+
+func ratio(a, b *contender) float64 { return float64(a.median()) / float64(b.median()) }
+
+const (
+	minRounds = 3
+	maxRounds = 400
+)
+
+// interleave times the contenders in rounds, each round in a new order. One
+// that has used up its time drops out, so that the fast ones get more rounds.
+func (b *bench) interleave(contenders []*contender) {
+	for round := 0; round < maxRounds; round++ {
+		rand.Shuffle(len(contenders), func(i, j int) { contenders[i], contenders[j] = contenders[j], contenders[i] })
+		for _, c := range contenders {
+			budget := *timePerContender
+			if c.name != "auto" && c.name != "by hand" {
+				budget /= 4
+			}
+			if round < minRounds || c.spent < budget {
+				start := time.Now()
+				c.send(b)
+				c.times = append(c.times, time.Since(start))
+				c.spent += time.Since(start)
+			}
+		}
+	}
+}
+
+const clients = 16
+
+// rates returns the requests a second of two contenders under 16 clients, taking turns.
+func (b *bench) rates(x, y *contender) (float64, float64) {
+	var done [2]atomic.Int64
+	var spent [2]time.Duration
+	for turn := range 4 {
+		i := (turn + 1) / 2 % 2
+		c, start := []*contender{x, y}[i], time.Now()
+		var wg sync.WaitGroup
+		for range clients {
+			wg.Go(func() {
+				for time.Since(start) < *timePerContender {
+					c.send(b)
+					done[i].Add(1)
+				}
+			})
+		}
+		wg.Wait()
+		spent[i] += time.Since(start)
+	}
+	return float64(done[0].Load()) / spent[0].Seconds(), float64(done[1].Load()) / spent[1].Seconds()
+}
