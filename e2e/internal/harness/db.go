@@ -113,14 +113,18 @@ func Eventually(t T, what string, ready func() bool) {
 // DropAll removes the data, the DQL schema and the stored GraphQL schema.
 func (db *DB) DropAll(t T) {
 	t.Helper()
-	Eventually(t, "drop_all", func() bool { return len(db.BuiltIn.Post(t, "/alter", "application/json", `{"drop_all": true}`).Errors) == 0 })
+	Eventually(t, "drop_all", func() bool {
+		return len(db.BuiltIn.Post(t, "/alter", "application/json", `{"drop_all": true}`).Errors) == 0
+	})
 	Eventually(t, "the old schema to go", func() bool { return len(db.BuiltIn.Ask(t, "{__typename}").Errors) > 0 })
 }
 
 // DropData removes the data and keeps the schemas.
 func (db *DB) DropData(t T) {
 	t.Helper()
-	Eventually(t, "drop data", func() bool { return len(db.BuiltIn.Post(t, "/alter", "application/json", `{"drop_op": "DATA"}`).Errors) == 0 })
+	Eventually(t, "drop data", func() bool {
+		return len(db.BuiltIn.Post(t, "/alter", "application/json", `{"drop_op": "DATA"}`).Errors) == 0
+	})
 }
 
 // PostSchema gives a schema to Dgraph's /admin, and returns its complaint if it has one.
