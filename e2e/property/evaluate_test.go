@@ -122,7 +122,8 @@ func element(value any, filter object) bool {
 func listFilter(values []any, filter object) (holds, present bool) {
 	holds = true
 	for name, v := range filter {
-		one, given := false, true
+		var one bool
+		given := true
 		switch name {
 		case "contains":
 			one = !slices.ContainsFunc(list(v), func(want any) bool { return !operator("in", want, values) })
