@@ -33,7 +33,9 @@ type Field struct {
 	Source Source
 	Page   Page
 	Filter Expr
-	Fields []Field
+	// Cascade drops the nodes that lack one of these predicates, at each level where it is read.
+	Cascade []Pred
+	Fields  []Field
 }
 
 // Page sorts and cuts a list of nodes. Its zero fields are not printed.
@@ -180,6 +182,15 @@ func (p *printer) field(f *Field, depth int) {
 		p.text(")")
 	}
 	p.filter(f.Filter)
+	if len(f.Cascade) > 0 {
+		lead := " @cascade("
+		for _, pred := range f.Cascade {
+			p.text(lead)
+			pred.printSource(p)
+			lead = ", "
+		}
+		p.text(")")
+	}
 	p.fields(f.Fields, depth)
 }
 

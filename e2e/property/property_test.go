@@ -129,11 +129,13 @@ func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 	return want != `{"var":[]}`
 }
 
+var smallGraph = map[string]int{"User": 24, "Post": 24, "Note": 10, "Desk": 10, "Tag": 7, "Box": 6}
+
 func TestRandomQueries(t *testing.T) {
 	for i := range *graphs {
 		seed := *seed + i
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
-			tr := newTrial(t, seed, map[string]int{"User": 24, "Post": 24, "Note": 10, "Desk": 10, "Tag": 7, "Box": 6})
+			tr := newTrial(t, seed, smallGraph)
 			interesting := 0
 			for i := 0; i < *queries && (!t.Failed() || *keepGoing); i++ {
 				roots := []selection{tr.root()}
@@ -174,5 +176,33 @@ func TestMoreThanAThousandRows(t *testing.T) {
 	}
 	for i := 0; i < *queries/8 && (!t.Failed() || *keepGoing); i++ {
 		tr.check(t, tr.list("queryUser", "User", object{"filter": tr.filter("User", 2)}, 0))
+	}
+}
+
+// Few random queries have the shape that CascadeInPlace takes: plain rows of a
+// selected edge, with a filter along to-one edges.
+func TestToOneFiltersOnSelectedEdges(t *testing.T) {
+	tr := newTrial(t, *seed, smallGraph)
+	var chain func(typ string, depth int) object
+	chain = func(typ string, depth int) object {
+		terms := []any{tr.filter(typ, tr.IntN(2))}
+		if tr.chance(50) {
+			terms = nil
+		}
+		if next := tr.field(typ, isToOne); next != nil && depth > 0 {
+			terms = append(terms, object{next.name: chain(next.target, tr.IntN(depth))})
+		}
+		return object{"and": terms}
+	}
+	for i := 0; i < *queries/2 && (!t.Failed() || *keepGoing); i++ {
+		typ := pick(tr.Rand, objectTypes)
+		fields := []selection{{name: "id"}}
+		for _, alias := range []string{"a", "b"} {
+			edge := tr.field(typ, func(f *field) bool { return isEdge(f) && f.target != "Thing" })
+			fields = append(fields, selection{alias: alias, name: edge.name, args: object{"filter": chain(edge.target, 3)}, fields: tr.fields(edge.target, 0)})
+		}
+		args := tr.maybeFilter(object{}, typ, 0)
+		tr.paging(args, 30)
+		tr.check(t, selection{name: "query" + typ, args: args, fields: fields})
 	}
 }

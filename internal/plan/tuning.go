@@ -65,7 +65,9 @@ const (
 	NarrowCandidates
 	FuseHops
 	ShareBlocks
+	CascadeInPlace
 	DropTypeChecks
+	IntersectTypes
 	StopEarly
 	UseSamples
 	GroupInDgraph
@@ -74,8 +76,8 @@ const (
 )
 
 var optimisationNames = []string{
-	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "DropTypeChecks",
-	"StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
+	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace",
+	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
 }
 
 // String lists the members' names.

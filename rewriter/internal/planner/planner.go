@@ -65,9 +65,9 @@ func Plan(fields []*bind.Field, options Options) *plan.Plan {
 	// The fixed strategies keep their plain forms.
 	switch options.Direction {
 	case Forward:
-		p.off |= plan.StartFromIndex | plan.NarrowCandidates | plan.FuseHops | plan.ShareBlocks | plan.StopEarly | plan.UseSamples
+		p.off |= plan.StartFromIndex | plan.NarrowCandidates | plan.FuseHops | plan.ShareBlocks | plan.CascadeInPlace | plan.StopEarly | plan.UseSamples
 	case Backward:
-		p.off |= plan.NarrowCandidates | plan.StopEarly | plan.UseSamples
+		p.off |= plan.NarrowCandidates | plan.CascadeInPlace | plan.StopEarly | plan.UseSamples
 	}
 	main, mainFetch := p.request(), &plan.Fetch{}
 	for i, f := range fields {

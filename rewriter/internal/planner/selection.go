@@ -75,8 +75,7 @@ func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql
 		out := f.Out
 		switch {
 		case f.Rows != nil:
-			field, children := r.edge(f.Rows.Hop, rows, unproven)
-			field.Page, field.Fields = r.list(&out, f.Rows, children, rows.size, "")
+			field := r.selectedEdge(&out, f.Rows, rows)
 			out.Slot = row.predicate(f.Rows.Edge, field)
 		case f.Totals != nil:
 			out.Object = r.edgeTotals(f.Totals, rows, &row)
