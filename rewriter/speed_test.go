@@ -19,22 +19,23 @@ func BenchmarkRewrite(b *testing.B) {
 			name founded players { name role }
 		}
 	}`
-	// More than the caches hold, so that none is still there when its turn comes again.
-	const distinct = 2000
+	const batch = 2000
 	schema := league(b)
 	for _, mode := range []struct {
-		name             string
-		texts, variables int
-	}{{"new text", distinct, distinct}, {"seen text, new variables", 1, distinct}, {"seen request", 1, 1}} {
+		name string
+		// These step from one request to the next.
+		text, variable int
+	}{{"new text", 1, 1}, {"seen text, new variables", 0, 1}, {"seen request", 0, 0}} {
 		b.Run(mode.name, func(b *testing.B) {
-			requests := make([]rewriter.Request, distinct)
-			for i := range requests {
-				requests[i] = rewriter.Request{Query: fmt.Sprintf(query, i%mode.texts), Variables: fmt.Appendf(nil, `{"minute": %d}`, i%mode.variables)}
-			}
+			requests, n := make([]rewriter.Request, batch), 0
 			rw, err := rewriter.New(schema, rewriter.Options{})
 			must(b, err)
 			var ours, theirs time.Duration
 			for b.Loop() {
+				for i := range requests {
+					n++
+					requests[i] = rewriter.Request{Query: fmt.Sprintf(query, n*mode.text), Variables: fmt.Appendf(nil, `{"minute": %d}`, n*mode.variable)}
+				}
 				start := time.Now()
 				for _, request := range requests {
 					_, err := rw.Rewrite(request)
@@ -48,7 +49,7 @@ func BenchmarkRewrite(b *testing.B) {
 				}
 				ours, theirs = ours+middle.Sub(start), theirs+time.Since(middle)
 			}
-			b.ReportMetric(float64(ours)/float64(b.N*distinct), "ns/op")
+			b.ReportMetric(float64(ours)/float64(n), "ns/op")
 			b.ReportMetric(float64(ours)/float64(theirs), "x-gqlparser")
 		})
 	}

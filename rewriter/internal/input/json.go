@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 	"strconv"
@@ -30,7 +29,7 @@ func DecodeObject(text []byte) (map[string]any, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("not valid JSON: %w", err)
 	}
-	if _, err := decoder.Token(); err != io.EOF {
+	if len(bytes.Trim(text[decoder.InputOffset():], " \t\r\n")) > 0 {
 		return nil, errors.New("not valid JSON: text follows the object")
 	}
 	return object, nil
