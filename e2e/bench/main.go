@@ -4,7 +4,6 @@ package main
 
 import (
 	"flag"
-	"fmt"
 	"io"
 	"net"
 	"os"
@@ -24,7 +23,7 @@ import (
 var (
 	only             = flag.String("run", "", "measure only the queries whose number matches this regexp")
 	graphNames       = flag.String("graphs", "27,000 270,000 skewed", "the graphs to measure on")
-	timePerContender = flag.Duration("time", time.Second, "how long to time auto and each hand-written query")
+	timePerContender = flag.Duration("time", 3*time.Second, "how long to time auto and each hand-written query")
 	soakRequests     = flag.Int("soak", 100_000, "mixed requests over which memory is watched; 0 for none")
 	chartPath        = flag.String("chart", "", "file to write an SVG chart of the first graph to")
 )
@@ -83,11 +82,7 @@ func main() {
 func (b *bench) startServers() {
 	b.servers = map[string]harness.Endpoint{"debug": b.serve("--debug")}
 	for _, strategy := range harness.Strategies {
-		args := []string{"--strategy", string(strategy)}
-		if strategy != "auto" {
-			args = append(args, "--inverse", "trust") // these have no use for the check
-		}
-		b.servers[string(strategy)] = b.serve(args...)
+		b.servers[string(strategy)] = b.serve("--strategy", string(strategy))
 	}
 }
 
@@ -98,9 +93,9 @@ func (b *bench) serve(args ...string) harness.Endpoint {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	harness.Must(b, err)
 	harness.Must(b, listener.Close())
-	// The pairs are checked once, and not again while the clock runs.
+	// The pairs are in step, so the plans are those that follow a check, without the wait for it.
 	cmd := exec.Command(b.binary, append([]string{
-		"serve", "--schema", schema, "--dgraph", b.db.Alphas[0].GRPC, "--listen", listener.Addr().String(), "--verify-interval", "24h",
+		"serve", "--schema", schema, "--dgraph", b.db.Alphas[0].GRPC, "--listen", listener.Addr().String(), "--inverse", "trust",
 	}, args...)...)
 	cmd.Stderr = io.Discard
 	harness.Must(b, cmd.Start())
@@ -114,14 +109,8 @@ func (b *bench) serve(args ...string) harness.Endpoint {
 	return endpoint
 }
 
-// settle waits until the pairs are checked, and gives the servers the samples that a running one has.
+// settle gives the servers the samples that a running one has.
 func (b *bench) settle(chosen []question) {
-	fmt.Fprintln(os.Stderr, "waiting for the servers to check the pairs")
-	for _, name := range []string{"debug", "auto"} {
-		for b.metric(b.servers[name], "gql2dql_pairs_unverified") > 0 {
-			time.Sleep(200 * time.Millisecond)
-		}
-	}
 	for range 3 {
 		for _, q := range chosen {
 			b.servers["debug"].Data(b, q.graphql)

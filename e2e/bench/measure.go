@@ -136,7 +136,7 @@ func (b *bench) interleave(contenders []*contender) {
 		for _, c := range contenders {
 			budget := *timePerContender
 			if c.name != "auto" && c.name != "by hand" {
-				budget /= 4
+				budget /= 8
 			}
 			if round < minRounds || c.spent < budget {
 				start := time.Now()

@@ -34,7 +34,7 @@ func (b *bench) printMemory() {
 	fmt.Println("| Selection on all contacts | Reply, MB | Dgraph's reply, MB | Growth, MB | To the reply | To Dgraph's |\n|---|--:|--:|--:|--:|--:|")
 	for _, selection := range []string{"name", "id name team active links { id kind address { id street } }"} {
 		query := "{ queryContact { " + selection + " } }"
-		server := b.serve("--inverse", "never")
+		server := b.serve()
 		server.Data(b, strings.Replace(query, "queryContact", "queryContact(first: 100)", 1))
 		b.metric(server, resident) // the first reading takes memory too
 		before := b.metric(server, resident)

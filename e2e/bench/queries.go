@@ -15,10 +15,10 @@ type question struct {
 }
 
 const (
-	names      = `{ name: Contact.name }`
-	ofContacts = `q(func: uid(v)) @filter(type(Contact)) ` + names
-	inState    = `var(func: eq(State.code, "S7")) { State.addresses { Address.links { v as Link.contact } } } `
-	window     = `w as var(func: type(Contact), first: 60) `
+	names        = `{ name: Contact.name }`
+	ofContacts   = `q(func: uid(v)) @filter(type(Contact)) ` + names
+	inState      = `var(func: eq(State.code, "S7")) { State.addresses { Address.links { v as Link.contact } } } `
+	homeInWindow = `v as var(func: uid(w)) @cascade { Contact.links @filter(eq(Link.kind, "home")) { uid } } `
 )
 
 // The rows of a hand-written query have their type checked, as any right answer needs.
@@ -65,7 +65,10 @@ var questions = []question{
 	{
 		id: "4", title: "own field OR nested",
 		graphql: `{ q: queryContact(filter: {team: {eq: "small0"}, or: {links: {address: {state: {code: {eq: "S7"}}}}}}) { name } }`,
-		dql:     []string{inState + `own as var(func: eq(Contact.team, "small0")) q(func: uid(v, own)) @filter(type(Contact)) ` + names},
+		dql: []string{
+			inState + `own as var(func: eq(Contact.team, "small0")) q(func: uid(v, own)) @filter(type(Contact)) ` + names,
+			inState + `own as var(func: eq(Contact.team, "small0")) q(func: type(Contact)) @filter(uid(v, own)) ` + names,
+		},
 	},
 	{
 		id: "5", title: "NOT nested, first 20",
@@ -80,8 +83,9 @@ var questions = []question{
 		id: "6", title: "broad nested filter, first 20",
 		graphql: `{ q: queryContact(filter: {links: {kind: {eq: "home"}}}, first: 20) { name } }`,
 		dql: []string{
-			window + `v as var(func: uid(w)) @cascade { Contact.links @filter(eq(Link.kind, "home")) { uid } } q(func: uid(v), first: 20) ` + names,
-			`w as var(func: type(Contact), first: 120) v as var(func: uid(w)) @cascade { Contact.links @filter(eq(Link.kind, "home")) { uid } } q(func: uid(v), first: 20) ` + names,
+			`w as var(func: type(Contact), first: 60) ` + homeInWindow + `q(func: uid(v), first: 20) ` + names,
+			`w as var(func: type(Contact), first: 120) ` + homeInWindow + `q(func: uid(v), first: 20) ` + names,
+			`w as var(func: has(Contact.links), first: 40) ` + homeInWindow + `q(func: uid(v), first: 20) @filter(type(Contact)) ` + names,
 		},
 		builtIn: `{ q: queryContact(first: 20) @cascade { name links(filter: {kind: {eq: "home"}}) { id } } }`,
 	},

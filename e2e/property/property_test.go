@@ -206,3 +206,15 @@ func TestToOneFiltersOnSelectedEdges(t *testing.T) {
 		tr.check(t, selection{name: "query" + typ, args: args, fields: fields})
 	}
 }
+
+// Few random queries ask for an unsorted first page by nested filters alone, as StopEarly's windows need.
+func TestFirstPages(t *testing.T) {
+	tr := newTrial(t, *seed, map[string]int{"User": 150, "Post": 150, "Note": 40, "Desk": 60, "Tag": 30, "Box": 10})
+	for i := 0; i < *queries/2 && (!t.Failed() || *keepGoing); i++ {
+		typ := pick(tr.Rand, append([]string{"Item"}, objectTypes...))
+		edge := tr.field(typ, func(f *field) bool { return isEdge(f) && f.target != "Thing" })
+		args := object{"filter": object{edge.name: tr.maybeFilter(object{"filter": object{}}, edge.target, 0)["filter"]}}
+		tr.paging(args, 100)
+		tr.check(t, selection{name: "query" + typ, args: args, fields: tr.fields(typ, 0)})
+	}
+}

@@ -4,7 +4,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -72,7 +71,11 @@ func (r *run) query(p *plan.Plan, out []byte) Result {
 		}
 	}
 	// The data is rarely longer than Dgraph's, which also has each node's uid.
-	data, errs, err := shape.Append(slices.Grow(out, size), r.job(p.Fields, replies))
+	// Unlike slices.Grow, make leaves new pages untouched, so those that stay unused take no memory.
+	if cap(out)-len(out) < size {
+		out = append(make([]byte, 0, len(out)+size), out...)
+	}
+	data, errs, err := shape.Append(out, r.job(p.Fields, replies))
 	if err != nil {
 		return failure(out, err)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
 	"github.com/gql2dql/gql2dql/internal/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
@@ -15,6 +16,8 @@ const (
 	windowGrowth = 8
 	// The first window holds this many times the candidates that the page should take.
 	windowMargin = 1.5
+	// Listing a node that has an edge costs about as much as this many entries of a type's index.
+	entriesPerListed = 200
 )
 
 // windows plans requests that look for a first page among the first candidates
@@ -39,7 +42,7 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 		if r.quiet = len(windows) > 0; !r.quiet {
 			r.notef("%s: StopEarly looks for the page among the first %.0f candidates, and then among more", f.Out.Name, size)
 		}
-		window := r.page(r.rootSet(t, own), dql.Page{First: int64(size)}, "window")
+		window := r.page(r.windowSource(t, own, nested, size), dql.Page{First: int64(size)}, "window")
 		found := r.among(t, nested, window)
 		r.rootRows(f, &found)
 		count := window.block()
@@ -49,4 +52,17 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 		windows = append(windows, plan.Window{Fetch: r.fetch(title), Size: int64(size), Rows: rows.First})
 	}
 	return windows
+}
+
+// windowSource returns the candidates that a window is cut from. Dgraph reads
+// all of a type's index even for its first few nodes, but stops early in has().
+func (r *request) windowSource(t *model.Type, own, nested filter.Node, size float64) set {
+	if population, known := r.sample(subject{typ: t}); known && filter.Is(own, filter.True) && size*entriesPerListed < population {
+		for _, term := range filter.Terms(nested) {
+			if e, required := term.(*filter.Exists); required && proofOf(t, e.Edge) == owned {
+				return set{root: dql.Has(e.Edge.Pred), size: population, proof: owned}
+			}
+		}
+	}
+	return r.rootSet(t, own)
 }
