@@ -121,6 +121,11 @@ func InVars(vars ...Var) Func {
 	return f
 }
 
+// LinksTo holds of the nodes from which p leads to a node in v. It cannot be the root of a block.
+func LinksTo(p Pred, v Var) Func {
+	return Func{name: "uid_in", subject: p, args: []Value{{text: InVars(v).String()}}}
+}
+
 // InParam holds of the nodes in a string parameter whose value is a [UIDList].
 func InParam(p Param) Func { return Func{name: "uid", args: []Value{{text: sourceText(p)}}} }
 

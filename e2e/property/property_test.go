@@ -37,7 +37,7 @@ var db *harness.DB
 
 func TestMain(m *testing.M) { harness.Main(m, &db) }
 
-// madeUp is a database whose statistics are noise, from 1 to 100,000 nodes.
+// madeUp is a database whose statistics are noise, from 1 to a million nodes.
 type madeUp struct {
 	salt     uint64
 	reversed map[string]bool
@@ -55,7 +55,7 @@ func (m madeUp) Sample(probe plan.Probe) (float64, bool) {
 	if probe.Edge.Name != "" {
 		return math.Pow(10, 2*noise-0.5), true
 	}
-	return math.Pow(10, 5*noise), true
+	return math.Pow(10, 6*noise), true
 }
 
 func (m madeUp) noise(key string) float64 {

@@ -1,16 +1,37 @@
 package queries
 
 import (
+	"context"
 	"fmt"
-	"strings"
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/server"
+	"github.com/gql2dql/gql2dql/internal/engine"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter"
 )
 
-// An edge's predicate is printed as a field, in has(), in count() and in @cascade().
+// vast reports statistics under which the planner uses its forms for large types.
+type vast struct{}
+
+func (vast) Version() uint64                  { return 0 }
+func (vast) HasReverse(string) bool           { return false }
+func (vast) Pair(*model.Field) plan.PairState { return plan.Unchecked }
+
+func (vast) Sample(probe plan.Probe) (float64, bool) {
+	if probe.Edge.Name != "" {
+		return 1, true
+	}
+	return 1e6, true
+}
+
 func TestOddPredicateNames(t *testing.T) {
+	const query = `{
+		getShelf(n: 1) { slips(filter: {box: {n: {eq: 2}}}) { n text } }
+		second: querySlip(filter: {box: {n: {eq: 2}}}) { n }
+		page: querySlip(filter: {box: {}}, first: 1) { __typename }
+	}`
 	for _, name := range []string{"<http://example.org/in#box>", "in-box", "größe", "first", "filter", "__all__"} {
 		t.Run(name, func(t *testing.T) {
 			sdl := fmt.Sprintf(`
@@ -19,22 +40,23 @@ func TestOddPredicateNames(t *testing.T) {
 				type Box { n: Int @id }`, name)
 			db.Apply(t, sdl)
 			db.Serve(t, sdl, nil).Data(t, `mutation { addShelf(input: {n: 1, slips: [{n: 1, box: {n: 1}}, {n: 2, box: {n: 2}}, {n: 3}]}) { numUids } }`)
-			const query = `{
-				getShelf(n: 1) { slips(filter: {box: {n: {eq: 2}}}) { n text } }
-				boxed: aggregateSlip(filter: {has: box}) { count }
-				loose: querySlip(filter: {not: {box: {}}}) { n }
-			}`
-			for _, strategy := range harness.Strategies {
-				endpoint := db.Serve(t, sdl, func(c *server.Config) { c.Strategy, c.Debug = strategy, true })
-				reply := endpoint.Ask(t, query)
-				if len(reply.Errors) > 0 {
-					t.Fatalf("under %s: %s", strategy, reply.Messages())
-				}
-				sameAnswer(t, query, reply.Data, `{"getShelf": {"slips": [{"n": 2, "text": null}]}, "boxed": {"count": 2}, "loose": [{"n": 3}]}`)
-				if inPlace := strings.Contains(reply.Extensions.DQL[0].Text, "@cascade("); inPlace != (strategy == "auto" && name != "__all__") {
-					t.Errorf("under %s, CascadeInPlace is %v", strategy, inPlace)
-				}
+			var options rewriter.Options
+			plan.Tune(&options, plan.Tuning{Limits: plan.DefaultLimits, Database: vast{}})
+			rw, err := rewriter.New(harness.Load(t, sdl), options)
+			harness.Must(t, err)
+			planned, err := rw.Rewrite(rewriter.Request{Query: query})
+			harness.Must(t, err)
+			// Each of these prints the name in a place of its own.
+			harness.Contains(t, planned.String(), "uid_in(")
+			harness.Contains(t, planned.String(), "func: has(")
+			if name != "__all__" {
+				harness.Contains(t, planned.String(), "@cascade(")
 			}
+			result := (&engine.Engine{Client: db.Client, Limits: plan.DefaultLimits}).Run(context.Background(), plan.Of(planned), nil)
+			if len(result.Errors) > 0 {
+				t.Fatalf("%s\n%v", planned, result.Errors)
+			}
+			sameAnswer(t, query, result.Data, `{"getShelf": {"slips": [{"n": 2, "text": null}]}, "second": [{"n": 2}], "page": [{"__typename": "Slip"}]}`)
 		})
 	}
 }

@@ -66,6 +66,7 @@ const (
 	FuseHops
 	ShareBlocks
 	CascadeInPlace
+	MatchTargets
 	DropTypeChecks
 	IntersectTypes
 	StopEarly
@@ -76,7 +77,7 @@ const (
 )
 
 var optimisationNames = []string{
-	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace",
+	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
 	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
 }
 

@@ -172,15 +172,32 @@ func (r *request) edge(hop filter.Hop, parents set, later proof) (dql.Field, set
 // variable stands on the block's root, since one below it may keep pruned nodes.
 func (r *request) forward(e *filter.Exists, scope set) dql.Var {
 	from := r.candidates(e.Edge, scope)
+	if from.filter == nil && r.matchesTargets(e, from.size) {
+		r.noteForward(e, from.size, "MatchTargets")
+		targets := r.bind(typed(r.find(e.Edge.Target, e.Where), e.Edge.Target, r.needed(e.Edge)))
+		return r.define(e.Edge.Name, func(v dql.Var) dql.Block {
+			return dql.Block{Var: v, Func: from.root, Filter: dql.LinksTo(e.Edge.Pred, targets)}
+		})
+	}
 	field := r.requiredEdge(e, from)
 	return r.define(e.Edge.Name, func(v dql.Var) dql.Block {
 		return dql.Block{Var: v, Func: from.root, Filter: from.filter, Cascade: true, Fields: []dql.Field{field}}
 	})
 }
 
+// matchesTargets decides on MatchTargets: where an index finds few children and many parents
+// must be read, looking for those children among each parent's links beats a @cascade.
+func (p *planner) matchesTargets(e *filter.Exists, parents float64) bool {
+	const mostTargets, parentsPerRead = 100, 100
+	t := e.Edge.Target
+	_, sampled := p.sample(subject{typ: t})
+	return sampled && p.on(plan.MatchTargets) && e.Typed && !e.Edge.Pred.Reverse &&
+		p.share(t, e.Where)*p.population(t) <= mostTargets && max(p.findCost(t, e.Where), 1)*parentsPerRead < parents
+}
+
 // requiredEdge nests the next required edge inside this one, in place of a block of its own (FuseHops).
 func (r *request) requiredEdge(e *filter.Exists, parents set) dql.Field {
-	r.noteForward(e, parents.size)
+	r.noteForward(e, parents.size, "cascade")
 	hop, terms := e.Hop, filter.Terms(e.Where)
 	reached := min(parents.size*r.fanOut(e.Edge), r.population(e.Edge.Target))
 	i := slices.IndexFunc(terms, func(term filter.Node) bool {

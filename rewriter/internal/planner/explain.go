@@ -14,7 +14,7 @@ func (r *request) notef(format string, args ...any) {
 }
 
 // noteForward says why a nested filter runs from that many parents, and what would spare a scan.
-func (r *request) noteForward(e *filter.Exists, parents float64) {
+func (r *request) noteForward(e *filter.Exists, parents float64, how string) {
 	if !r.Explain {
 		return
 	}
@@ -32,7 +32,7 @@ func (r *request) noteForward(e *filter.Exists, parents float64) {
 	default:
 		why = "the edge has no way back; @hasInverse or apply --reverse would give it one"
 	}
-	r.notef("%s: cascade from about %.0f parents, since %s", e.Edge, parents, why)
+	r.notef("%s: %s from about %.0f parents, since %s", e.Edge, how, parents, why)
 }
 
 // noteBackward says why a nested filter runs from its children. Parents is negative if it starts the search.

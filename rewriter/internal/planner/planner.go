@@ -63,11 +63,12 @@ type request struct {
 func Plan(fields []*bind.Field, options Options) *plan.Plan {
 	p := &planner{Options: options, off: options.Tuning.Off, plan: &plan.Plan{Fields: make([]plan.Field, len(fields))}}
 	// The fixed strategies keep their plain forms.
+	const autoOnly = plan.NarrowCandidates | plan.CascadeInPlace | plan.MatchTargets | plan.StopEarly | plan.UseSamples
 	switch options.Direction {
 	case Forward:
-		p.off |= plan.StartFromIndex | plan.NarrowCandidates | plan.FuseHops | plan.ShareBlocks | plan.CascadeInPlace | plan.StopEarly | plan.UseSamples
+		p.off |= autoOnly | plan.StartFromIndex | plan.FuseHops | plan.ShareBlocks
 	case Backward:
-		p.off |= plan.NarrowCandidates | plan.CascadeInPlace | plan.StopEarly | plan.UseSamples
+		p.off |= autoOnly
 	}
 	main, mainFetch := p.request(), &plan.Fetch{}
 	for i, f := range fields {

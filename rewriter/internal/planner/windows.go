@@ -2,6 +2,7 @@ package planner
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
@@ -14,10 +15,10 @@ import (
 const (
 	maxWindows   = 3
 	windowGrowth = 8
-	// The first window holds this many times the candidates that the page should take.
-	windowMargin = 1.5
+	// The first window expects this many standard deviations more rows than the page needs.
+	windowMargin = 3
 	// Listing a node that has an edge costs about as much as this many entries of a type's index.
-	entriesPerListed = 200
+	entriesPerListed = 1000
 )
 
 // windows plans requests that look for a first page among the first candidates
@@ -33,7 +34,8 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 	nested := filter.All(slices.DeleteFunc(slices.Clone(terms), func(n filter.Node) bool { return !filter.Nested(n) })...)
 	whole := p.findCost(t, rows.Where) + p.share(t, rows.Where)*p.population(t)
 	var windows []plan.Window
-	size := float64(rows.First+rows.Offset)*windowMargin/p.share(t, nested) + 10
+	wanted, share := float64(rows.First+rows.Offset), p.share(t, nested)
+	size := (wanted+windowMargin*math.Sqrt(wanted*(1-share)))/share + 2
 	for ; len(windows) < maxWindows && size < p.share(t, own)*p.population(t); size *= windowGrowth {
 		if 2*(p.findCost(t, own)+size+p.testCost(t, nested, size)) > whole {
 			break
