@@ -124,7 +124,7 @@ func (b *bench) measure(q question) result {
 func ratio(a, b *contender) float64 { return float64(a.median()) / float64(b.median()) }
 
 const (
-	minRounds = 3
+	minRounds = 7
 	maxRounds = 400
 )
 
@@ -134,11 +134,11 @@ func (b *bench) interleave(contenders []*contender) {
 	for round := 0; round < maxRounds; round++ {
 		rand.Shuffle(len(contenders), func(i, j int) { contenders[i], contenders[j] = contenders[j], contenders[i] })
 		for _, c := range contenders {
-			budget := *timePerContender
+			budget, least := *timePerContender, minRounds
 			if c.name != "auto" && c.name != "by hand" {
-				budget /= 8
+				budget, least = budget/8, minRounds/2
 			}
-			if round < minRounds || c.spent < budget {
+			if round < least || c.spent < budget {
 				start := time.Now()
 				c.send(b)
 				c.times = append(c.times, time.Since(start))
