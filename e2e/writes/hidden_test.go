@@ -141,6 +141,16 @@ func readsByNestedRules(c claims, n *node) bool {
 	return true
 }
 
+// heldAssets tests only an edge of the interface, so nothing in it tells a Car from a Safe.
+var heldAssets = map[string]string{
+	"interface Asset": `query: {rule: "query($USER: String!) { queryAsset @cascade(fields: [\"holder\"]) { holder(filter: {k: {eq: $USER}}) { k } } }"}`,
+	"type Safe":       `query: {rule: "{$ROLE: {eq: \"admin\"}}"}`,
+}
+
+func readsHeldAssets(c claims, n *node) bool {
+	return n.typ != "Car" && n.typ != "Safe" || n.has("Asset.holder", c.is) && (n.typ == "Car" || c.hasRole("admin"))
+}
+
 // A caller's answer under the rules is the answer without rules on the graph less the nodes hidden from it.
 func TestHiddenNodesDoNotExist(t *testing.T) {
 	reset(t, rules)
@@ -148,7 +158,7 @@ func TestHiddenNodesDoNotExist(t *testing.T) {
 	for seed, policy := range []struct {
 		sdl   string
 		reads func(claims, *node) bool
-	}{{rules, readsByPlainRules}, {withRules(nestedRules), readsByNestedRules}} {
+	}{{rules, readsByPlainRules}, {withRules(nestedRules), readsByNestedRules}, {withRules(heldAssets), readsHeldAssets}} {
 		d := newDice(seed)
 		for i, caller := range callers {
 			nodes, texts := randomGraph(t, d), d.questions(30)

@@ -64,23 +64,6 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 	panic(fmt.Sprintf("planner: %T outside an aggregate", n))
 }
 
-// scan has the front-end find the nodes that pass s, and returns the parameter that holds them.
-func (r *request) scan(s *filter.Scan) dql.Param {
-	r.notef("%s: its lists are read and tested in the front-end, since DQL cannot do that exactly with the index that it has", s.Field)
-	lists, row := r.request(), newRow(1)
-	slot := row.scalar(s.Field)
-	owners := dql.Has(s.Field.Pred)
-	if s.Uncommitted {
-		owners = dql.Type(s.Field.Owner.Dgraph)
-	}
-	lists.result(plan.RowsKey, dql.Block{Func: owners, Page: r.oneRowTooMany(), Fields: row.fields})
-	param := dql.Param(r.newVar(s.Field.Name))
-	r.query.Params = append(r.query.Params, dql.ParamDecl{Name: param, Type: "string"})
-	fetch := lists.fetch(fmt.Sprintf("read the lists of %s, to find the nodes for $%s", s.Field, param))
-	r.scans = append(r.scans, plan.Scan{Fetch: fetch, Key: row.keys[slot], Scalar: s.Field.Scalar, Set: s.Set, Param: param})
-	return param
-}
-
 // conjunction tests terms on the nodes in scope, and also returns those that pass.
 //
 // Under NarrowCandidates each nested filter looks only at what the terms before
@@ -144,9 +127,10 @@ func (p *planner) needsCandidates(n filter.Node, size float64) bool {
 	})
 }
 
-// candidates returns the nodes from which a block along edge starts.
+// candidates returns the nodes from which a block along edge starts. Under NarrowCandidates
+// they stay inside scope, though the edge of an interface's rule has a wider owner.
 func (r *request) candidates(edge *model.Field, scope set) set {
-	if scope.whole || !r.on(plan.NarrowCandidates) {
+	if scope.whole != nil && scope.whole.Includes(edge.Owner) || !r.on(plan.NarrowCandidates) {
 		return r.everything(edge.Owner)
 	}
 	return r.flat(scope)
@@ -214,79 +198,4 @@ func (r *request) requiredEdge(e *filter.Exists, parents set) dql.Field {
 	field, children := r.edge(hop, parents, proofOf(e.Edge.Target, next.Edge))
 	field.Fields = []dql.Field{r.requiredEdge(next, children)}
 	return field
-}
-
-// backward evaluates a nested filter from the children that match, and returns their parents.
-func (r *request) backward(t *model.Type, e *filter.Exists) set {
-	target := e.Edge.Target
-	way, _ := r.wayBack(e)
-	children := r.find(target, e.Where)
-	if way.field != nil {
-		// A node without the predicate adds no parent, so it needs no check.
-		children.proof = max(children.proof, proofOf(target, way.field))
-	}
-	if e.Typed {
-		needed := r.needed(e.Edge)
-		if !way.pred.Reverse {
-			needed = max(needed, owned) // other types may have that predicate too
-		}
-		children = typed(children, target, needed)
-	}
-	if !r.on(plan.FuseHops) {
-		children = r.flat(children)
-	}
-	parents := children.along(way.pred, e.Edge.Name, r.share(t, e)*r.population(t))
-	if way.pred.Reverse {
-		parents.proof = proofOf(t, e.Edge)
-		if !e.Edge.Storage.Reverse && !slices.Contains(r.plan.Reversed, way.pred.Name) {
-			r.plan.Reversed = append(r.plan.Reversed, way.pred.Name)
-		}
-	}
-	return parents
-}
-
-// way is a predicate that leads from children back to their parents.
-type way struct {
-	pred  dql.Pred
-	field *model.Field // the children's field, if the predicate is one
-}
-
-// wayBack finds one. Dgraph keeps ~predicate right, but only writers keep a @hasInverse pair so.
-func (p *planner) wayBack(e *filter.Exists) (way, bool) {
-	edge, db := e.Edge, p.Tuning.Database
-	// A deleted child counts for the user's @cascade, and no index finds it.
-	if !e.Typed && !provesAlive(e.Where) {
-		return way{}, false
-	}
-	opposite := dql.Pred{Name: edge.Pred.Name, Reverse: !edge.Pred.Reverse}
-	if edge.Pred.Reverse {
-		return way{pred: opposite}, true
-	}
-	least := plan.InStep
-	if p.Direction == Backward {
-		least = plan.Unchecked
-	}
-	trusted := edge.Inverse != nil && (db == nil || db.Pair(edge) >= least)
-	reversed := edge.Storage.Reverse || db != nil && !p.writing && db.HasReverse(edge.Pred.Name)
-	switch {
-	case reversed:
-		return way{pred: opposite}, true
-	case trusted:
-		return way{edge.Inverse.Pred, edge.Inverse}, true
-	}
-	return way{}, false
-}
-
-func provesAlive(where filter.Node) bool {
-	return slices.ContainsFunc(filter.Terms(where), func(term filter.Node) bool {
-		switch term := term.(type) {
-		case filter.Has:
-			return !term.Field.Pred.Reverse
-		case *filter.Exists:
-			return !term.Edge.Pred.Reverse
-		case *filter.Compare, filter.IsType:
-			return true
-		}
-		return false
-	})
 }

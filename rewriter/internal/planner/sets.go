@@ -50,8 +50,8 @@ type set struct {
 	steps  []step
 	size   float64
 	proof  proof
-	// whole means that the set is just type(T).
-	whole bool
+	// whole is set if the set is just type(whole).
+	whole *model.Type
 	// variable is set if the set is just uid(variable).
 	variable dql.Var
 	// hint is what to name a variable for it.
@@ -69,7 +69,7 @@ func (s set) where(c cond, share float64) set {
 	if c.expr == nil {
 		return s
 	}
-	s.size, s.whole, s.variable = s.size*share, false, ""
+	s.size, s.whole, s.variable = s.size*share, nil, ""
 	if len(s.steps) == 0 {
 		s.filter = dql.And(s.filter, c.expr)
 		return s
@@ -90,7 +90,7 @@ func (s set) held(v dql.Var) set {
 }
 
 func (p *planner) everything(t *model.Type) set {
-	return set{root: dql.Type(t.Dgraph), size: p.population(t), proof: checked, whole: true}
+	return set{root: dql.Type(t.Dgraph), size: p.population(t), proof: checked, whole: t}
 }
 
 // typed adds a type check, unless the set has the proof that is needed.
@@ -200,7 +200,7 @@ func (r *request) start(t *model.Type, n filter.Node) set {
 		return set{root: dql.UIDs(n...), size: size}
 	case filter.IsType:
 		s := r.everything(n.Type)
-		s.whole = false
+		s.whole = nil
 		return s
 	case *filter.Compare:
 		return set{root: n.Func, size: size, proof: proofOf(t, n.Field)}

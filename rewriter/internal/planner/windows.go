@@ -18,7 +18,7 @@ const (
 	// The first window expects this many standard deviations more rows than the page needs.
 	windowMargin = 3
 	// Listing a node that has an edge costs about as much as this many entries of a type's index.
-	entriesPerListed = 1000
+	entriesPerListed = 200
 )
 
 // windows plans requests that look for a first page among the first candidates

@@ -6,7 +6,6 @@ import (
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/model"
 	"github.com/gql2dql/gql2dql/internal/plan"
-	"github.com/gql2dql/gql2dql/internal/scalar"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
@@ -54,24 +53,4 @@ func (p *planner) write(f *bind.Field) plan.Field {
 	}
 	out.Write, out.Object = w, &plan.Object{Keys: r.keys, Unordered: true, Variants: []plan.Variant{{Fields: fields}}}
 	return out
-}
-
-// byValue tests a range on a variable that holds the values of the nodes in scope.
-func (r *request) byValue(c *filter.Compare, scope set) dql.Expr {
-	if c.Field.List { // no variable can hold a list
-		sets := make([]scalar.Set, len(c.Bounds))
-		for i, bound := range c.Bounds {
-			sets[i] = scalar.Passing(bound)
-		}
-		return dql.InParam(r.scan(&filter.Scan{Field: c.Field, Set: scalar.Intersection(sets...), Uncommitted: true}))
-	}
-	from := r.flat(scope)
-	values := r.define(c.Field.Name, func(v dql.Var) dql.Block {
-		return dql.Block{Func: from.root, Filter: from.filter, Fields: []dql.Field{{Var: v, Source: c.Field.Pred}}}
-	})
-	tests := make([]dql.Expr, len(c.Bounds))
-	for i, bound := range c.Bounds {
-		tests[i] = dql.Compare(bound.Op, values, bound.Values[0].DQL())
-	}
-	return dql.And(tests...)
 }

@@ -1,0 +1,85 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+)
+
+// backward evaluates a nested filter from the children that match, and returns their parents.
+func (r *request) backward(t *model.Type, e *filter.Exists) set {
+	target := e.Edge.Target
+	way, _ := r.wayBack(e)
+	children := r.find(target, e.Where)
+	if way.field != nil {
+		// A node without the predicate adds no parent, so it needs no check.
+		children.proof = max(children.proof, proofOf(target, way.field))
+	}
+	if e.Typed {
+		needed := r.needed(e.Edge)
+		if !way.pred.Reverse {
+			needed = max(needed, owned) // other types may have that predicate too
+		}
+		children = typed(children, target, needed)
+	}
+	if !r.on(plan.FuseHops) {
+		children = r.flat(children)
+	}
+	parents := children.along(way.pred, e.Edge.Name, r.share(t, e)*r.population(t))
+	if way.pred.Reverse {
+		parents.proof = proofOf(t, e.Edge)
+		if !e.Edge.Storage.Reverse && !slices.Contains(r.plan.Reversed, way.pred.Name) {
+			r.plan.Reversed = append(r.plan.Reversed, way.pred.Name)
+		}
+	}
+	return parents
+}
+
+// way is a predicate that leads from children back to their parents.
+type way struct {
+	pred  dql.Pred
+	field *model.Field // the children's field, if the predicate is one
+}
+
+// wayBack finds one. Dgraph keeps ~predicate right, but only writers keep a @hasInverse pair so.
+func (p *planner) wayBack(e *filter.Exists) (way, bool) {
+	edge, db := e.Edge, p.Tuning.Database
+	// A deleted child counts for the user's @cascade, and no index finds it.
+	if !e.Typed && !provesAlive(e.Where) {
+		return way{}, false
+	}
+	opposite := dql.Pred{Name: edge.Pred.Name, Reverse: !edge.Pred.Reverse}
+	if edge.Pred.Reverse {
+		return way{pred: opposite}, true
+	}
+	least := plan.InStep
+	if p.Direction == Backward {
+		least = plan.Unchecked
+	}
+	trusted := edge.Inverse != nil && (db == nil || db.Pair(edge) >= least)
+	reversed := edge.Storage.Reverse || db != nil && !p.writing && db.HasReverse(edge.Pred.Name)
+	switch {
+	case reversed:
+		return way{pred: opposite}, true
+	case trusted:
+		return way{edge.Inverse.Pred, edge.Inverse}, true
+	}
+	return way{}, false
+}
+
+func provesAlive(where filter.Node) bool {
+	return slices.ContainsFunc(filter.Terms(where), func(term filter.Node) bool {
+		switch term := term.(type) {
+		case filter.Has:
+			return !term.Field.Pred.Reverse
+		case *filter.Exists:
+			return !term.Edge.Pred.Reverse
+		case *filter.Compare, filter.IsType:
+			return true
+		}
+		return false
+	})
+}
