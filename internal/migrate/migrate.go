@@ -1,4 +1,4 @@
-// Package migrate brings a live DQL schema up to what a GraphQL schema needs. It only ever adds.
+// Package migrate brings a live DQL schema up to what a GraphQL schema needs. It drops no data.
 package migrate
 
 import (
@@ -98,12 +98,12 @@ func (d *Diff) merge(want, have dql.Predicate) dql.Predicate {
 	have.Type = want.Type
 	for _, index := range want.Indexes {
 		if !slices.ContainsFunc(have.Indexes, func(i dql.Index) bool { return i.Name == index.Name && slices.Equal(i.Options, index.Options) }) {
-			d.Missing = append(d.Missing, fmt.Sprintf("the index %s on %s", index.Name, want.Name))
+			missing := fmt.Sprintf("the index %s on %s", index.Name, want.Name)
 			// A date or a vector can have only one index.
-			if want.Type == "datetime" || want.Type == "float32vector" {
-				have.Indexes = nil
+			if len(have.Indexes) > 0 && (want.Type == "datetime" || want.Type == "float32vector") {
+				missing, have.Indexes = missing+", in place of its "+have.Indexes[0].Name+" index", nil
 			}
-			have.Indexes = append(have.Indexes, index)
+			d.Missing, have.Indexes = append(d.Missing, missing), append(have.Indexes, index)
 		}
 	}
 	return have

@@ -52,3 +52,13 @@ func TestTypesKeepTheirPredicates(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestAReplacedIndexIsNamed(t *testing.T) {
+	dated := func(index string) dql.Schema {
+		return dql.Schema{Predicates: []dql.Predicate{{Name: "p", Type: "datetime", Indexes: []dql.Index{{Name: index}}}}}
+	}
+	want := []string{"the index year on p, in place of its hour index"}
+	if diff := cmp.Diff(want, Compare(dated("year"), dated("hour")).Missing); diff != "" {
+		t.Error(diff)
+	}
+}
