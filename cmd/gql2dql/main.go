@@ -52,10 +52,13 @@ Every flag also reads from the environment: --max-depth from GQL2DQL_MAX_DEPTH.`
 // readEnvironment gives each flag that was not passed the value of its GQL2DQL_ variable.
 func readEnvironment(flags *pflag.FlagSet) error {
 	var errs []error
+	// A secret and its file are one setting.
+	passed := map[string]bool{}
+	flags.Visit(func(f *pflag.Flag) { passed[strings.TrimSuffix(f.Name, "-file")] = true })
 	flags.VisitAll(func(f *pflag.Flag) {
 		name := "GQL2DQL_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
 		value := os.Getenv(name)
-		if value == "" || f.Changed || f.Name == "help" || f.Name == "version" {
+		if value == "" || passed[strings.TrimSuffix(f.Name, "-file")] || f.Name == "help" || f.Name == "version" {
 			return
 		}
 		values := []string{value}
