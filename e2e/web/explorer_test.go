@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/chromedp/chromedp"
 
@@ -22,28 +21,6 @@ var screenshot = flag.String("screenshot", "", "`file` to save a picture of the 
 type page struct {
 	*testing.T
 	ctx context.Context
-}
-
-func openBrowser(t *testing.T) context.Context {
-	t.Helper()
-	program := os.Getenv("CHROMIUM")
-	if program == "" {
-		program = harness.Need(t, "Chromium or Chrome, or set CHROMIUM to its path", "chromium", "chromium-browser", "google-chrome",
-			"/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")
-	}
-	ctx, stop := context.WithTimeout(context.Background(), 5*time.Minute)
-	t.Cleanup(stop)
-	ctx, stop = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(program), chromedp.DisableGPU, chromedp.WSURLReadTimeout(2*time.Minute),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
-		// The page must work without the internet.
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
-	)...)
-	t.Cleanup(stop)
-	ctx, stop = chromedp.NewContext(ctx)
-	t.Cleanup(stop)
-	harness.Must(t, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 720)))
-	return ctx
 }
 
 // open loads the page, and waits for its first example.

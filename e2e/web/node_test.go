@@ -15,8 +15,8 @@ import (
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
-//go:embed package.json package-lock.json *.js
-var project embed.FS
+//go:embed package.json package-lock.json *.js chromium/*.js*
+var projects embed.FS
 
 // output runs a program in a folder, and returns what it prints.
 func output(t *testing.T, dir, program string, args ...string) []byte {
@@ -31,11 +31,19 @@ func output(t *testing.T, dir, program string, args ...string) []byte {
 	return printed
 }
 
+// install fetches the packages of the npm project in a folder, and returns Node.js and a copy of that folder.
+func install(t *testing.T, folder string) (node, dir string) {
+	t.Helper()
+	const needed = "Node.js 18 or later, with npm"
+	node, dir = harness.Need(t, needed, "node"), t.TempDir()
+	harness.Must(t, os.CopyFS(dir, projects))
+	dir = filepath.Join(dir, folder)
+	output(t, dir, harness.Need(t, needed, "npm"), "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline")
+	return node, dir
+}
+
 func TestJavaScriptClients(t *testing.T) {
-	const install = "Node.js 18 or later, with npm"
-	node, npm, dir := harness.Need(t, install, "node"), harness.Need(t, install, "npm"), t.TempDir()
-	harness.Must(t, os.CopyFS(dir, project))
-	output(t, dir, npm, "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline")
+	node, dir := install(t, ".")
 	url := gql2dql.Serve(t, "serve", "--dgraph", alpha, "--schema", "schema.graphql").URL + "/graphql"
 
 	t.Run("graphql-http's audit", func(t *testing.T) {
