@@ -16,14 +16,16 @@ type ParamDecl struct {
 // Block is a top-level block. Without a name it is a var block, and without a
 // root function it aggregates variables.
 type Block struct {
-	Name    string
-	Var     Var
-	Func    Func
-	Page    Page
-	Filter  Expr
-	Cascade bool
-	GroupBy []Field
-	Fields  []Field
+	Name   string
+	Var    Var
+	Func   Func
+	Page   Page
+	Filter Expr
+	// Cascade drops the nodes that lack any field. CascadeOn takes its place, and works as [Field.Cascade] does.
+	Cascade   bool
+	CascadeOn []Pred
+	GroupBy   []Field
+	Fields    []Field
 }
 
 // Field is one entry of a block, or of an edge inside it.
@@ -135,7 +137,7 @@ func (p *printer) block(b *Block) {
 	}
 	p.text(")")
 	p.filter(b.Filter)
-	if b.Cascade {
+	if p.cascade(b.CascadeOn); b.Cascade && len(b.CascadeOn) == 0 {
 		p.text(" @cascade")
 	}
 	if len(b.GroupBy) > 0 {
@@ -182,16 +184,20 @@ func (p *printer) field(f *Field, depth int) {
 		p.text(")")
 	}
 	p.filter(f.Filter)
-	if len(f.Cascade) > 0 {
-		lead := " @cascade("
-		for _, pred := range f.Cascade {
-			p.text(lead)
-			pred.printSource(p)
-			lead = ", "
-		}
+	p.cascade(f.Cascade)
+	p.fields(f.Fields, depth)
+}
+
+func (p *printer) cascade(preds []Pred) {
+	lead := " @cascade("
+	for _, pred := range preds {
+		p.text(lead)
+		pred.printSource(p)
+		lead = ", "
+	}
+	if len(preds) > 0 {
 		p.text(")")
 	}
-	p.fields(f.Fields, depth)
 }
 
 // page prints the page's arguments after lead, and reports whether it had any.

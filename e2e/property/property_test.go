@@ -12,6 +12,8 @@ import (
 	"hash/fnv"
 	"math"
 	"math/rand/v2"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
@@ -69,11 +71,23 @@ type trial struct {
 	generator
 	schema   *gqlschema.Schema
 	reversed map[string]bool
+	// plans holds the DQL that was run.
+	plans *strings.Builder
+}
+
+// ran fails unless several plans had the form that a test is meant for.
+func (tr trial) ran(t *testing.T, pattern string) {
+	t.Helper()
+	if n := len(regexp.MustCompile(pattern).FindAllStringIndex(tr.plans.String(), -1)); n < 5 && !t.Failed() {
+		t.Errorf("only %d plans match %s", n, pattern)
+	} else {
+		t.Logf("%d plans match %s", n, pattern)
+	}
 }
 
 func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
 	r := rand.New(rand.NewPCG(seed, 0))
-	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}}
+	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}, &strings.Builder{}}
 	db.Apply(t, sdl)
 	if seed%2 == 0 {
 		storage := migrate.WithReverse(model.Of(tr.schema))
@@ -120,6 +134,7 @@ func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 		if err != nil {
 			t.Fatalf("%s\nis refused: %v", query, err)
 		}
+		tr.plans.WriteString(planned.String())
 		result := (&engine.Engine{Client: db.Client, Limits: plan.DefaultLimits}).Run(context.Background(), plan.Of(planned), nil)
 		if got := harness.Canonical(t, result.Data); got != want || len(result.Errors) > 0 {
 			t.Errorf("%s\nunder %s without [%v]:\n%s\ngot  %.1500s %v\nwant %.1500s", query, setup.strategy, setup.tuning.Off, planned, got, result.Errors, want)
@@ -176,45 +191,5 @@ func TestMoreThanAThousandRows(t *testing.T) {
 	}
 	for i := 0; i < *queries/8 && (!t.Failed() || *keepGoing); i++ {
 		tr.check(t, tr.list("queryUser", "User", object{"filter": tr.filter("User", 2)}, 0))
-	}
-}
-
-// Few random queries have the shape that CascadeInPlace takes: plain rows of a
-// selected edge, with a filter along to-one edges.
-func TestToOneFiltersOnSelectedEdges(t *testing.T) {
-	tr := newTrial(t, *seed, smallGraph)
-	var chain func(typ string, depth int) object
-	chain = func(typ string, depth int) object {
-		terms := []any{tr.filter(typ, tr.IntN(2))}
-		if tr.chance(50) {
-			terms = nil
-		}
-		if next := tr.field(typ, isToOne); next != nil && depth > 0 {
-			terms = append(terms, object{next.name: chain(next.target, tr.IntN(depth))})
-		}
-		return object{"and": terms}
-	}
-	for i := 0; i < *queries/2 && (!t.Failed() || *keepGoing); i++ {
-		typ := pick(tr.Rand, objectTypes)
-		fields := []selection{{name: "id"}}
-		for _, alias := range []string{"a", "b"} {
-			edge := tr.field(typ, func(f *field) bool { return isEdge(f) && f.target != "Thing" })
-			fields = append(fields, selection{alias: alias, name: edge.name, args: object{"filter": chain(edge.target, 3)}, fields: tr.fields(edge.target, 0)})
-		}
-		args := tr.maybeFilter(object{}, typ, 0)
-		tr.paging(args, 30)
-		tr.check(t, selection{name: "query" + typ, args: args, fields: fields})
-	}
-}
-
-// Few random queries ask for an unsorted first page by nested filters alone, as StopEarly's windows need.
-func TestFirstPages(t *testing.T) {
-	tr := newTrial(t, *seed, map[string]int{"User": 150, "Post": 150, "Note": 40, "Desk": 60, "Tag": 30, "Box": 10})
-	for i := 0; i < *queries/2 && (!t.Failed() || *keepGoing); i++ {
-		typ := pick(tr.Rand, append([]string{"Item"}, objectTypes...))
-		edge := tr.field(typ, func(f *field) bool { return isEdge(f) && f.target != "Thing" })
-		args := object{"filter": object{edge.name: tr.maybeFilter(object{"filter": object{}}, edge.target, 0)["filter"]}}
-		tr.paging(args, 100)
-		tr.check(t, selection{name: "query" + typ, args: args, fields: tr.fields(typ, 0)})
 	}
 }

@@ -43,6 +43,12 @@ func (r *request) among(t *model.Type, where filter.Node, given set) set {
 // rootRows plans a root field that lists nodes. If given is set, it picks among those.
 func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 	out, rows := f.Out, f.Rows
+	if given == nil {
+		if block, ok := r.rootInPlace(&out, rows); ok {
+			out.Slot = r.result(out.Part, block)
+			return out
+		}
+	}
 	var nodes set
 	var distance dql.Var
 	switch {
@@ -80,7 +86,7 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 func (p *planner) walksAgain(s bind.Selection) bool {
 	return slices.ContainsFunc(s.Fields, func(f *bind.Field) bool {
 		if f.Rows != nil {
-			if required, _ := p.inPlace(f.Rows); required != nil {
+			if required, _ := p.inPlace(f.Rows, toOne); required != nil {
 				return false
 			}
 		}

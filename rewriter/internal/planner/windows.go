@@ -35,7 +35,14 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 	whole := p.findCost(t, rows.Where) + p.share(t, rows.Where)*p.population(t)
 	var windows []plan.Window
 	wanted, share := float64(rows.First+rows.Offset), p.share(t, nested)
-	size := (wanted+windowMargin*math.Sqrt(wanted*(1-share)))/share + 2
+	size := windowSize(wanted, share)
+	linked := p.requiredOfAll(t, own, nested)
+	if linked != nil {
+		// Each node that has the edge has a child, so it passes at least as often as a child does.
+		if among := share * max(p.share(linked.Edge.Target, linked.Where)/p.share(t, linked), 1); p.lists(t, windowSize(wanted, among)) {
+			size = windowSize(wanted, among)
+		}
+	}
 	for ; len(windows) < maxWindows && size < p.share(t, own)*p.population(t); size *= windowGrowth {
 		if 2*(p.findCost(t, own)+size+p.testCost(t, nested, size)) > whole {
 			break
@@ -44,7 +51,13 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 		if r.quiet = len(windows) > 0; !r.quiet {
 			r.notef("%s: StopEarly looks for the page among the first %.0f candidates, and then among more", f.Out.Name, size)
 		}
-		window := r.page(r.windowSource(t, own, nested, size), dql.Page{First: int64(size)}, "window")
+		var source set
+		if linked != nil && p.lists(t, size) {
+			source = set{root: dql.Has(linked.Edge.Pred), size: p.population(t), proof: owned}
+		} else {
+			source = r.rootSet(t, own)
+		}
+		window := r.page(source, dql.Page{First: int64(size)}, "window")
 		found := r.among(t, nested, window)
 		r.rootRows(f, &found)
 		count := window.block()
@@ -56,15 +69,25 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 	return windows
 }
 
-// windowSource returns the candidates that a window is cut from. Dgraph reads
+// windowSize returns how many candidates very likely hold the wanted rows, if that share of them passes.
+func windowSize(wanted, share float64) float64 {
+	return (wanted+windowMargin*math.Sqrt(wanted*max(1-share, 0)))/share + 2
+}
+
+// requiredOfAll returns an edge from whose has() a window can be cut. Dgraph reads
 // all of a type's index even for its first few nodes, but stops early in has().
-func (r *request) windowSource(t *model.Type, own, nested filter.Node, size float64) set {
-	if population, known := r.sample(subject{typ: t}); known && filter.Is(own, filter.True) && size*entriesPerListed < population {
+func (p *planner) requiredOfAll(t *model.Type, own, nested filter.Node) *filter.Exists {
+	if _, known := p.sample(subject{typ: t}); known && filter.Is(own, filter.True) {
 		for _, term := range filter.Terms(nested) {
 			if e, required := term.(*filter.Exists); required && proofOf(t, e.Edge) == owned {
-				return set{root: dql.Has(e.Edge.Pred), size: population, proof: owned}
+				return e
 			}
 		}
 	}
-	return r.rootSet(t, own)
+	return nil
+}
+
+// lists reports whether listing that many nodes by has() costs less than the index of t.
+func (p *planner) lists(t *model.Type, size float64) bool {
+	return size*entriesPerListed < p.population(t)
 }
