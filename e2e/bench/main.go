@@ -23,7 +23,7 @@ import (
 var (
 	only             = flag.String("run", "", "measure only the queries whose number matches this regexp")
 	graphNames       = flag.String("graphs", "27,000 270,000 skewed", "the graphs to measure on")
-	timePerContender = flag.Duration("time", 3*time.Second, "how long to time auto and each hand-written query")
+	timePerContender = flag.Duration("time", 3*time.Second, "how long to time each query under auto")
 	soakRequests     = flag.Int("soak", 100_000, "mixed requests over which memory is watched; 0 for none")
 	chartPath        = flag.String("chart", "", "file to write an SVG chart of the first graph to")
 )

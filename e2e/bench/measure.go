@@ -115,7 +115,7 @@ func (b *bench) measure(q question) result {
 	if len(byHand) == 0 {
 		b.Fatalf("query %s: no hand-written DQL gives the same answer", q.id)
 	}
-	b.interleave(slices.Concat([]*contender{r.auto}, byHand, others))
+	b.interleave(r.auto, slices.Concat(byHand, others))
 	r.hand = slices.MinFunc(byHand, func(x, y *contender) int { return cmp.Compare(x.median(), y.median()) })
 	fmt.Fprintf(os.Stderr, "%-4s auto %-12v by hand %-12v %.2f  built-in %v\n", q.id, r.auto.median(), r.hand.median(), ratio(r.auto, r.hand), r.builtIn.median())
 	return r
@@ -128,17 +128,14 @@ const (
 	maxRounds = 400
 )
 
-// interleave times the contenders in rounds, each round in a new order. One
-// that has used up its time drops out, so that the fast ones get more rounds.
-func (b *bench) interleave(contenders []*contender) {
-	for round := 0; round < maxRounds; round++ {
+// interleave times the contenders in rounds, each round in a new order, until auto has
+// used up its time. Only one that is far slower drops out, so that close ones meet the same noise.
+func (b *bench) interleave(auto *contender, rivals []*contender) {
+	contenders := append(rivals, auto)
+	for round := 0; round < minRounds || round < maxRounds && auto.spent < *timePerContender; round++ {
 		rand.Shuffle(len(contenders), func(i, j int) { contenders[i], contenders[j] = contenders[j], contenders[i] })
 		for _, c := range contenders {
-			budget, least := *timePerContender, minRounds
-			if c.name != "auto" && c.name != "by hand" {
-				budget, least = budget/8, minRounds/2
-			}
-			if round < least || c.spent < budget {
+			if round < minRounds/2 || c.spent < *timePerContender/8 || ratio(c, auto) < 2 {
 				start := time.Now()
 				c.send(b)
 				c.times = append(c.times, time.Since(start))
