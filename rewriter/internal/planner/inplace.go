@@ -28,8 +28,12 @@ func (r *request) selectedEdge(out *plan.Field, rows *bind.Rows, parents set) dq
 	return field
 }
 
-// mostCarried bounds the nodes that a root block may send only to show that they exist.
-const mostCarried = 200
+const (
+	// mostCarried bounds the nodes that a root block may send only to show that they exist.
+	mostCarried = 200
+	// blockCost is what one more block costs, in reads.
+	blockCost = 50
+)
 
 // rootInPlace does the same for a root field whose own conditions leave few
 // rows. That spares a block, which is much of what such a query costs.
@@ -40,8 +44,10 @@ func (r *request) rootInPlace(out *plan.Field, rows *bind.Rows) (dql.Block, bool
 	}
 	population, sampled := r.sample(subject{typ: rows.Type})
 	size := r.share(rows.Type, others) * population
-	if !sampled || size*max(r.carried(required), 1) > mostCarried || r.goesBackward(required, size) ||
-		r.findCost(rows.Type, others) > r.backwardCost(required) {
+	// The rows that fail have their type and their fields read in vain.
+	wasted := size * (1 - r.share(rows.Type, required)) * float64(1+len(rows.Selection.Fields))
+	if !sampled || wasted > blockCost || size*max(r.carried(required), 1) > mostCarried ||
+		r.goesBackward(required, size) || r.findCost(rows.Type, others) > r.backwardCost(required) {
 		return dql.Block{}, false
 	}
 	nodes := r.rootSet(rows.Type, others)
