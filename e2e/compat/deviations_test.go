@@ -105,3 +105,21 @@ func TestFailedRootFieldIsNullWithAPath(t *testing.T) {
 		}
 	}
 }
+
+// No deviation: a page sorted in the front-end would not fit between the pages that Dgraph sorts.
+func TestPageBesideMissingKeysIsRefusedWithTheCure(t *testing.T) {
+	s := open(t, `type Row { a: String, b: Int }`, `
+_:x <dgraph.type> "Row" .
+_:x <Row.a> "x" .
+_:x <Row.b> "1" .
+_:y <dgraph.type> "Row" .
+_:y <Row.b> "2" .`)
+	const query = `{ queryRow(%s order: {asc: a, then: {asc: b}}, first: 1) { b } }`
+	harness.Contains(t, db.BuiltIn.Ask(t, fmt.Sprintf(query, "")).Messages(), "can not be compared")
+	for strategy, ours := range s.ours {
+		harness.Contains(t, ours.Ask(t, fmt.Sprintf(query, "")).Messages(), "rows that lack the first field", "with has")
+		if got, want := string(ours.Data(t, fmt.Sprintf(query, "filter: {has: a},"))), `{"queryRow":[{"b":1}]}`; got != want {
+			t.Errorf("%s answers %s, want %s", strategy, got, want)
+		}
+	}
+}

@@ -80,6 +80,9 @@ func hint(message string) string {
 		return "; it has ACLs, so pass --dgraph-user and a password"
 	case has("No Auth Token found"):
 		return " Pass it with --dgraph-auth-token-file."
+	case has("Arguments of different type can not be compared"):
+		return " It fails so when an order by several fields is paged, and the page ends next to the rows that lack the first field." +
+			" Filter those out with has."
 	case has("unauthorized ip address"):
 		return "; add this host to the Alphas' --security whitelist"
 	}
