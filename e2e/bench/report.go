@@ -64,7 +64,7 @@ func chart(results []result) []byte {
 	x := func(ms float64) float64 { return left + width*(math.Log10(ms)+0.5)/4 }
 	bottom := top + rowHeight*len(results)
 	var svg bytes.Buffer
-	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 860 %d" font-family="sans-serif" font-size="13">`+"\n", bottom+30)
+	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 880 %d" font-family="sans-serif" font-size="13">`+"\n", bottom+30)
 	fmt.Fprintln(&svg, `<rect width="100%" height="100%" fill="#fff"/>`)
 	for _, tick := range []float64{1, 10, 100, 1000} {
 		fmt.Fprintf(&svg, `<path d="M%.0f %d V%d" stroke="#ccc"/><text x="%.0[1]f" y="%[4]d" text-anchor="middle">%.0[5]f ms</text>`+"\n", x(tick), top-14, bottom-6, bottom+12, tick)
