@@ -43,10 +43,13 @@ func (r *request) rootInPlace(out *plan.Field, rows *bind.Rows) (dql.Block, bool
 		return dql.Block{}, false
 	}
 	population, sampled := r.sample(subject{typ: rows.Type})
+	if !sampled {
+		return dql.Block{}, false
+	}
 	size := r.share(rows.Type, others) * population
 	// The rows that fail have their type and their fields read in vain.
 	wasted := size * (1 - r.share(rows.Type, required)) * float64(1+len(rows.Selection.Fields))
-	if !sampled || wasted > blockCost || size*max(r.carried(required), 1) > mostCarried ||
+	if wasted > blockCost || size*max(r.carried(required), 1) > mostCarried ||
 		r.goesBackward(required, size) || r.findCost(rows.Type, others) > r.backwardCost(required) {
 		return dql.Block{}, false
 	}

@@ -39,8 +39,9 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 	linked := p.requiredOfAll(t, own, nested)
 	if linked != nil {
 		// Each node that has the edge has a child, so it passes at least as often as a child does.
-		if among := share * max(p.share(linked.Edge.Target, linked.Where)/p.share(t, linked), 1); p.lists(t, windowSize(wanted, among)) {
-			size = windowSize(wanted, among)
+		among := share * max(p.share(linked.Edge.Target, linked.Where)/p.share(t, linked), 1)
+		if smaller := windowSize(wanted, among); p.lists(t, smaller) {
+			size = smaller
 		}
 	}
 	for ; len(windows) < maxWindows && size < p.share(t, own)*p.population(t); size *= windowGrowth {
