@@ -1,7 +1,6 @@
 package web
 
 import (
-	"cmp"
 	"context"
 	"os"
 	"os/exec"
@@ -36,9 +35,10 @@ func openBrowser(t *testing.T) context.Context {
 // findBrowser returns an installed Chromium, or else one from npm, with the environment that it needs.
 func findBrowser(t *testing.T) (program string, env []string) {
 	t.Helper()
-	for _, name := range []string{
-		cmp.Or(os.Getenv("CHROMIUM"), "chromium"), "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-	} {
+	if chosen := os.Getenv("CHROMIUM"); chosen != "" {
+		return chosen, nil
+	}
+	for _, name := range []string{"chromium", "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"} {
 		if path, err := exec.LookPath(name); err == nil {
 			return path, nil
 		}
