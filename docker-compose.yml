@@ -18,7 +18,7 @@ x-gql2dql: &gql2dql
     GQL2DQL_DGRAPH: alpha:9080
     GQL2DQL_SCHEMA: /schema.graphql
   volumes:
-    - ${SCHEMA:-./internal/example/schema.graphql}:/schema.graphql:ro
+    - ${SCHEMA:-./cmd/gql2dql/internal/example/schema.graphql}:/schema.graphql:ro
 
 services:
   zero:

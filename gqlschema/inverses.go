@@ -3,7 +3,7 @@ package gqlschema
 import (
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
 // pairInverses gives both fields of every @hasInverse pair their Inverse,

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gql2dql/gql2dql/internal/plan"
-	"github.com/gql2dql/gql2dql/internal/write"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/write"
 )
 
 // Plan is the DQL for one operation.

@@ -2,14 +2,13 @@ package rewriter_test
 
 import (
 	"fmt"
+	"os"
 	"os/exec"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/golden"
-	"github.com/gql2dql/gql2dql/internal/textfile"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -22,7 +21,9 @@ func must(t testing.TB, err error) {
 
 func league(t testing.TB) *gqlschema.Schema {
 	t.Helper()
-	schema, err := textfile.LoadSchema([]string{"testdata/schema.graphql"})
+	text, err := os.ReadFile("testdata/schema.graphql")
+	must(t, err)
+	schema, err := gqlschema.Load(gqlschema.Source{Name: "schema.graphql", Text: string(text)})
 	must(t, err)
 	return schema
 }
@@ -32,15 +33,6 @@ func newRewriter(t testing.TB, options rewriter.Options) *rewriter.Rewriter {
 	rw, err := rewriter.New(league(t), options)
 	must(t, err)
 	return rw
-}
-
-// Refresh them with: go run ./cmd/gql2dql test --update rewriter examples internal/example
-func TestGoldens(t *testing.T) {
-	var out strings.Builder
-	tally, err := (&golden.Runner{Out: &out}).Run([]string{"testdata", "../examples", "../internal/example"})
-	if must(t, err); tally.Failed > 0 {
-		t.Error(out.String())
-	}
 }
 
 func TestCascadeHasOneBlockForEachNestedFilter(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2"
 
-	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gql2dql/gql2dql/internal/dgraph"
-	"github.com/gql2dql/gql2dql/internal/textfile"
+	"github.com/gql2dql/gql2dql/internal/data/textfile"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
 // dgraphFlags say how to reach Dgraph.
@@ -43,7 +43,8 @@ func addDgraphFlags(cmd *cobra.Command) *dgraphFlags {
 	return d
 }
 
-func (d *dgraphFlags) open() (*dgraph.Client, error) {
+// complete checks the flags, and reads the files that they name.
+func (d *dgraphFlags) complete() error {
 	err := errors.Join(readSecret(d.passwordFile, &d.Password), readSecret(d.tokenFile, &d.AuthToken))
 	if err == nil && d.User == "" && (d.Password != "" || d.Namespace != 0) {
 		err = errors.New("a Dgraph password or namespace needs --dgraph-user")
@@ -54,10 +55,7 @@ func (d *dgraphFlags) open() (*dgraph.Client, error) {
 	if err == nil && (d.useTLS || d.ca+d.cert+d.name != "") {
 		d.TLS, err = tlsConfig(d.ca, d.cert, d.key, d.name)
 	}
-	if err != nil {
-		return nil, err
-	}
-	return dgraph.Open(d.Config)
+	return err
 }
 
 func readSecret(path string, secret *string) error {

@@ -7,11 +7,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/dgraph"
-	"github.com/gql2dql/gql2dql/internal/doctor"
-	"github.com/gql2dql/gql2dql/internal/migrate"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/server"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/internal/db/doctor"
+	"github.com/gql2dql/gql2dql/internal/db/migrate"
 )
 
 // withDatabase makes a command run do with a client and a schema, which without --schema is the stored one.
@@ -20,17 +19,20 @@ func withDatabase(cmd *cobra.Command, without string, do func(context.Context, *
 	schemaFlag(cmd, &paths, without)
 	db := addDgraphFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		client, err := db.open()
+		if err := db.complete(); err != nil {
+			return err
+		}
+		client, err := dgraph.Open(db.Config)
 		if err != nil {
 			return err
 		}
 		defer client.Close()
 		var schema *gqlschema.Schema
-		var stored []gqlschema.Source
+		var stored string
 		if len(paths) > 0 {
 			schema, err = loadSchema(cmd, paths)
-		} else if stored, err = server.Stored(client).Read(cmd.Context()); err == nil {
-			schema, err = gqlschema.Load(stored...)
+		} else if stored, err = client.StoredSchema(cmd.Context()); err == nil {
+			schema, err = gqlschema.Load(gqlschema.Source{Name: dgraph.StoredSchemaName, Text: stored})
 		}
 		if err != nil {
 			return err

@@ -9,10 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/schemafile"
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/monitor"
-	"github.com/gql2dql/gql2dql/internal/server"
-	"github.com/gql2dql/gql2dql/internal/textfile"
+	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -55,7 +54,7 @@ func schemaFlag(cmd *cobra.Command, paths *[]string, without string) {
 
 // loadSchema loads a schema, and prints its warnings.
 func loadSchema(cmd *cobra.Command, paths []string) (*gqlschema.Schema, error) {
-	schema, err := textfile.LoadSchema(paths)
+	schema, err := schemafile.Load(paths)
 	if err != nil {
 		return nil, err
 	}
@@ -67,20 +66,20 @@ func loadSchema(cmd *cobra.Command, paths []string) (*gqlschema.Schema, error) {
 
 // serverFlags are those that dev and serve share.
 type serverFlags struct {
-	server.Config
+	settings.Server
 	listen, logFormat, logLevel string
 	introspection               bool
 	limits                      map[string]*int
 }
 
 func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
-	s, flags := &serverFlags{Config: server.Defaults(), logFormat: "json", logLevel: "info", limits: map[string]*int{}}, cmd.Flags()
+	s, flags := &serverFlags{Server: settings.Defaults(), logFormat: "json", logLevel: "info", limits: map[string]*int{}}, cmd.Flags()
 	if isDev {
 		s.logFormat = "text"
 	}
 	flags.StringVar(&s.listen, "listen", "127.0.0.1:4000", "`address` to serve on")
-	strategyFlag(cmd, &s.Strategy)
-	choiceFlag(cmd, &s.Inverse, "inverse", "when a @hasInverse pair may be read backwards", monitor.Verify, monitor.Trust, monitor.Never)
+	strategyFlag(cmd, (*rewriter.Strategy)(&s.Strategy))
+	choiceFlag(cmd, &s.Inverse, "inverse", "when a @hasInverse pair may be read backwards", settings.Verify, settings.Trust, settings.Never)
 	flags.DurationVar(&s.VerifyEvery, "verify-interval", s.VerifyEvery, "pause between checks of the pairs, under --inverse verify")
 	flags.BoolVar(&s.Debug, "debug", isDev, "put the DQL, the plan and timings in each reply's extensions")
 	flags.BoolVar(&s.Explorer, "explorer", isDev, "serve the explorer page at /")
@@ -106,21 +105,22 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	return s
 }
 
-func (s *serverFlags) config(cmd *cobra.Command) (server.Config, error) {
+// logger checks the flags, and returns the log that they ask for.
+func (s *serverFlags) logger(cmd *cobra.Command) (*slog.Logger, error) {
 	for name, value := range s.limits {
 		if *value <= 0 {
-			return s.Config, fmt.Errorf("--%s must be positive", name)
+			return nil, fmt.Errorf("--%s must be positive", name)
 		}
 	}
 	if s.Timeout <= 0 || s.VerifyEvery <= 0 {
-		return s.Config, errors.New("--timeout and --verify-interval must be positive")
+		return nil, errors.New("--timeout and --verify-interval must be positive")
 	}
 	var level slog.Level
 	err := level.UnmarshalText([]byte(s.logLevel))
 	options := &slog.HandlerOptions{Level: level}
-	if s.Log = slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options)); s.logFormat == "text" {
-		s.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options))
-	}
 	s.NoIntrospection = !s.introspection
-	return s.Config, err
+	if s.logFormat == "text" {
+		return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options)), err
+	}
+	return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options)), err
 }

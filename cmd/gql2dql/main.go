@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/gql2dql/gql2dql/internal/localdb"
-	"github.com/gql2dql/gql2dql/internal/report"
+	"github.com/gql2dql/gql2dql/internal/data/report"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
 func main() {

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gql2dql/gql2dql/internal/golden"
-	"github.com/gql2dql/gql2dql/internal/report"
-	"github.com/gql2dql/gql2dql/internal/textfile"
+	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/golden"
+	"github.com/gql2dql/gql2dql/internal/data/report"
+	"github.com/gql2dql/gql2dql/internal/data/textfile"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 

@@ -3,13 +3,14 @@ package main
 import (
 	"crypto/tls"
 	"net"
-	"sync"
 
 	"github.com/spf13/cobra"
 
-	"github.com/gql2dql/gql2dql/internal/dev"
-	"github.com/gql2dql/gql2dql/internal/server"
-	"github.com/gql2dql/gql2dql/internal/textfile"
+	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/dev"
+	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/listen"
+	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/schemafile"
+	"github.com/gql2dql/gql2dql/internal/data/settings"
+	"github.com/gql2dql/gql2dql/server"
 )
 
 func devCommand() *cobra.Command {
@@ -30,9 +31,10 @@ It runs --dgraph-bin, or a dgraph on PATH, or else builds the pinned Dgraph once
 	cmd.Flags().StringVar(&options.Binary, "dgraph-bin", "", "the dgraph `program` to run")
 	flags := addServerFlags(cmd, true)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		if options.Server, err = flags.config(cmd); err != nil {
+		if options.Log, err = flags.logger(cmd); err != nil {
 			return err
 		}
+		options.Server = flags.Server
 		options.Listen, options.Out, options.Progress = flags.listen, cmd.OutOrStdout(), cmd.ErrOrStderr()
 		ctx, stop := untilSignal(cmd.Context())
 		defer stop()
@@ -58,39 +60,38 @@ database's schema: see apply.`,
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	db, flags := addDgraphFlags(cmd), addServerFlags(cmd, false)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		config, err := flags.config(cmd)
+		log, err := flags.logger(cmd)
 		var secure *tls.Config
 		if err == nil && cert != "" {
 			secure, err = tlsConfig("", cert, key, "")
 		}
+		if err == nil {
+			err = db.complete()
+		}
+		options := server.Options{
+			Addresses: db.Addresses, TLS: db.TLS, AuthToken: db.AuthToken,
+			User: db.User, Password: db.Password, Namespace: db.Namespace, Log: log,
+		}
+		if err == nil && len(paths) > 0 {
+			options.Schema, err = schemafile.Load(paths)
+		}
 		if err != nil {
 			return err
 		}
-		db.MaxReplyBytes, db.Log = config.Limits.ReplyBytes, config.Log
-		client, err := db.open()
+		settings.Set(&options, flags.Server)
+		s, err := server.New(options)
 		if err != nil {
 			return err
 		}
-		defer client.Close()
-		s := server.New(client, config)
 		defer s.Close()
-		var following sync.WaitGroup
-		defer following.Wait()
 		ctx, stop := untilSignal(cmd.Context())
 		defer stop()
-		if len(paths) == 0 {
-			following.Go(func() { s.Follow(ctx, server.Stored(client)) })
-		} else if schema, err := textfile.LoadSchema(paths); err != nil {
-			return err
-		} else if err := s.SetSchema(schema); err != nil {
-			return err
-		}
 		listener, err := net.Listen("tcp", flags.listen)
 		if err != nil {
 			return err
 		}
-		config.Log.Info("listening", "address", listener.Addr().String(), "tls", secure != nil, "dgraph", db.Addresses)
-		return s.Serve(ctx, listener, secure)
+		log.Info("listening", "address", listener.Addr().String(), "tls", secure != nil, "dgraph", db.Addresses)
+		return listen.Serve(ctx, s, listener, secure, flags.Timeout, log)
 	}
 	return cmd
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/migrate"
-	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/db/migrate"
 )
 
 const introspection = `{ __schema { types {

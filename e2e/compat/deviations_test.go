@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/server"
 )
 
 // checkDeviations pins Dgraph's side too, so that a version that mends one shows it.
@@ -85,7 +84,7 @@ func TestCORSIsOffUntilAskedFor(t *testing.T) {
 		"Dgraph":        {db.BuiltIn, "*"},
 		"by default":    {db.Serve(t, counter, nil), ""},
 		"in the schema": {db.Serve(t, counter+"\n# Dgraph.Allow-Origin \""+origin+"\"", nil), origin},
-		"by flag":       {db.Serve(t, counter, func(c *server.Config) { c.Origins = []string{"*"} }), "*"},
+		"by flag":       {db.Serve(t, counter, func(c *harness.Config) { c.Origins = []string{"*"} }), "*"},
 	} {
 		if got := headers(t, c.endpoint, "{ __typename }", map[string]string{"Origin": origin}).Get("Access-Control-Allow-Origin"); got != c.want {
 			t.Errorf("%s: the allowed origin is %q, want %q", name, got, c.want)

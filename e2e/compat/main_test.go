@@ -14,7 +14,6 @@ import (
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/server"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -65,7 +64,7 @@ func open(t *testing.T, sdl, nquads string) site {
 	db.Install(t, sdl)
 	s := site{ours: map[rewriter.Strategy]harness.Endpoint{}, uids: load(t, nquads)}
 	for _, strategy := range harness.Strategies {
-		s.ours[strategy] = db.Serve(t, sdl, func(c *server.Config) { c.Strategy = strategy })
+		s.ours[strategy] = db.Serve(t, sdl, func(c *harness.Config) { c.Strategy = strategy })
 	}
 	return s
 }

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/load"
+	"github.com/gql2dql/gql2dql/internal/db/load"
 )
 
 func loadText(t *testing.T, text string) error {

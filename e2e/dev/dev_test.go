@@ -15,7 +15,7 @@ import (
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/localdb"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
 func TestExample(t *testing.T) {

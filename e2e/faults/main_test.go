@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/localdb"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
 const schema = `type Order {

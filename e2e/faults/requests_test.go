@@ -5,12 +5,13 @@ package faults
 import (
 	"context"
 	"fmt"
-	"log/slog"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -18,8 +19,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/dgraph"
-	"github.com/gql2dql/gql2dql/internal/server"
+	"github.com/gql2dql/gql2dql/internal/data/settings"
 )
 
 // freeze stops the Alpha, so that a request stays in flight for as long as the test needs.
@@ -88,20 +88,18 @@ func TestNoGoroutineOutlivesTheServer(t *testing.T) {
 	db.DropData(t)
 	harness.Must(t, db.Client.Ping(t.Context()))
 	before := goleak.IgnoreCurrent()
-	// Two addresses bring in the watchers of a cluster.
-	address := db.Alphas[0].GRPC
-	client, err := dgraph.Open(dgraph.Config{Addresses: []string{address, address}, Log: slog.New(slog.DiscardHandler)})
-	harness.Must(t, err)
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	harness.Must(t, err)
-	s, e := server.New(client, server.Defaults()), harness.Endpoint{URL: "http://" + listener.Addr().String()}
-	ctx, stop := context.WithCancel(t.Context())
-	var running sync.WaitGroup
-	running.Go(func() { s.Follow(ctx, server.Stored(client)) })
-	running.Go(func() { err = s.Serve(ctx, listener, nil) })
+	// Two addresses bring in the watchers of a cluster, and each read of the schema finds a new one.
+	var versions atomic.Int64
+	s := db.NewServer(t, "", func(c *harness.Config) {
+		c.Options.Addresses = append(db.Addresses(), db.Addresses()...)
+		c.Follow = &settings.Origin{Every: 20 * time.Millisecond, Read: func(context.Context) ([]settings.Source, error) {
+			return []settings.Source{{Name: fmt.Sprint(versions.Add(1)), Text: schema}}, nil
+		}}
+	})
+	listening := httptest.NewServer(s)
+	e := harness.Endpoint{URL: listening.URL}
 	e.AwaitReady(t)
-	for n := range int64(10) {
-		harness.Must(t, s.SetSchema(harness.Load(t, schema)))
+	for n := int64(0); n < 10 || versions.Load() < 5; n++ {
 		harness.Must(t, addOrder(e)(n))
 		harness.Must(t, ask(e, read))
 		harness.Contains(t, fmt.Sprint(ask(e, "{nope}")), "nope")
@@ -110,11 +108,8 @@ func TestNoGoroutineOutlivesTheServer(t *testing.T) {
 	hangUp(t, e)
 	thaw()
 
-	stop()
-	running.Wait()
-	harness.Must(t, err)
-	s.Close()
-	harness.Must(t, client.Close())
+	listening.Close()
+	harness.Must(t, s.Close())
 	harness.Client.CloseIdleConnections()
 	// goleak by itself waits less than a busy machine may need.
 	for tries := 0; tries < 20 && goleak.Find(before) != nil; tries++ {

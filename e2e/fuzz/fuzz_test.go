@@ -4,7 +4,6 @@
 package fuzz
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"flag"
@@ -18,11 +17,8 @@ import (
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/dgraph"
-	"github.com/gql2dql/gql2dql/internal/engine"
-	"github.com/gql2dql/gql2dql/internal/golden"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -51,11 +47,11 @@ func try(t *testing.T, schema *gqlschema.Schema, strategy rewriter.Strategy, req
 		return false
 	}
 	text := planned.String()
-	result := (&engine.Engine{Client: db.Client, Limits: plan.DefaultLimits}).Run(context.Background(), plan.Of(planned), nil)
-	if !json.Valid(result.Data) {
-		t.Errorf("%s\ngives broken JSON: %s", request.Query, result.Data)
+	data, errs := db.Run(planned)
+	if !json.Valid(data) {
+		t.Errorf("%s\ngives broken JSON: %s", request.Query, data)
 	}
-	for _, err := range result.Errors {
+	for _, err := range errs {
 		var refusal *dgraph.Refusal
 		if errors.Is(err, dgraph.ErrUnavailable) || errors.Is(err, dgraph.ErrOutcomeUnknown) {
 			t.Fatalf("Dgraph stopped: %v\n%s\n%s", err, request.Query, text)
@@ -68,7 +64,7 @@ func try(t *testing.T, schema *gqlschema.Schema, strategy rewriter.Strategy, req
 			break
 		}
 	}
-	return len(result.Requests) > 0
+	return len(planned.Steps()) > 0
 }
 
 func install(t harness.T, schemaPath, dataPath string) *gqlschema.Schema {
@@ -106,9 +102,8 @@ func FuzzText(f *testing.F) {
 	paths, err := filepath.Glob(corpus + "cases/*")
 	harness.Must(f, err)
 	for i, path := range paths {
-		c, err := golden.ReadCase(path)
-		harness.Must(f, err)
-		f.Add(uint8(i), c.Request().Query, c.Request().Variables, c.Request().Claims)
+		c := harness.ReadGolden(f, path)
+		f.Add(uint8(i), c.Query, c.Variables, c.Claims)
 	}
 	f.Fuzz(func(t *testing.T, strategy uint8, query string, variables, claims []byte) {
 		try(t, schema, harness.Strategies[strategy%3], rewriter.Request{Query: query, Variables: variables, Claims: claims})

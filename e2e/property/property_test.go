@@ -18,10 +18,9 @@ import (
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/engine"
-	"github.com/gql2dql/gql2dql/internal/migrate"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/db/migrate"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -135,9 +134,9 @@ func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 			t.Fatalf("%s\nis refused: %v", query, err)
 		}
 		tr.plans.WriteString(planned.String())
-		result := (&engine.Engine{Client: db.Client, Limits: plan.DefaultLimits}).Run(context.Background(), plan.Of(planned), nil)
-		if got := harness.Canonical(t, result.Data); got != want || len(result.Errors) > 0 {
-			t.Errorf("%s\nunder %s without [%v]:\n%s\ngot  %.1500s %v\nwant %.1500s", query, setup.strategy, setup.tuning.Off, planned, got, result.Errors, want)
+		data, errs := db.Run(planned)
+		if got := harness.Canonical(t, data); got != want || len(errs) > 0 {
+			t.Errorf("%s\nunder %s without [%v]:\n%s\ngot  %.1500s %v\nwant %.1500s", query, setup.strategy, setup.tuning.Off, planned, got, errs, want)
 			break
 		}
 	}

@@ -2,23 +2,18 @@
 package queries
 
 import (
-	"context"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/engine"
-	"github.com/gql2dql/gql2dql/internal/golden"
-	"github.com/gql2dql/gql2dql/internal/plan"
-	"github.com/gql2dql/gql2dql/internal/server"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
 const (
 	root   = "../../"
-	blog   = root + "internal/example"
+	blog   = root + "cmd/gql2dql/internal/example"
 	league = root + "rewriter/testdata"
 )
 
@@ -56,32 +51,29 @@ func sameAnswer(t *testing.T, query string, got []byte, want string) {
 	}
 }
 
-var answerLine = regexp.MustCompile(`(?m)^Answer: (.*)$`)
-
 // A golden file shows only that the DQL is stable. Its comment says what that DQL must answer.
 func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
-	for _, dir := range append(glob(t, root+"examples/*"), blog, league) {
+	for _, dir := range []string{root + "examples/invoices", root + "examples/roles", blog, league} {
 		schema := harness.Load(t, install(t, dir))
-		for _, path := range glob(t, dir+"/*/*"+golden.Extension) {
-			c, err := golden.ReadCase(path)
-			if harness.Must(t, err); c.WantsError() {
+		for _, path := range glob(t, dir+"/*/*.txtar") {
+			c := harness.ReadGolden(t, path)
+			if c.WantsError {
 				continue
 			}
 			t.Run(strings.TrimPrefix(path, root), func(t *testing.T) {
-				answer := answerLine.FindStringSubmatch(harness.Read(t, path))
-				if answer == nil {
+				if c.Answer == "" {
 					t.Fatal("the case has no Answer line")
 				}
 				for _, strategy := range harness.Strategies {
 					rw, err := rewriter.New(schema, rewriter.Options{Strategy: strategy})
 					harness.Must(t, err)
-					planned, err := rw.Rewrite(c.Request())
+					planned, err := rw.Rewrite(c.Request)
 					harness.Must(t, err)
-					result := (&engine.Engine{Client: db.Client, Limits: plan.DefaultLimits}).Run(context.Background(), plan.Of(planned), nil)
-					if len(result.Errors) > 0 {
-						t.Fatalf("under %s: %v", strategy, result.Errors)
+					data, errs := db.Run(planned)
+					if len(errs) > 0 {
+						t.Fatalf("under %s: %v", strategy, errs)
 					}
-					sameAnswer(t, c.Request().Query, result.Data, answer[1])
+					sameAnswer(t, c.Query, data, c.Answer)
 				}
 			})
 		}
@@ -94,7 +86,7 @@ var example = regexp.MustCompile("(?s)```graphql\n(.*?)```\n[^`]*```(\\w+)\n(.*?
 func TestExamplesInTheDocs(t *testing.T) {
 	sdl := install(t, blog)
 	for _, strategy := range harness.Strategies {
-		endpoint := db.Serve(t, sdl, func(c *server.Config) { c.Strategy = strategy })
+		endpoint := db.Serve(t, sdl, func(c *harness.Config) { c.Strategy = strategy })
 		for _, page := range []string{"docs/filters.md", "README.md"} {
 			text := harness.Read(t, root+page)
 			examples := example.FindAllStringSubmatch(text, -1)

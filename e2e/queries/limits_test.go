@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/server"
 )
 
 func each(n int, format string) string {
@@ -20,7 +19,7 @@ func each(n int, format string) string {
 func TestLargeFiltersAreServed(t *testing.T) {
 	sdl := install(t, league)
 	for _, strategy := range harness.Strategies {
-		endpoint := db.Serve(t, sdl, func(c *server.Config) { c.Strategy = strategy })
+		endpoint := db.Serve(t, sdl, func(c *harness.Config) { c.Strategy = strategy })
 		for name, filter := range map[string]string{
 			"10,000 values":       `{players: {name: {in: [` + each(9999, `"p%d"`) + `"Kai"]}}}`,
 			"100 alternatives":    `{or: [` + each(99, `{players: {name: {eq: "p%d"}}}`) + `{players: {name: {eq: "Kai"}}}]}`,
@@ -40,7 +39,7 @@ func TestLargeFiltersAreServed(t *testing.T) {
 func TestTooManyRowsToSortOrGroup(t *testing.T) {
 	sdl := install(t, league)
 	// There are six players.
-	enough, few := db.Serve(t, sdl, func(c *server.Config) { c.Limits.Rows = 6 }), db.Serve(t, sdl, func(c *server.Config) { c.Limits.Rows = 5 })
+	enough, few := db.Serve(t, sdl, func(c *harness.Config) { c.Limits.Rows = 6 }), db.Serve(t, sdl, func(c *harness.Config) { c.Limits.Rows = 5 })
 	for _, query := range []string{
 		`{ queryPlayer(order: {team: {asc: name}}, first: 1) { name } }`,
 		`{ groupPlayer(by: [{team: {field: name}}]) { aggregate { count } } }`,
@@ -67,7 +66,7 @@ func TestASumThatWrapsAroundIsRefused(t *testing.T) {
 }
 
 func TestRequestsDoNotGrowWithTheParents(t *testing.T) {
-	endpoint := db.Serve(t, install(t, league), func(c *server.Config) { c.Debug = true })
+	endpoint := db.Serve(t, install(t, league), func(c *harness.Config) { c.Debug = true })
 	for query, want := range map[string]int{
 		`{ queryTeam { players(filter: {goals: {}}) { goals(filter: {minute: {gt: 1}}) { kind } } } }`: 1,
 		`{ queryTeam { players(order: {goalsAggregate: {desc: count}}, first: 1) { name } } }`:         2,

@@ -1,14 +1,12 @@
 package queries
 
 import (
-	"context"
 	"fmt"
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/engine"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -52,11 +50,11 @@ func TestOddPredicateNames(t *testing.T) {
 			if name != "__all__" {
 				harness.Contains(t, planned.String(), "@cascade(")
 			}
-			result := (&engine.Engine{Client: db.Client, Limits: plan.DefaultLimits}).Run(context.Background(), plan.Of(planned), nil)
-			if len(result.Errors) > 0 {
-				t.Fatalf("%s\n%v", planned, result.Errors)
+			data, errs := db.Run(planned)
+			if len(errs) > 0 {
+				t.Fatalf("%s\n%v", planned, errs)
 			}
-			sameAnswer(t, query, result.Data, `{"getShelf": {"slips": [{"n": 2, "text": null}]}, "second": [{"n": 2}], "page": [{"__typename": "Slip"}]}`)
+			sameAnswer(t, query, data, `{"getShelf": {"slips": [{"n": 2, "text": null}]}, "second": [{"n": 2}], "page": [{"__typename": "Slip"}]}`)
 		})
 	}
 }

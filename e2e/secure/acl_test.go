@@ -10,8 +10,8 @@ import (
 	"github.com/dgraph-io/dgo/v230/protos/api"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/dgraph"
-	"github.com/gql2dql/gql2dql/internal/localdb"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
 const (

@@ -10,9 +10,8 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/monitor"
-	"github.com/gql2dql/gql2dql/internal/server"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -47,7 +46,7 @@ func reset(t testing.TB, sdl string) {
 // serve trusts the pairs, so that plans do not depend on when a check ends.
 func serve(t testing.TB, sdl string, strategy rewriter.Strategy) harness.Endpoint {
 	t.Helper()
-	return db.Serve(t, sdl, func(c *server.Config) { c.Strategy, c.Inverse = strategy, monitor.Trust })
+	return db.Serve(t, sdl, func(c *harness.Config) { c.Strategy, c.Inverse = strategy, settings.Trust })
 }
 
 // fresh returns gql2dql in front of an empty Dgraph.
@@ -69,7 +68,7 @@ func setUp(t testing.TB, sdl string, caller claims, script string) harness.Endpo
 
 func debug(t testing.TB, sdl string) harness.Endpoint {
 	t.Helper()
-	return db.Serve(t, sdl, func(c *server.Config) { c.Debug = true })
+	return db.Serve(t, sdl, func(c *harness.Config) { c.Debug = true })
 }
 
 var authDirective = regexp.MustCompile(`(?s)@auth\(.*?\n\) `)

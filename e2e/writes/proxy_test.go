@@ -11,7 +11,7 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/dgraph"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
 // proxy stands between gql2dql and Dgraph, and lets a test step in at each commit.

@@ -11,7 +11,6 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/server"
 )
 
 func TestFieldsRunInOrderAndStopAtAFailure(t *testing.T) {
@@ -36,7 +35,7 @@ func TestFailureAfterTheFirstWriteLeavesNothing(t *testing.T) {
 
 func TestPayloadThatCannotBeRead(t *testing.T) {
 	reset(t, office)
-	e := db.Serve(t, office, func(c *server.Config) { c.Limits.ReplyBytes = 500 })
+	e := db.Serve(t, office, func(c *harness.Config) { c.Limits.ReplyBytes = 500 })
 	add := `addPerson(input: [{k: "t", bio: "` + strings.Repeat("long ", 200) + `"}]) `
 	refused(t, e, add+`{ person { bio } }`, "max-reply-bytes")
 	harness.Contains(t, e.Ask(t, operation(add+`{ person(order: {asc: k}) { bio } }`)).Messages(), "the write was committed", "max-reply-bytes")

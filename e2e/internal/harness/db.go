@@ -7,15 +7,17 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/dgraph"
-	"github.com/gql2dql/gql2dql/internal/localdb"
-	"github.com/gql2dql/gql2dql/internal/migrate"
-	"github.com/gql2dql/gql2dql/internal/model"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
+	"github.com/gql2dql/gql2dql/internal/db/migrate"
+	"github.com/gql2dql/gql2dql/server"
 )
 
 // T is the part of testing.TB that the harness needs.
@@ -39,6 +41,15 @@ type DB struct {
 	Client *dgraph.Client
 	// BuiltIn is Dgraph's own GraphQL endpoint.
 	BuiltIn Endpoint
+	runner  func() *server.Server
+}
+
+// Addresses returns the gRPC address of each Alpha.
+func (db *DB) Addresses() (addresses []string) {
+	for _, alpha := range db.Alphas {
+		addresses = append(addresses, alpha.GRPC)
+	}
+	return addresses
 }
 
 // DgraphBinary returns the pinned Dgraph, which it builds the first time.
@@ -61,13 +72,14 @@ func Start(t T, options localdb.Options) *DB {
 	cluster, err := localdb.Start(context.Background(), options)
 	Must(t, err)
 	t.Cleanup(cluster.Kill)
-	for _, alpha := range cluster.Alphas {
-		options.Client.Addresses = append(options.Client.Addresses, alpha.GRPC)
-	}
-	client, err := dgraph.Open(options.Client)
+	db := &DB{Cluster: cluster, BuiltIn: Endpoint{URL: "http://" + cluster.Alphas[0].HTTP}}
+	options.Client.Addresses = db.Addresses()
+	db.Client, err = dgraph.Open(options.Client)
 	Must(t, err)
-	t.Cleanup(func() { _ = client.Close() })
-	return &DB{cluster, client, Endpoint{URL: "http://" + cluster.Alphas[0].HTTP}}
+	t.Cleanup(func() { _ = db.Client.Close() })
+	// A plan carries all that it needs, so any schema will do.
+	db.runner = sync.OnceValue(func() *server.Server { return db.NewServer(t, "type Unused { n: Int }", nil) })
+	return db
 }
 
 // Process is a T for work outside a test, such as TestMain.

@@ -6,12 +6,10 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
-	"net/http/httptest"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/gql2dql/gql2dql/internal/server"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -24,23 +22,6 @@ type Endpoint struct {
 	Header http.Header
 	// Client, if set, replaces the package's, as a server with TLS needs.
 	Client *http.Client
-}
-
-// Serve serves a schema in this process, for as long as t lasts. Configure may be nil.
-func (db *DB) Serve(t T, sdl string, configure func(*server.Config)) Endpoint {
-	t.Helper()
-	config := server.Defaults()
-	if configure != nil {
-		configure(&config)
-	}
-	s := server.New(db.Client, config)
-	Must(t, s.SetSchema(Load(t, sdl)))
-	listening := httptest.NewServer(s)
-	t.Cleanup(func() {
-		listening.Close()
-		s.Close()
-	})
-	return Endpoint{URL: listening.URL}
 }
 
 // With returns the endpoint with one more header on each request.

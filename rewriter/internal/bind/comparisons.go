@@ -7,8 +7,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/gql2dql/gql2dql/dql"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/scalar"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 )

@@ -2,9 +2,9 @@ package bind
 
 import (
 	"github.com/gql2dql/gql2dql/dql"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/plan"
-	"github.com/gql2dql/gql2dql/internal/scalar"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 	"github.com/gql2dql/gql2dql/rewriter/internal/introspect"

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/scalar"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // A tree is simplified as it is built, from the leaves up, by the constructors

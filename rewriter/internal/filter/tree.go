@@ -4,8 +4,8 @@ package filter
 
 import (
 	"github.com/gql2dql/gql2dql/dql"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/scalar"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // Node is a condition on one graph node. Logic is two-valued.

@@ -5,7 +5,7 @@ package input
 import (
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/gql2dql/gql2dql/internal/scalar"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // Kind is the form of a [Value].

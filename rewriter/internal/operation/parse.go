@@ -12,8 +12,8 @@ import (
 	"github.com/vektah/gqlparser/v2/validator/core"
 	"github.com/vektah/gqlparser/v2/validator/rules"
 
-	"github.com/gql2dql/gql2dql/internal/plan"
-	"github.com/gql2dql/gql2dql/internal/report"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/report"
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strconv"
 
 	"github.com/gql2dql/gql2dql/dql"
-	"github.com/gql2dql/gql2dql/internal/model"
-	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 )
 
 // Dgraph's sums of Int64, and the averages made from them, wrap around without

@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/gql2dql/gql2dql/dql"
-	"github.com/gql2dql/gql2dql/internal/plan"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )

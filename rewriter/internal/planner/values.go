@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/gql2dql/gql2dql/dql"
-	"github.com/gql2dql/gql2dql/internal/plan"
-	"github.com/gql2dql/gql2dql/internal/scalar"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 

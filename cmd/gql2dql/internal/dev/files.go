@@ -1,0 +1,110 @@
+package dev
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/example"
+	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/schemafile"
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/settings"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/internal/db/load"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
+)
+
+// dataFile is a file to load once.
+type dataFile struct {
+	// name is as the user gave it, and key is the same from any folder.
+	name, key, sum string
+	*load.File
+}
+
+func (o Options) readFiles() (sources []gqlschema.Source, data []dataFile, err error) {
+	add := func(name, key string, raw []byte) error {
+		file, err := load.Parse(name, raw)
+		sum := sha256.Sum256(raw)
+		data = append(data, dataFile{name, key, hex.EncodeToString(sum[:]), file})
+		return err
+	}
+	if len(o.Schema) > 0 {
+		sources, err = schemafile.Sources(o.Schema)
+	} else if sources = example.Sources(); len(o.Data) == 0 {
+		err = add("the example", "example", example.Data)
+	}
+	for _, path := range o.Data {
+		if err != nil {
+			break
+		}
+		var raw []byte
+		if raw, err = os.ReadFile(path); err == nil {
+			key, _ := filepath.Abs(path) // the file was just read, so the folder exists
+			err = add(path, key, raw)
+		}
+	}
+	return sources, data, err
+}
+
+func (o Options) readSchema(context.Context) ([]settings.Source, error) {
+	sources, err := schemafile.Sources(o.Schema)
+	return followed(sources), err
+}
+
+func followed(sources []gqlschema.Source) []settings.Source {
+	converted := make([]settings.Source, len(sources))
+	for i, source := range sources {
+		converted[i] = settings.Source(source)
+	}
+	return converted
+}
+
+func (o Options) loadOnce(ctx context.Context, client *dgraph.Client, folder *localdb.Folder, data []dataFile) error {
+	for _, file := range data {
+		switch {
+		case slices.Contains(slices.Collect(maps.Values(folder.Loaded)), file.sum):
+		case folder.Loaded[file.key] != "":
+			fmt.Fprintf(o.Progress, "%s has changed since it was loaded. Loading it again would double its nodes; remove %s to start afresh.\n", file.name, o.dir())
+		default:
+			before, err := client.Schema(ctx)
+			if err != nil {
+				return err
+			}
+			if err := file.Load(ctx, client, o.Progress); err != nil {
+				return err
+			}
+			folder.Loaded[file.key] = file.sum
+			if err := cmp.Or(folder.Save(), o.warnOfUnseen(ctx, client, file, before)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// warnOfUnseen names the data that Dgraph took without complaint, and that GraphQL will not show.
+func (o Options) warnOfUnseen(ctx context.Context, client *dgraph.Client, file dataFile, before dql.Schema) error {
+	after, err := client.Schema(ctx)
+	var added []string
+	for _, p := range after.Predicates {
+		if !slices.ContainsFunc(before.Predicates, func(known dql.Predicate) bool { return known.Name == p.Name }) {
+			added = append(added, p.Name)
+		}
+	}
+	if len(added) > 0 {
+		fmt.Fprintf(o.Progress, "warning: %s has predicates that the schema lacks, such as %s. A field is stored as Type.field, unless it has @dgraph(pred:).\n",
+			file.name, strings.Join(added[:min(len(added), 5)], ", "))
+	}
+	if !file.HasTypes() {
+		fmt.Fprintf(o.Progress, "warning: %s gives no node a dgraph.type, so queries will not find its nodes.\n", file.name)
+	}
+	return err
+}

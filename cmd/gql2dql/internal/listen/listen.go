@@ -1,0 +1,42 @@
+// Package listen puts a server on a port, for serve and dev.
+package listen
+
+import (
+	"context"
+	"crypto/tls"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/gql2dql/gql2dql/internal/data/settings"
+	"github.com/gql2dql/gql2dql/server"
+)
+
+// Serve answers on the listener until ctx ends, and then lets the requests in flight finish.
+func Serve(ctx context.Context, s *server.Server, listener net.Listener, tlsConfig *tls.Config, timeout time.Duration, log *slog.Logger) error {
+	// The grace lets a request that ran out of time still say so.
+	const grace = 10 * time.Second
+	web := &http.Server{
+		Handler: s, TLSConfig: tlsConfig,
+		ReadHeaderTimeout: grace, ReadTimeout: timeout + grace, WriteTimeout: 2*timeout + grace, IdleTimeout: 2 * time.Minute,
+		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() {
+		if tlsConfig != nil {
+			failed <- web.ServeTLS(listener, "", "")
+		} else {
+			failed <- web.Serve(listener)
+		}
+	}()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	log.Info("shutting down", "in_flight", settings.ControlsOf(s).Drain())
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), timeout+grace)
+	defer cancel()
+	return web.Shutdown(draining)
+}

@@ -1,0 +1,78 @@
+// Package schemafile reads a schema from the files and folders that --schema names.
+package schemafile
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/textfile"
+)
+
+// Sources reads schema files. A folder stands for the schema files in and below it, in name order.
+func Sources(paths []string) ([]gqlschema.Source, error) {
+	var files []string
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err != nil {
+			return nil, err
+		}
+		found := []string{path}
+		if info.IsDir() {
+			if found, err = Find(path, ".graphql", ".graphqls", ".gql"); err != nil {
+				return nil, err
+			}
+		}
+		files = append(files, found...)
+	}
+	var sources []gqlschema.Source
+	seen := map[string]bool{}
+	for _, file := range files {
+		if seen[filepath.Clean(file)] {
+			continue
+		}
+		seen[filepath.Clean(file)] = true
+		text, err := textfile.Read(file)
+		if err != nil {
+			return nil, err
+		}
+		sources = append(sources, gqlschema.Source{Name: file, Text: string(text)})
+	}
+	return sources, nil
+}
+
+// Load loads what [Sources] reads.
+func Load(paths []string) (*gqlschema.Schema, error) {
+	sources, err := Sources(paths)
+	if err != nil {
+		return nil, err
+	}
+	return gqlschema.Load(sources...)
+}
+
+// Find lists the files in and below a folder that have one of the extensions,
+// and fails if there is none. It skips hidden ones, such as editors leave.
+func Find(dir string, extensions ...string) ([]string, error) {
+	var files []string
+	// The separator makes the walk follow a dir that is a link.
+	root := filepath.Clean(dir) + string(filepath.Separator)
+	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil || path == root:
+			return err
+		case strings.HasPrefix(entry.Name(), ".") && entry.IsDir():
+			return filepath.SkipDir
+		case !strings.HasPrefix(entry.Name(), ".") && !entry.IsDir() && slices.Contains(extensions, strings.ToLower(filepath.Ext(path))):
+			files = append(files, path)
+		}
+		return nil
+	})
+	if err == nil && len(files) == 0 {
+		err = fmt.Errorf("%s: the folder has no %s file", dir, strings.Join(extensions, " or "))
+	}
+	return files, err
+}

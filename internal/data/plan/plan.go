@@ -1,0 +1,194 @@
+// Package plan is the data that the rewriter makes and the engine runs: DQL
+// requests, and how to turn their replies into a GraphQL reply. A plan is
+// never changed, so one plan can serve many requests at once.
+package plan
+
+import (
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
+)
+
+// Plan is one operation.
+type Plan struct {
+	Mutation bool
+	// Fetches are the requests that a query starts with. Most have one.
+	Fetches []*Fetch
+	Fields  []Field
+	// CacheControl is the header that @cacheControl asks for.
+	CacheControl string
+	// Notes say what the planner chose and why, if it was asked to.
+	Notes []string
+	// Reversed lists the predicates whose @reverse the plan counts on, though the schema does not ask for it.
+	Reversed []string
+}
+
+// Handle lets a public type carry a Plan without exporting it.
+type Handle struct{ plan *Plan }
+
+// Hold wraps p for embedding.
+func Hold(p *Plan) Handle { return Handle{p} }
+
+func (h Handle) held() *Plan { return h.plan }
+
+// Of returns the plan inside a *rewriter.Plan.
+func Of(holder interface{ held() *Plan }) *Plan { return holder.held() }
+
+// Fetch is one DQL request.
+type Fetch struct {
+	Title string
+	DQL   string
+	Vars  map[string]string
+	// Keys are the names of the blocks that root fields read, by slot.
+	Keys []string
+	// Windows are cheaper requests to try first.
+	Windows []Window
+	// Sums means that the reply has an [OverflowKey] block to check.
+	Sums bool
+	// Scans run first, and give parameters their values.
+	Scans []Scan
+}
+
+// Scan finds the nodes whose list has an element in Set.
+type Scan struct {
+	Fetch *Fetch
+	// Key is the list's key in each row.
+	Key    string
+	Scalar model.Scalar
+	Set    scalar.Set
+	Param  dql.Param
+}
+
+// Window looks for a first page among the first Size candidates only. Its reply
+// stands if it has Rows rows, or if there were fewer than Size candidates.
+type Window struct {
+	*Fetch
+	Size, Rows int64
+}
+
+// The names that the planner and the engine agree on.
+const (
+	// UIDs is the parameter of every request that follows on from another.
+	UIDs dql.Param = "uids"
+	// RowsKey names the block of such a request, and that of a grouping's rows.
+	RowsKey = "rows"
+	// GroupsKey names the block in which Dgraph groups rows itself.
+	GroupsKey = "groups"
+	// WindowKey names the block that counts a window's candidates.
+	WindowKey = "window"
+	// OverflowKey names the block that says how far sums of Int64 are from the same sums of floats.
+	OverflowKey = "overflow.check"
+)
+
+// Kind says where a field's value comes from.
+type Kind uint8
+
+// The kinds of field.
+const (
+	Constant Kind = iota // JSON, known beforehand
+	Leaf                 // a scalar, or a list of them, in the slot
+	Nodes                // a node, or a list of them, in the slot
+	Inline               // an object whose fields read the slots of the row that it is in
+	Geo                  // GeoJSON in the slot
+	Totals               // a list of one-entry objects in the slot, read as one
+	Sorted               // sort keys in the slot; the page's rows come from Sort.Page
+	Grouped              // computed from the whole reply to Fetch
+	Written              // the payload of Write
+	Failed               // null, with Err
+)
+
+// Field is one entry of a GraphQL reply.
+type Field struct {
+	Name string // the key in the reply
+	Kind Kind
+	Type *ast.Type
+	At   *ast.Position
+
+	Fetch *Fetch // at the root
+	Slot  int
+	// JSON is a Constant's value, or what a Leaf is when its slot is empty.
+	JSON   []byte
+	Scalar model.Scalar
+	Enum   *ast.Definition
+	Part   string // the field's own name, inside a Geo
+	Object *Object
+
+	Sort  *Sort
+	Group *Grouping
+	Write *Write
+	Err   *gqlerror.Error
+}
+
+// Object says how to read one of Dgraph's JSON objects.
+type Object struct {
+	// Keys gives each key a slot.
+	Keys []string
+	// Unordered means that keys may come in any order, and that there may be others.
+	Unordered bool
+	// Variants has one entry for each type that the node may have, if there is
+	// a choice, and a last one for a node that has none of them.
+	Variants []Variant
+	TypeSlot int
+}
+
+// Variant is the selection on one type.
+type Variant struct {
+	DgraphType string
+	Fields     []Field
+}
+
+// Column is a value of a row, reached through the keys of nested objects.
+type Column struct {
+	Path   []string
+	Scalar model.Scalar
+}
+
+// SortKey is one key of a [Sort].
+type SortKey struct {
+	Column
+	Desc bool
+}
+
+// Sort orders rows in the front-end: missing values last, and ties by uid.
+type Sort struct {
+	Keys          []SortKey
+	First, Offset int64
+	// Page fetches the selection of the rows in [UIDs].
+	Page *Fetch
+}
+
+// Grouping groups rows. Each group becomes an object with a slot for each key
+// and then one for each total.
+type Grouping struct {
+	Keys          []Column
+	Totals        []Total
+	Having        []Condition
+	Order         []GroupOrder
+	First, Offset int64
+	// Slots names the keys and then the totals, also in the groups that Dgraph makes.
+	Slots []string
+}
+
+// Total is one aggregate of a group.
+type Total struct {
+	Func   string
+	Column Column // unused for a count
+	// Among names the block that lists the rows that count. If empty, all do.
+	Among string
+}
+
+// Condition tests one total. With Missing set, it asks that there be no value.
+type Condition struct {
+	Total   int
+	Test    scalar.Test
+	Missing bool
+}
+
+// GroupOrder sorts groups by one total.
+type GroupOrder struct {
+	Total int
+	Desc  bool
+}

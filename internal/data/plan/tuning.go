@@ -1,0 +1,121 @@
+package plan
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+)
+
+// Tuning is what the server and the tests tell the rewriter beyond its public options.
+type Tuning struct {
+	Limits Limits
+	Off    Optimisation
+	// Database is nil in a dry run, which goes by rules and trusts every pair.
+	Database        Database
+	NoIntrospection bool
+	// Partial turns a refused query field into a null with an error, and plans the others.
+	Partial bool
+}
+
+// Tunable lets a public type carry a Tuning without exporting it.
+type Tunable struct{ tuning *Tuning }
+
+func (t *Tunable) tunable() *Tunable { return t }
+
+type tunable interface{ tunable() *Tunable }
+
+// Tune stores t in a *rewriter.Options.
+func Tune(options tunable, t Tuning) { options.tunable().tuning = &t }
+
+// TuningOf returns what [Tune] stored, or the defaults.
+func TuningOf(options tunable) Tuning {
+	if t := options.tunable().tuning; t != nil {
+		return *t
+	}
+	return Tuning{Limits: DefaultLimits}
+}
+
+// Limits bound the work of one operation.
+type Limits struct {
+	Tokens, Depth, FilterDepth, NestedFilters, Fields int
+	// Rows bounds what is sorted or grouped in the front-end.
+	Rows       int
+	ReplyBytes int
+}
+
+// DefaultLimits lie well above real use.
+var DefaultLimits = Limits{
+	Tokens: 500_000, Depth: 50, FilterDepth: 200, NestedFilters: 500, Fields: 5_000,
+	Rows: 1_000_000, ReplyBytes: 256 << 20,
+}
+
+// Exceeded words the refusal of input past a limit, naming its flag.
+func Exceeded(what string, limit int, flag string) error {
+	return fmt.Errorf("%s is over the limit of %d (--%s)", what, limit, flag)
+}
+
+// Optimisation is a set of the planner's means. None of them changes an answer.
+type Optimisation uint
+
+// The optimisations, which docs/performance.md describes.
+const (
+	StartFromIndex Optimisation = 1 << iota
+	NarrowCandidates
+	FuseHops
+	ShareBlocks
+	CascadeInPlace
+	MatchTargets
+	DropTypeChecks
+	IntersectTypes
+	StopEarly
+	UseSamples
+	GroupInDgraph
+	TrimToTop
+	AllOptimisations = 1<<iota - 1
+)
+
+var optimisationNames = []string{
+	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
+	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
+}
+
+// String lists the members' names.
+func (o Optimisation) String() string {
+	var names []string
+	for i, name := range optimisationNames {
+		if o&(1<<i) != 0 {
+			names = append(names, name)
+		}
+	}
+	return strings.Join(names, "+")
+}
+
+// Database is what a server has learnt of its Dgraph. No method blocks.
+type Database interface {
+	// Version changes whenever another method's answer may have.
+	Version() uint64
+	// Sample returns a cached measurement, and asks for one if there is none.
+	Sample(Probe) (float64, bool)
+	// Pair says whether an edge may be read through its @hasInverse field.
+	Pair(edge *model.Field) PairState
+	// HasReverse reports whether the live schema gives the predicate @reverse.
+	HasReverse(predicate string) bool
+}
+
+// PairState is what is known of a @hasInverse pair, from worst to best.
+type PairState int
+
+// The states.
+const (
+	OutOfStep PairState = iota - 1 // no strategy reads it backwards
+	Unchecked                      // only the inverse strategy does
+	InStep
+)
+
+// Probe asks how many nodes a function finds or, with an Edge, how many links each has on average.
+type Probe struct {
+	Nodes dql.Func
+	Edge  dql.Pred
+}

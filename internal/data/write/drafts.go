@@ -1,0 +1,236 @@
+package write
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
+)
+
+// draft is a node that a write fills in: a stored one or a new one.
+type draft struct {
+	node dql.Node
+	typ  *model.Type
+	// definition is the input that gave a new node more than its keys.
+	definition *plan.Input
+	// given holds the fields of a new node that the input names, and whether each has a value.
+	given map[string]bool
+}
+
+func (d *draft) stored() bool { return d.node.Blank == "" }
+
+// field returns the node's own copy of a field that an interface may have declared.
+func (d *draft) field(f *model.Field) *model.Field { return d.typ.ByName[f.Name] }
+
+// create makes a new node for an input whose keys no other node has.
+func (w *writer) create(in *plan.Input) (*draft, error) {
+	if in.Type.Kind != ast.Object {
+		return nil, fmt.Errorf("no %s has the ID or @id value given, and an interface cannot be created", in.Type.Name)
+	}
+	d := &draft{typ: in.Type, given: map[string]bool{}, node: dql.Node{Blank: in.Type.Name + "_" + strconv.Itoa(len(w.changes.Created)+1)}}
+	w.drafts, w.changes.Created = append(w.drafts, d), append(w.changes.Created, Created{d.node, in.Type})
+	for _, t := range slices.Concat([]*model.Type{in.Type}, in.Type.Interfaces) {
+		w.values.Set = append(w.values.Set, dql.Triple{Subject: d.node, Pred: model.TypePred, Object: dql.String(t.Dgraph)})
+	}
+	return d, w.claimKeys(d, in)
+}
+
+// claimKeys gives a node its @id values, if neither a stored node nor another of this write has them.
+func (w *writer) claimKeys(d *draft, in *plan.Input) error {
+	for _, k := range in.Keys {
+		if err := w.found.checkFree(d.typ, k, d.node); err != nil {
+			return err
+		}
+		key := keyOf(k)
+		if slices.Contains(w.byKey[key], d) {
+			continue
+		}
+		if slices.ContainsFunc(w.byKey[key], func(other *draft) bool { return scope(d.typ, k).Includes(other.typ) }) {
+			return fmt.Errorf("duplicate XID found: this mutation would give two nodes %s", describe(k))
+		}
+		w.byKey[key] = append(w.byKey[key], d)
+	}
+	return nil
+}
+
+// checkNewKeys checks the @id values that an update sets.
+func (w *writer) checkNewKeys(set *plan.Input, nodes []*draft) error {
+	if len(set.Keys) > 0 && len(nodes) > 1 {
+		return fmt.Errorf("only one node is allowed in the filter while updating fields with @id directive: %s would be set on %d", describe(set.Keys[0]), len(nodes))
+	}
+	if len(nodes) == 1 {
+		return w.claimKeys(nodes[0], set)
+	}
+	return nil
+}
+
+// top resolves an entry of an add's input.
+func (w *writer) top(in *plan.Input) (*draft, error) {
+	if w.Upsert {
+		node, exists, err := w.found.existing(in)
+		if err != nil {
+			return nil, err
+		}
+		if exists {
+			d := &draft{node: node, typ: in.Type, definition: in}
+			return d, w.claimKeys(d, in)
+		}
+	}
+	d, err := w.create(in)
+	if err == nil {
+		d.definition = in
+	}
+	return d, err
+}
+
+// nested resolves an object that an edge is given. One that names a stored node
+// only refers to it, as in Dgraph. One new node may be named many times.
+func (w *writer) nested(in *plan.Input, via *model.Field) (dql.Node, error) {
+	node, exists, err := w.found.existing(in)
+	if exists || err != nil {
+		w.touched[node.UID] = true
+		return node, err
+	}
+	d := w.created[in]
+	for _, k := range in.Keys {
+		if i := slices.IndexFunc(w.byKey[keyOf(k)], func(other *draft) bool { return in.Type.Includes(other.typ) }); i >= 0 {
+			d = w.byKey[keyOf(k)][i]
+		}
+	}
+	first := d == nil
+	if first {
+		if d, err = w.create(in); err != nil {
+			return node, err
+		}
+		w.created[in] = d // an update gives all its nodes the same new child
+	}
+	if via.Inverse != nil && !d.stored() {
+		d.given[via.Inverse.Name] = true
+	}
+	onlyKeys := len(in.Values) == len(in.Keys) && len(in.Links) == 0
+	switch {
+	case !first && (onlyKeys || d.stored() || d.definition == in):
+		return d.node, nil
+	case d.definition != nil && !sameInput(d.definition, in):
+		return node, fmt.Errorf("duplicate XID found: the new %s with %s is described twice, in different ways", in.Type.Name, describe(in.Keys[0]))
+	case d.definition != nil:
+		return d.node, nil
+	case !onlyKeys:
+		d.definition = in
+	}
+	if err := w.claimKeys(d, in); err != nil {
+		return node, err
+	}
+	return d.node, w.fill(d, in, via)
+}
+
+func sameInput(a, b *plan.Input) bool {
+	sameValues := func(x plan.Assignment) bool {
+		return slices.ContainsFunc(b.Values, func(y plan.Assignment) bool { return x.Field == y.Field && reflect.DeepEqual(x.Values, y.Values) })
+	}
+	sameLinks := func(x plan.Link) bool {
+		return slices.ContainsFunc(b.Links, func(y plan.Link) bool { return x.Field == y.Field && slices.EqualFunc(x.Targets, y.Targets, sameInput) })
+	}
+	return a.Type == b.Type && a.UID == b.UID && len(a.Values) == len(b.Values) && len(a.Links) == len(b.Links) &&
+		every(a.Values, sameValues) && every(a.Links, sameLinks)
+}
+
+func every[T any](items []T, holds func(T) bool) bool {
+	return !slices.ContainsFunc(items, func(item T) bool { return !holds(item) })
+}
+
+// fill gives a node an input's values and links. Via is the edge that led to it, if any.
+func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
+	given := d.given
+	if d.stored() {
+		given, w.touched[d.node.UID] = map[string]bool{}, true
+	}
+	for _, a := range in.Values {
+		if given[a.Field.Name] {
+			continue
+		}
+		given[a.Field.Name] = !a.Null
+		for _, v := range a.Values {
+			w.values.Set = append(w.values.Set, dql.Triple{Subject: d.node, Pred: a.Field.Pred, Object: v})
+		}
+	}
+	for _, link := range in.Links {
+		field := d.field(link.Field)
+		if via != nil && via.Inverse != nil && via.Inverse.Name == field.Name && !field.List {
+			continue // as in Dgraph, the parent takes this place
+		}
+		given[field.Name] = given[field.Name] || !link.Null
+		for _, target := range link.Targets {
+			node, err := w.nested(target, field)
+			if err != nil {
+				return err
+			}
+			w.steps = append(w.steps, step{connect, d.node, field, node})
+		}
+	}
+	if d.stored() {
+		return w.defaults(d, in.Type, model.Update, given)
+	}
+	return nil
+}
+
+func (w *writer) defaults(d *draft, t *model.Type, action model.Action, given map[string]bool) error {
+	for _, f := range t.Fields {
+		text, defaulted := f.Defaults[action]
+		if _, named := given[f.Name]; named || !defaulted { // as in Dgraph, null turns a default down
+			continue
+		}
+		value := scalar.OfTime(w.now)
+		if text != "$now" {
+			var err error
+			if value, err = scalar.Parse(f.Scalar, text); err != nil || f.Scalar.Geo() {
+				return fmt.Errorf("the @default of %s, %q, is not a %s", f, text, f.Def.Type.Name())
+			}
+		}
+		given[f.Name] = true
+		w.values.Set = append(w.values.Set, dql.Triple{Subject: d.node, Pred: f.Pred, Object: value.DQL()})
+	}
+	return nil
+}
+
+// finishDrafts completes the new nodes, now that every mention of them has been seen.
+func (w *writer) finishDrafts() error {
+	for _, d := range w.drafts {
+		if err := w.defaults(d, d.typ, model.Add, d.given); err != nil {
+			return err
+		}
+		if d.typ.LambdaOnMutate[model.Add] {
+			return fmt.Errorf("adding a %s needs @lambdaOnMutate, which is not supported", d.typ.Name)
+		}
+		for _, f := range d.typ.Fields {
+			if f.Def.Type.NonNull && f.Stored() && !f.Pred.Reverse && !d.given[f.Name] && settable(f) {
+				return fmt.Errorf("type %s requires a value for field %s, but no value present%s", d.typ.Name, f.Name, w.named(d))
+			}
+		}
+	}
+	w.drafts = nil
+	return nil
+}
+
+// settable reports whether an input can give the field a value. An edge to an interface without an ID cannot have one.
+func settable(f *model.Field) bool {
+	t := f.Target
+	return t == nil || t.Kind != ast.Interface || t.ID != nil || len(t.Keys) > 0
+}
+
+// named helps with the usual cause of a missing value: a reference to a node that does not exist.
+func (w *writer) named(d *draft) string {
+	for key, drafts := range w.byKey {
+		if slices.Contains(drafts, d) && len(d.typ.Keys) == 1 {
+			return fmt.Sprintf(" (no %s has the %s %q, so one would be created)", d.typ.Name, d.typ.Keys[0].Name, key.value)
+		}
+	}
+	return ""
+}

@@ -1,0 +1,136 @@
+package dgraph
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"net"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dgraph-io/dgo/v230/protos/api"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/backoff"
+	"google.golang.org/grpc/connectivity"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/credentials/insecure"
+)
+
+// alpha is the connection to one Alpha. gRPC's own balancing will not do, since
+// a transaction sees its own writes for certain only on the Alpha that took them.
+type alpha struct {
+	address string
+	*grpc.ClientConn
+}
+
+func (c *Client) connect(address string) (*alpha, error) {
+	config := c.config
+	_, port, err := net.SplitHostPort(address)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	if err != nil || strings.Contains(address, "/") {
+		return nil, fmt.Errorf("%q is not the gRPC address of an Alpha, such as localhost:9080", address)
+	}
+	transport := insecure.NewCredentials()
+	if config.TLS != nil {
+		transport = credentials.NewTLS(config.TLS)
+	}
+	replyBytes := config.MaxReplyBytes
+	if replyBytes == 0 {
+		replyBytes = math.MaxInt32
+	}
+	options := []grpc.DialOption{
+		grpc.WithTransportCredentials(transport),
+		grpc.WithNoProxy(),
+		// gRPC's own backoff grows to two minutes, which is long to stay unready.
+		grpc.WithConnectParams(grpc.ConnectParams{
+			Backoff:           backoff.Config{BaseDelay: 100 * time.Millisecond, Multiplier: 1.6, Jitter: 0.2, MaxDelay: 2 * time.Second},
+			MinConnectTimeout: 5 * time.Second,
+		}),
+		// A fixed window spares the pings that measure the link, and lets a large reply flow at once.
+		grpc.WithInitialWindowSize(8 << 20), grpc.WithInitialConnWindowSize(32 << 20),
+		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(codec{}), grpc.MaxCallRecvMsgSize(replyBytes), grpc.MaxCallSendMsgSize(math.MaxInt32)),
+	}
+	if len(config.Addresses) > 1 {
+		options = append(options, grpc.WithContextDialer(watchedDialer(transport)))
+	}
+	// Passthrough looks the name up at each new connection, so an Alpha may move.
+	conn, err := grpc.NewClient("passthrough:///"+address, options...)
+	return &alpha{address, conn}, err
+}
+
+// pick takes turns among the Alphas not yet tried that are connected, or else among those nearest to it.
+func (c *Client) pick(tried []*alpha) *alpha {
+	if len(c.alphas) == 1 {
+		return c.alphas[0]
+	}
+	var connected, connecting, failing []*alpha
+	for _, a := range c.alphas {
+		switch state := a.GetState(); {
+		case slices.Contains(tried, a):
+		case state == connectivity.Ready:
+			connected = append(connected, a)
+		case state == connectivity.TransientFailure:
+			failing = append(failing, a)
+		default:
+			a.Connect()
+			connecting = append(connecting, a)
+		}
+	}
+	for _, group := range [][]*alpha{connected, connecting} {
+		if len(group) > 0 {
+			return group[c.turn.Add(1)%uint64(len(group))]
+		}
+	}
+	return failing[0]
+}
+
+// onAny runs do, which must be safe to repeat, on one Alpha after another until one can be reached.
+func (c *Client) onAny(do func(*alpha) error) error {
+	var tried []*alpha
+	for {
+		a := c.pick(tried)
+		err := do(a)
+		if errors.As(err, &staleLogin{}) {
+			err = do(a)
+		}
+		if !errors.Is(err, ErrUnavailable) || len(c.alphas) == 1 {
+			return err
+		}
+		if tried = append(tried, a); len(tried) == len(c.alphas) {
+			return fmt.Errorf("%w (all %d Alphas were tried)", err, len(tried))
+		}
+	}
+}
+
+// router is the one Alpha that dgo knows. It hands each call to the Alpha that [Client.call] put in its context.
+type router struct{}
+
+func (r router) to(ctx context.Context) api.DgraphClient {
+	a, _ := ctx.Value(r).(*alpha)
+	return api.NewDgraphClient(a.ClientConn)
+}
+
+func (r router) Login(ctx context.Context, in *api.LoginRequest, options ...grpc.CallOption) (*api.Response, error) {
+	return r.to(ctx).Login(ctx, in, options...)
+}
+
+func (r router) Query(ctx context.Context, in *api.Request, options ...grpc.CallOption) (*api.Response, error) {
+	return r.to(ctx).Query(ctx, in, options...)
+}
+
+func (r router) Alter(ctx context.Context, in *api.Operation, options ...grpc.CallOption) (*api.Payload, error) {
+	return r.to(ctx).Alter(ctx, in, options...)
+}
+
+func (r router) CommitOrAbort(ctx context.Context, in *api.TxnContext, options ...grpc.CallOption) (*api.TxnContext, error) {
+	return r.to(ctx).CommitOrAbort(ctx, in, options...)
+}
+
+func (r router) CheckVersion(ctx context.Context, in *api.Check, options ...grpc.CallOption) (*api.Version, error) {
+	return r.to(ctx).CheckVersion(ctx, in, options...)
+}

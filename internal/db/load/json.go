@@ -1,0 +1,121 @@
+package load
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"regexp"
+
+	"github.com/dgraph-io/dgo/v230/protos/api"
+
+	"github.com/gql2dql/gql2dql/internal/data/textfile"
+)
+
+var (
+	jsonName  = regexp.MustCompile(`(?i)\.(nd)?jsonl?(\.gz)?$`)
+	jsonStart = regexp.MustCompile(`^\s*(\[|\{\s*")`)
+	// wrapperStart opens a list of records, or a mutation that sets a list or one record.
+	wrapperStart = regexp.MustCompile(`^\s*(?:\[|\{\s*"set"\s*:\s*[\[{])`)
+	// mutationStart opens a mutation that does more than set.
+	mutationStart = regexp.MustCompile(`^\s*\{\s*"(?:delete|mutations)"\s*:\s*[\[{]`)
+)
+
+// jsonRecords takes a list of objects, the same under "set", or one object after another.
+func jsonRecords(name string, text []byte) ([]record, error) {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	line, counted := 1, 0
+	lineAt := func(offset int64) int {
+		if end := min(int(offset), len(text)); end > counted {
+			line, counted = line+bytes.Count(text[counted:end], []byte("\n")), end
+		}
+		return line
+	}
+	if mutationStart.Match(text) {
+		return nil, fmt.Errorf("%s:1: only records to set can be loaded", name)
+	}
+	if opening := wrapperStart.Find(text); opening != nil {
+		// A decoder in the middle of a list does not say where a fault is.
+		if err := textfile.CheckJSON(name, text); err != nil {
+			return nil, err
+		}
+		if opening[len(opening)-1] == '{' {
+			return singleRecord(name, decoder, lineAt)
+		}
+		for decoder.InputOffset() < int64(len(opening)) {
+			_, _ = decoder.Token() // the text is valid
+		}
+	}
+	var records []record
+	for decoder.More() {
+		var raw json.RawMessage
+		if err := decoder.Decode(&raw); err != nil {
+			rest := text[decoder.InputOffset():]
+			return nil, fmt.Errorf("%s:%d: not valid JSON: %w", name, lineAt(int64(len(text)-len(bytes.TrimSpace(rest)))), err)
+		}
+		r := record{lineAt(decoder.InputOffset() - int64(len(raw))), raw}
+		if raw[0] != '{' {
+			return nil, fmt.Errorf("%s:%d: a record must be a JSON object", name, r.line)
+		}
+		records = append(records, r)
+	}
+	return records, expectEnd(name, decoder, lineAt)
+}
+
+// singleRecord reads {"set": {...}}, which is known to be valid JSON.
+func singleRecord(name string, decoder *json.Decoder, lineAt func(int64) int) ([]record, error) {
+	var raw json.RawMessage
+	_, _ = decoder.Token()
+	_, _ = decoder.Token()
+	if err := decoder.Decode(&raw); err != nil {
+		return nil, err
+	}
+	return []record{{lineAt(decoder.InputOffset() - int64(len(raw))), raw}}, expectEnd(name, decoder, lineAt)
+}
+
+func expectEnd(name string, decoder *json.Decoder, lineAt func(int64) int) error {
+	for {
+		token, err := decoder.Token()
+		if err == io.EOF {
+			return nil
+		}
+		if token != json.Delim(']') && token != json.Delim('}') {
+			return fmt.Errorf("%s:%d: only records to set can be loaded, and something else follows them", name, lineAt(decoder.InputOffset()))
+		}
+	}
+}
+
+func jsonMutation(records []record, rename func(string) string) (*api.Mutation, error) {
+	values := make([]any, len(records))
+	for i, r := range records {
+		decoder := json.NewDecoder(bytes.NewReader(r.text))
+		decoder.UseNumber()
+		if err := decoder.Decode(&values[i]); err != nil {
+			return nil, err
+		}
+	}
+	renameUIDs(values, rename)
+	text, err := json.Marshal(values)
+	return &api.Mutation{SetJson: text}, err
+}
+
+func renameUIDs(value any, rename func(string) string) {
+	switch value := value.(type) {
+	case []any:
+		for _, item := range value {
+			renameUIDs(item, rename)
+		}
+	case map[string]any:
+		for key, item := range value {
+			switch {
+			case key != "uid":
+				renameUIDs(item, rename)
+			case item == nil || item == "":
+				// It is no name, and must not make one node of all that have it.
+				delete(value, key)
+			default:
+				value[key] = rename(fmt.Sprint(item))
+			}
+		}
+	}
+}

@@ -1,0 +1,189 @@
+// Package localdb runs a real Dgraph on loopback, for dev and for the tests.
+package localdb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+)
+
+// Options describe a cluster.
+type Options struct {
+	Binary, Dir string
+	// Offset shifts Dgraph's ports. If it is zero or they are taken, another is found.
+	Offset int
+	// Alphas is the number of replicas. Zero is one.
+	Alphas    int
+	AlphaArgs []string
+	// Client has what is needed, besides an address, to reach an Alpha that AlphaArgs lock.
+	Client dgraph.Config
+}
+
+// Cluster is a Zero and its Alphas.
+type Cluster struct {
+	Options
+	Zero   *Node
+	Alphas []*Node
+}
+
+// Node is one Dgraph process.
+type Node struct {
+	// GRPC and HTTP are an Alpha's addresses.
+	GRPC, HTTP string
+
+	cluster *Cluster
+	dir     string
+	args    []string
+	process *process
+}
+
+// Dgraph's ports, before the offset.
+const (
+	zeroPort, zeroHTTPPort                  = 5080, 6080
+	alphaPort, alphaHTTPPort, alphaGRPCPort = 7080, 8080, 9080
+)
+
+func address(port int) string { return "127.0.0.1:" + strconv.Itoa(port) }
+
+// Start returns once every Alpha answers queries.
+func Start(ctx context.Context, options Options) (*Cluster, error) {
+	c := &Cluster{Options: options}
+	replicas := max(options.Alphas, 1)
+	// The range stays below the ports that systems hand out to outgoing connections.
+	for tries := 0; c.Offset == 0 || !portsFree(c.Offset, replicas); tries++ {
+		if c.Offset = 6000 + rand.IntN(17000); tries == 200 {
+			return nil, errors.New("found no free ports for Dgraph on 127.0.0.1")
+		}
+	}
+	node := func(name string, offset int, args ...string) *Node {
+		// By default Dgraph listens on every address, and reports to its makers.
+		args = append(args, "--bindall=false", "--telemetry", "reports=false", "--port_offset", strconv.Itoa(offset))
+		return &Node{cluster: c, dir: filepath.Join(c.Dir, name), args: args}
+	}
+	zero := address(zeroPort + c.Offset)
+	c.Zero = node("zero", c.Offset, "zero", "--my", zero, "--replicas", strconv.Itoa(replicas))
+	for i := range replicas {
+		offset := c.Offset + i
+		alpha := node("alpha"+strconv.Itoa(i+1), offset, slices.Concat([]string{"alpha", "--my", address(alphaPort + offset), "--zero", zero}, c.AlphaArgs)...)
+		alpha.GRPC, alpha.HTTP = address(alphaGRPCPort+offset), address(alphaHTTPPort+offset)
+		c.Alphas = append(c.Alphas, alpha)
+	}
+	err := c.Zero.launch()
+	if err == nil {
+		err = c.awaitZero(ctx)
+	}
+	for _, alpha := range c.Alphas {
+		if err == nil {
+			err = alpha.launch()
+		}
+	}
+	for _, alpha := range c.Alphas {
+		if err == nil {
+			err = alpha.awaitAlpha(ctx)
+		}
+	}
+	if err != nil {
+		c.Kill()
+		return nil, err
+	}
+	return c, nil
+}
+
+func portsFree(offset, alphas int) bool {
+	ports := []int{zeroPort, zeroHTTPPort}
+	for i := range alphas {
+		ports = append(ports, alphaPort+i, alphaHTTPPort+i, alphaGRPCPort+i)
+	}
+	for _, port := range ports {
+		listener, err := net.Listen("tcp", address(port+offset))
+		if err != nil || listener.Close() != nil {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *Cluster) nodes() []*Node { return append([]*Node{c.Zero}, c.Alphas...) }
+
+// Stop shuts the cluster down, the Alphas first.
+func (c *Cluster) Stop() {
+	for _, n := range slices.Backward(c.nodes()) {
+		n.process.stop(5 * time.Second)
+	}
+}
+
+// Kill ends the cluster at once.
+func (c *Cluster) Kill() {
+	for _, n := range c.nodes() {
+		n.Kill()
+	}
+}
+
+// Wait returns why the Zero or the first Alpha exited, or nil if ctx ends first.
+func (c *Cluster) Wait(ctx context.Context) error {
+	select {
+	case <-ctx.Done():
+		return nil
+	case <-c.Zero.process.exited:
+		return c.Zero.fault("exited")
+	case <-c.Alphas[0].process.exited:
+		return c.Alphas[0].fault("exited")
+	}
+}
+
+// Kill ends the process at once.
+func (n *Node) Kill() {
+	if n.process != nil {
+		n.process.kill()
+	}
+}
+
+// Signal sends the process a signal, such as one that freezes it.
+func (n *Node) Signal(signal os.Signal) error { return n.process.cmd.Process.Signal(signal) }
+
+// Restart starts an Alpha that was killed, and waits until it answers.
+func (n *Node) Restart(ctx context.Context) error {
+	if err := n.launch(); err != nil {
+		return err
+	}
+	return n.awaitAlpha(ctx)
+}
+
+func (n *Node) logPath() string { return filepath.Join(n.dir, "dgraph.log") }
+
+func (n *Node) launch() error {
+	if err := os.MkdirAll(n.dir, 0o750); err != nil {
+		return err
+	}
+	log, err := os.Create(n.logPath())
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	cmd := exec.Command(n.cluster.Binary, n.args...)
+	cmd.Dir, cmd.Stdout, cmd.Stderr = n.dir, log, log
+	// Dgraph reads its flags from these too, and they are meant for another cluster.
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "DGRAPH_") })
+	p, err := startProcess(cmd)
+	if err != nil {
+		return fmt.Errorf("starting Dgraph: %w", err)
+	}
+	n.process = p
+	return nil
+}
+
+func (n *Node) fault(what string) error {
+	log, _ := os.ReadFile(n.logPath()) // the error is of use without it
+	return fmt.Errorf("dgraph %s %s; the end of %s:\n%s", n.args[0], what, n.logPath(), lastLines(string(log)))
+}

@@ -1,0 +1,122 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/dgraph-io/dgo/v230/protos/api"
+	"google.golang.org/grpc"
+
+	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/settings"
+)
+
+const (
+	testSchema = `type Note { id: ID!, text: String }
+# Dgraph.Allow-Origin "https://schema.example"
+`
+	// typename is answered without Dgraph, and notes is not.
+	typename, typenameData = `{__typename}`, `{"data":{"__typename":"Query"}}`
+	notes                  = `{queryNote {text}}`
+)
+
+// stub stands in for an Alpha. The tests under e2e use real ones.
+type stub struct {
+	api.UnimplementedDgraphServer
+	answer func(context.Context, *api.Request) (string, error)
+}
+
+func (s *stub) Query(ctx context.Context, request *api.Request) (*api.Response, error) {
+	if s.answer == nil || strings.HasPrefix(request.Query, "schema") {
+		return &api.Response{Json: []byte("{}")}, nil
+	}
+	text, err := s.answer(ctx, request)
+	return &api.Response{Json: []byte(text), Metrics: &api.Metrics{NumUids: map[string]uint64{"_total": 7}}}, err
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// config is what a test may change.
+type config struct {
+	settings.Server
+	Options Options
+}
+
+// start returns a Server with the test schema. Alpha and configure may be nil.
+func start(t *testing.T, alpha *stub, configure func(*config)) *Server {
+	t.Helper()
+	schema, err := gqlschema.Load(gqlschema.Source{Name: "schema.graphql", Text: testSchema})
+	must(t, err)
+	c := config{settings.Defaults(), Options{Schema: schema}}
+	if configure != nil {
+		configure(&c)
+	}
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	backend := grpc.NewServer()
+	api.RegisterDgraphServer(backend, cmp.Or(alpha, &stub{}))
+	go func() { _ = backend.Serve(listener) }() // it ends with Stop
+	c.Options.Addresses = []string{listener.Addr().String()}
+	settings.Set(&c.Options, c.Server)
+	s, err := New(c.Options)
+	must(t, err)
+	t.Cleanup(func() {
+		must(t, s.Close())
+		backend.Stop()
+	})
+	return s
+}
+
+// do sends a request. Headers are names and values in turn.
+func do(s http.Handler, method, target string, body io.Reader, headers ...string) *httptest.ResponseRecorder {
+	r, w := httptest.NewRequest(method, target, body), httptest.NewRecorder()
+	for ; len(headers) > 0; headers = headers[2:] {
+		r.Header.Set(headers[0], headers[1])
+	}
+	s.ServeHTTP(w, r)
+	return w
+}
+
+func get(s http.Handler, target string, headers ...string) *httptest.ResponseRecorder {
+	return do(s, http.MethodGet, target, nil, headers...)
+}
+
+// post sends a bare operation, unless the headers give another Content-Type.
+func post(s *Server, body string, headers ...string) *httptest.ResponseRecorder {
+	return do(s, http.MethodPost, "/graphql", strings.NewReader(body), append([]string{"Content-Type", "application/graphql"}, headers...)...)
+}
+
+func postJSON(s *Server, body string) *httptest.ResponseRecorder {
+	return post(s, body, "Content-Type", plainJSON)
+}
+
+// want checks the status, and that the body holds each of the texts.
+func want(t *testing.T, got *httptest.ResponseRecorder, status int, texts ...string) {
+	t.Helper()
+	if got.Code != status {
+		t.Errorf("status %d, want %d: %.500s", got.Code, status, got.Body)
+	}
+	for _, text := range texts {
+		if !strings.Contains(got.Body.String(), text) {
+			t.Errorf("want %q in: %.2000s", text, got.Body)
+		}
+	}
+}
+
+func wantHeader(t *testing.T, got *httptest.ResponseRecorder, name, value string) {
+	t.Helper()
+	if have := got.Header().Get(name); have != value {
+		t.Errorf("%s is %q, want %q", name, have, value)
+	}
+}

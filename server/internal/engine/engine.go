@@ -1,0 +1,160 @@
+// Package engine runs plans on Dgraph.
+package engine
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/server/internal/shape"
+)
+
+// Engine is safe for concurrent use.
+type Engine struct {
+	Client *dgraph.Client
+	Limits plan.Limits
+	// Debug keeps the text of each request, and says when a rule stopped a write.
+	Debug bool
+}
+
+// Result is a GraphQL reply.
+type Result struct {
+	// Data is the buffer given to Run, with the data added.
+	Data   []byte
+	Errors gqlerror.List
+	// Requests lists what was sent to Dgraph.
+	Requests []Request
+}
+
+// Request is one request that was sent to Dgraph.
+type Request struct {
+	Title    string
+	DQL      string // only with Debug
+	UIDs     uint64
+	Duration time.Duration
+}
+
+// run is one operation in progress.
+type run struct {
+	*Engine
+	ctx      context.Context
+	txn      *dgraph.Txn
+	requests []Request
+}
+
+// Run appends the plan's data to out.
+func (e *Engine) Run(ctx context.Context, p *plan.Plan, out []byte) Result {
+	r := &run{Engine: e, ctx: ctx}
+	var result Result
+	if p.Mutation {
+		result = r.mutate(p, out)
+	} else {
+		result = r.query(p, out)
+	}
+	result.Requests = r.requests
+	return result
+}
+
+func (r *run) query(p *plan.Plan, out []byte) Result {
+	r.txn = r.Client.Read()
+	replies, size := make(map[*plan.Fetch]shape.Reply, len(p.Fetches)), 0
+	for _, fetch := range p.Fetches {
+		reply, err := r.firstFull(fetch)
+		replies[fetch] = shape.Reply{JSON: reply, Err: err}
+		if size += len(reply); size > r.Limits.ReplyBytes {
+			return failure(out, r.tooLarge())
+		}
+	}
+	// The data is rarely longer than Dgraph's, which also has each node's uid.
+	// Unlike slices.Grow, make leaves new pages untouched, so those that stay unused take no memory.
+	if cap(out)-len(out) < size {
+		out = append(make([]byte, 0, len(out)+size), out...)
+	}
+	data, errs, err := shape.Append(out, r.job(p.Fields, replies))
+	if err != nil {
+		return failure(out, err)
+	}
+	return Result{Data: data, Errors: errs}
+}
+
+func failure(out []byte, err error) Result {
+	return Result{Data: append(out, "null"...), Errors: gqlerror.List{gqlerror.Wrap(err)}}
+}
+
+func (r *run) job(fields []plan.Field, replies map[*plan.Fetch]shape.Reply) shape.Job {
+	return shape.Job{Fields: fields, Replies: replies, FetchPage: r.Query, Limits: r.Limits}
+}
+
+// firstFull tries a fetch's windows before the fetch itself.
+func (r *run) firstFull(fetch *plan.Fetch) ([]byte, error) {
+	for _, window := range fetch.Windows {
+		reply, err := r.Query(window.Fetch, nil)
+		if err != nil {
+			return nil, err
+		}
+		if full, err := shape.Fills(reply, fetch.Keys[0], window); full || err != nil {
+			return reply, err
+		}
+	}
+	return r.Query(fetch, nil)
+}
+
+// Query sends one request in the current transaction.
+func (r *run) Query(fetch *plan.Fetch, uids []uint64) ([]byte, error) {
+	vars, err := r.parameters(fetch, uids)
+	if err != nil {
+		return nil, err
+	}
+	start := time.Now()
+	reply, err := r.txn.Query(r.ctx, fetch.DQL, vars)
+	r.record(fetch.Title, func() string { return fetch.DQL }, reply.UIDs, start)
+	if errors.Is(err, dgraph.ErrTooLarge) {
+		err = r.tooLarge()
+	}
+	if err == nil && fetch.Sums {
+		err = shape.CheckSums(reply.JSON)
+	}
+	return reply.JSON, err
+}
+
+// parameters runs the fetch's scans. Those of one list share a request.
+func (r *run) parameters(fetch *plan.Fetch, uids []uint64) (map[string]string, error) {
+	if uids == nil && len(fetch.Scans) == 0 {
+		return fetch.Vars, nil
+	}
+	vars, lists := map[string]string{}, map[string][]byte{}
+	if uids != nil {
+		vars["$"+string(plan.UIDs)] = dql.UIDList(uids)
+	}
+	for _, scan := range fetch.Scans {
+		var err error
+		if lists[scan.Fetch.DQL] == nil {
+			if lists[scan.Fetch.DQL], err = r.Query(scan.Fetch, nil); err != nil {
+				return nil, err
+			}
+		}
+		found, err := shape.Matches(lists[scan.Fetch.DQL], scan, r.Limits)
+		if err != nil {
+			return nil, err
+		}
+		vars["$"+string(scan.Param)] = dql.UIDList(found)
+	}
+	return vars, nil
+}
+
+func (r *run) tooLarge() error {
+	return plan.Exceeded("the size of the reply", r.Limits.ReplyBytes, "max-reply-bytes")
+}
+
+func (r *run) record(title string, text func() string, uids uint64, start time.Time) {
+	request := Request{Title: title, UIDs: uids, Duration: time.Since(start)}
+	if r.Debug {
+		request.DQL = text()
+	}
+	r.requests = append(r.requests, request)
+}

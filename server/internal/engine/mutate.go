@@ -1,0 +1,169 @@
+package engine
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/write"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/server/internal/shape"
+)
+
+// mutate runs the fields in order, each in its own transaction. As in Dgraph,
+// those after a failure are left out of the data and each gets an error.
+func (r *run) mutate(p *plan.Plan, out []byte) Result {
+	result, stopped := Result{Data: append(out, '{')}, false
+	for i := range p.Fields {
+		f := &p.Fields[i]
+		if stopped {
+			result.Errors = append(result.Errors, fieldError(f, fmt.Errorf("mutation %s was not executed because of a previous error", f.Name)))
+			continue
+		}
+		if i > 0 {
+			result.Data = append(result.Data, ',')
+		}
+		entry, errs, err := r.field(f)
+		if stopped = err != nil; stopped {
+			entry, errs = []byte(`"`+f.Name+`":null`), gqlerror.List{fieldError(f, err)}
+			// Dgraph answers null and no more, so as not to tell a caller what the rules hide.
+			if errors.Is(err, write.ErrDenied) && !r.Debug {
+				errs = nil
+			}
+		}
+		result.Data, result.Errors = append(result.Data, entry...), append(result.Errors, errs...)
+	}
+	result.Data = append(result.Data, '}')
+	return result
+}
+
+func fieldError(f *plan.Field, cause error) *gqlerror.Error {
+	err := gqlerror.WrapPath(ast.Path{ast.PathName(f.Name)}, cause)
+	if f.At != nil {
+		err.Locations = []gqlerror.Location{{Line: f.At.Line, Column: f.At.Column}}
+	}
+	return err
+}
+
+// field runs one field, and returns its key and value.
+func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error) {
+	if f.Write == nil {
+		return fmt.Appendf(nil, `"%s":%s`, f.Name, f.JSON), nil, nil
+	}
+	var changes *write.Changes
+	var created map[string]uint64
+	err = r.Client.Write(r.ctx, func(txn *dgraph.Txn) (err error) {
+		r.txn = txn
+		if changes, err = write.Compute(f.Write, r, time.Now().UTC(), rand.IntN(write.Locks)); err != nil {
+			return err
+		}
+		// A delete's payload shows the nodes as they were.
+		if f.Write.Action == model.Delete {
+			if entry, errs, err = r.payload(f, changes, nil); err == nil {
+				_, err = r.send(changes)
+			}
+			return err
+		}
+		if created, err = r.send(changes); err == nil {
+			err = r.checkCreated(f.Write, changes, created)
+		}
+		// Where it can be, the payload is read now, so that a failure leaves nothing written.
+		if err == nil && !f.Write.PayloadAfterCommit {
+			entry, errs, err = r.payload(f, changes, created)
+		}
+		return err
+	})
+	if err != nil || !f.Write.PayloadAfterCommit {
+		return entry, errs, err
+	}
+	r.txn = r.Client.Read()
+	if entry, errs, err = r.payload(f, changes, created); err != nil {
+		// The cause is not wrapped, because its code would tell a client to try again.
+		err = errors.New("the write was committed, but its payload could not be read: " + err.Error())
+	}
+	return entry, errs, err
+}
+
+// send writes the changes, and returns the uids of the new nodes.
+func (r *run) send(changes *write.Changes) (map[string]uint64, error) {
+	var created map[string]uint64
+	for _, m := range changes.Mutations {
+		// A blank name lasts for one request.
+		for i, triple := range m.Delete {
+			if node, isNode := triple.Object.(dql.Node); isNode && node.Blank != "" {
+				m.Delete[i].Object = dql.Node{UID: created[node.Blank]}
+			}
+			if triple.Subject.Blank != "" {
+				m.Delete[i].Subject = dql.Node{UID: created[triple.Subject.Blank]}
+			}
+		}
+		start := time.Now()
+		uids, err := r.txn.Mutate(r.ctx, m.Delete, m.Set)
+		r.record("write", func() string { return dql.MutationText(m.Delete, m.Set) }, 0, start)
+		if err != nil {
+			return nil, err
+		}
+		if created == nil {
+			created = uids
+		}
+	}
+	return created, nil
+}
+
+// checkCreated applies the add rules, which can be tested only once the nodes are written.
+func (r *run) checkCreated(w *plan.Write, changes *write.Changes, created map[string]uint64) error {
+	byType := map[*model.Type][]uint64{}
+	for _, c := range changes.Created {
+		byType[c.Type] = append(byType[c.Type], created[c.Node.Blank])
+	}
+	for t, uids := range byType {
+		slices.Sort(uids)
+		if refused, err := write.Refused(r, w.Guards[plan.Guard{Type: t, Action: model.Add}], uids); err != nil {
+			return err
+		} else if len(refused) > 0 {
+			return fmt.Errorf("%w: the add rule of %s does not hold", write.ErrDenied, t.Name)
+		}
+	}
+	return nil
+}
+
+// payload reads the field's selection, and returns its key and value.
+func (r *run) payload(f *plan.Field, changes *write.Changes, created map[string]uint64) ([]byte, gqlerror.List, error) {
+	message := "Deleted"
+	if changes.Count == 0 {
+		message = "No nodes were deleted"
+	}
+	object := fmt.Appendf(nil, `{"payload":{%q:%d,%q:%q,`, plan.NumUIDsKey, changes.Count, plan.MessageKey, message)
+	blocks := []byte("{}")
+	if f.Write.Payload != nil && len(changes.Roots) > 0 {
+		uids := make([]uint64, len(changes.Roots))
+		for i, root := range changes.Roots {
+			uids[i] = root.UID + created[root.Blank]
+		}
+		slices.Sort(uids)
+		var err error
+		if blocks, err = r.Query(f.Write.Payload, slices.Compact(uids)); err != nil {
+			return nil, nil, err
+		}
+		if len(blocks) > r.Limits.ReplyBytes {
+			return nil, nil, r.tooLarge()
+		}
+	}
+	root := *f
+	root.Kind, root.Fetch = plan.Nodes, &plan.Fetch{Keys: []string{"payload"}}
+	object = append(append(object, bytes.TrimPrefix(blocks, []byte("{"))...), '}')
+	data, errs, err := shape.Append(nil, r.job([]plan.Field{root}, map[*plan.Fetch]shape.Reply{root.Fetch: {JSON: object}}))
+	if err != nil {
+		return nil, nil, err
+	}
+	return data[1 : len(data)-1], errs, nil
+}

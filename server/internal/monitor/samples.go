@@ -1,0 +1,90 @@
+package monitor
+
+import (
+	"context"
+	"time"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+)
+
+const (
+	maxSamples     = 10_000
+	maxProbeText   = 1024
+	queueSize      = 64
+	sampleLifetime = time.Minute
+	sampleTimeout  = 10 * time.Second
+	// sampledNodes is how many nodes a fan-out is averaged over.
+	sampledNodes = 1000
+	// minSamplePause bounds the load when every query has new values.
+	minSamplePause = 5 * time.Millisecond
+)
+
+type sample struct {
+	value float64
+	known bool
+	asked time.Time
+}
+
+type request struct {
+	key   string
+	probe plan.Probe
+}
+
+// Sample implements plan.Database. An old sample serves while a new one is taken.
+func (m *Monitor) Sample(probe plan.Probe) (float64, bool) {
+	key := probe.Nodes.String() + probe.Edge.String()
+	s, _ := m.samples.Get(key)
+	if time.Since(s.asked) > sampleLifetime && len(key) <= maxProbeText {
+		s.asked = time.Now()
+		// Noted before it is queued, so that this cannot overwrite the result.
+		if len(m.requests) < cap(m.requests) {
+			m.samples.Add(key, s)
+		}
+		select {
+		case m.requests <- request{key, probe}:
+			m.pending.Add(1)
+		default:
+		}
+	}
+	return s.value, s.known
+}
+
+// Pending counts the samples that were asked for and are not yet taken.
+func (m *Monitor) Pending() int { return int(m.pending.Load()) }
+
+func (m *Monitor) takeSamples(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case r := <-m.requests:
+			start := time.Now()
+			// A probe that fails leaves the planner with its guess.
+			if value, err := m.measure(ctx, r.probe); err == nil {
+				old, _ := m.samples.Peek(r.key)
+				if m.samples.Add(r.key, sample{value, true, start}); !old.known || old.value != value {
+					m.version.Add(1)
+				}
+			}
+			m.pending.Add(-1)
+			throttle(ctx, start)
+			sleep(ctx, minSamplePause)
+		}
+	}
+}
+
+func (m *Monitor) measure(ctx context.Context, probe plan.Probe) (float64, error) {
+	blocks := []dql.Block{{Name: "sample", Func: probe.Nodes, Fields: []dql.Field{{Alias: "value", Source: dql.Count{Of: dql.UID{}}}}}}
+	if probe.Edge.Name != "" {
+		blocks = []dql.Block{
+			{Func: probe.Nodes, Page: dql.Page{First: sampledNodes}, Fields: []dql.Field{{Var: "links", Source: dql.Count{Of: probe.Edge}}}},
+			{Name: "sample", Fields: []dql.Field{{Alias: "value", Source: dql.Aggregate{Func: "avg", Of: dql.Var("links")}}}},
+		}
+	}
+	ctx, cancel := context.WithTimeout(ctx, sampleTimeout)
+	defer cancel()
+	var reply struct{ Sample [1]struct{ Value float64 } }
+	err := m.Client.Read().Decode(ctx, dql.Query{Blocks: blocks}.String(), &reply)
+	return reply.Sample[0].Value, err
+}

@@ -1,0 +1,312 @@
+// Package shape turns Dgraph's JSON into a GraphQL reply in one pass, without
+// building maps. It also finishes the sorts and groups that DQL cannot do.
+package shape
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+)
+
+// Reply is Dgraph's answer to one request.
+type Reply struct {
+	JSON []byte
+	Err  error
+}
+
+// Job is the root fields to shape, and what they read.
+type Job struct {
+	Fields  []plan.Field
+	Replies map[*plan.Fetch]Reply
+	// FetchPage reads the selection on the rows of a sorted page.
+	FetchPage func(fetch *plan.Fetch, uids []uint64) ([]byte, error)
+	Limits    plan.Limits
+}
+
+type shaper struct {
+	Job
+	out     []byte
+	start   int
+	errs    gqlerror.List
+	path    []step
+	sorter  sorter
+	sources map[*plan.Fetch]*row
+	// offsets is a stack with a frame for each open row.
+	offsets []int
+}
+
+// step is a key, or if that is empty an index.
+type step struct {
+	key   string
+	index int
+}
+
+// outcome is what came of writing a value.
+type outcome uint8
+
+const (
+	written outcome = iota
+	missing         // nothing was written, and nothing is wrong yet
+	failed          // an error was recorded; the caller undoes what was written
+)
+
+// Append adds the GraphQL data to out, and returns the errors of single fields.
+// Its last result is an error that leaves no data at all.
+func Append(out []byte, job Job) (data []byte, errs gqlerror.List, err error) {
+	defer catch(&err)
+	s := &shaper{Job: job, out: out, start: len(out)}
+	// A pass that meets sorted lists only gathers their pages, so there is one
+	// more pass, and one more request, for each level of them.
+	for {
+		s.root()
+		if len(s.sorter.wanted) == 0 {
+			return s.out, s.errs, nil
+		}
+		if err := s.fetchPages(); err != nil {
+			return nil, nil, err
+		}
+		s.out, s.errs, s.offsets = s.out[:s.start], nil, s.offsets[:0]
+	}
+}
+
+func (s *shaper) root() {
+	s.sources = map[*plan.Fetch]*row{}
+	if !s.fields(s.Fields, nil) {
+		s.out = append(s.out[:s.start], "null"...)
+	}
+}
+
+// source returns the reply that a root field reads, or nil if there is none.
+func (s *shaper) source(f *plan.Field) *row {
+	reply := s.Replies[f.Fetch]
+	if f.Fetch != nil && reply.Err == nil && s.sources[f.Fetch] == nil {
+		at, _ := text(reply.JSON).token(0)
+		r := s.open(reply.JSON, at, &plan.Object{Keys: f.Fetch.Keys, Unordered: true})
+		s.sources[f.Fetch] = &r
+	}
+	return s.sources[f.Fetch]
+}
+
+// fields writes an object from a row, or with none the root. It reports false if a field that cannot be null is.
+func (s *shaper) fields(fields []plan.Field, r *row) bool {
+	s.out = append(s.out, '{')
+	for i := range fields {
+		f := &fields[i]
+		if i > 0 {
+			s.out = append(s.out, ',')
+		}
+		s.out = append(append(append(s.out, '"'), f.Name...), '"', ':')
+		if f.Kind == plan.Constant {
+			s.out = append(s.out, f.JSON...)
+			continue
+		}
+		s.path = append(s.path, step{key: f.Name})
+		mark := len(s.out)
+		complete := s.settle(f, f.Type, mark, s.field(f, r))
+		if s.path = s.path[:len(s.path)-1]; !complete {
+			return false
+		}
+	}
+	if s.out = append(s.out, '}'); len(s.out)-s.start > s.Limits.ReplyBytes {
+		panic(malformed{plan.Exceeded("the size of the reply", s.Limits.ReplyBytes, "max-reply-bytes")})
+	}
+	return true
+}
+
+// settle writes null in place of what is missing or failed, and reports false if the type forbids that.
+func (s *shaper) settle(f *plan.Field, t *ast.Type, mark int, result outcome) bool {
+	if result == written {
+		return true
+	}
+	if result == missing && t.NonNull {
+		s.fail(f, fmt.Errorf("the non-nullable field %s (type %s) has no value in Dgraph", f.Name, f.Type))
+	}
+	s.out = append(s.out[:mark], "null"...)
+	return !t.NonNull
+}
+
+// maxErrors keeps a list with a fault in every row from doubling the reply.
+const maxErrors = 1000
+
+func (s *shaper) fail(f *plan.Field, cause error) outcome {
+	if len(s.errs) == maxErrors {
+		s.errs = append(s.errs, gqlerror.Errorf("more than %d fields have errors; the rest are not listed", maxErrors))
+	}
+	if len(s.errs) > maxErrors {
+		return failed
+	}
+	err := &gqlerror.Error{Err: cause, Message: cause.Error(), Path: make(ast.Path, len(s.path))}
+	var positioned *gqlerror.Error
+	if errors.As(cause, &positioned) {
+		err.Message, err.Locations, err.Extensions = positioned.Message, positioned.Locations, positioned.Extensions
+	}
+	if err.Locations == nil && f.At != nil {
+		err.Locations = []gqlerror.Location{{Line: f.At.Line, Column: f.At.Column}}
+	}
+	for i, step := range s.path {
+		if err.Path[i] = ast.PathName(step.key); step.key == "" {
+			err.Path[i] = ast.PathIndex(step.index)
+		}
+	}
+	s.errs = append(s.errs, err)
+	return failed
+}
+
+func (s *shaper) field(f *plan.Field, r *row) outcome {
+	if r == nil {
+		r = s.source(f)
+	}
+	switch {
+	case f.Kind == plan.Failed:
+		return s.fail(f, f.Err)
+	case r == nil:
+		return s.fail(f, s.Replies[f.Fetch].Err)
+	case f.Kind == plan.Inline:
+		return s.object(f.Object.Variants[0].Fields, r)
+	case f.Kind == plan.Grouped:
+		return s.groups(f, r.text)
+	}
+	at := s.seek(r, f.Slot)
+	switch {
+	case f.Kind == plan.Totals:
+		_, result := s.value(f, f.Type, r.text.merged(at), 0)
+		return result
+	case f.Kind == plan.Sorted:
+		return s.sorted(f, r.text, at)
+	case at != 0 && r.text[at] != 'n':
+		end, result := s.value(f, f.Type, r.text, at)
+		r.consumed(at, end)
+		return result
+	case f.JSON != nil:
+		s.out = append(s.out, f.JSON...)
+	case f.Type.Elem != nil:
+		s.out = append(s.out, "[]"...)
+	default:
+		return missing
+	}
+	return written
+}
+
+func (s *shaper) object(fields []plan.Field, r *row) outcome {
+	if s.fields(fields, r) {
+		return written
+	}
+	return failed
+}
+
+// merged joins the one-entry objects in which Dgraph reports root totals.
+func (t text) merged(at int) text {
+	merged := text("{")
+	t.each(at, func(entry int) {
+		if end := t.end(entry); t[entry] == '{' && end-entry > 2 {
+			merged = append(append(merged, t[entry+1:end-1]...), ',')
+		}
+	})
+	return append(merged, '}')
+}
+
+// value writes the value at an offset as type typ, and returns the offset after it.
+func (s *shaper) value(f *plan.Field, typ *ast.Type, t text, at int) (int, outcome) {
+	switch {
+	case t[at] == 'n':
+		return t.end(at), missing
+	case typ.Elem != nil:
+		return s.list(f, typ, t, at)
+	case t[at] == '[':
+		return s.only(f, typ, t, at)
+	case f.Kind == plan.Leaf:
+		end := t.end(at)
+		return end, s.leaf(f, t, at, end)
+	case t[at] != '{':
+		return t.end(at), s.fail(f, fmt.Errorf("%s is an object, but Dgraph holds a scalar there", f.Name))
+	case f.Kind == plan.Geo:
+		return t.end(at), s.geo(f, t, t.member(at, "coordinates"))
+	}
+	r := s.open(t, at, f.Object)
+	result := s.object(s.variant(&r).Fields, &r)
+	return s.close(&r), result
+}
+
+// only reads a list as one value: the root of a get, or an edge stored as a list.
+func (s *shaper) only(f *plan.Field, typ *ast.Type, t text, at int) (int, outcome) {
+	first, more := t.next(at + 1)
+	if !more {
+		return first, missing
+	}
+	errs := len(s.errs)
+	end, result := s.value(f, typ, t, first)
+	if end, more = t.next(end); more {
+		s.errs = s.errs[:errs]
+		return t.end(at), s.fail(f, fmt.Errorf("%s is one value, but Dgraph holds several there", f.Name))
+	}
+	return end, result
+}
+
+func (s *shaper) list(f *plan.Field, typ *ast.Type, t text, at int) (int, outcome) {
+	s.out = append(s.out, '[')
+	if t[at] != '[' { // stored as one value
+		end, complete := s.entry(f, typ.Elem, 0, t, at)
+		return end, s.endList(complete)
+	}
+	entry, more := t.next(at + 1)
+	for i := 0; more; i++ {
+		end, complete := s.entry(f, typ.Elem, i, t, entry)
+		if !complete {
+			return t.end(at), failed
+		}
+		entry, more = t.next(end)
+	}
+	return entry, s.endList(true)
+}
+
+func (s *shaper) entry(f *plan.Field, typ *ast.Type, index int, t text, at int) (end int, complete bool) {
+	if index > 0 {
+		s.out = append(s.out, ',')
+	}
+	s.path = append(s.path, step{index: index})
+	mark := len(s.out)
+	end, result := s.value(f, typ, t, at)
+	complete = s.settle(f, typ, mark, result)
+	s.path = s.path[:len(s.path)-1]
+	return end, complete
+}
+
+func (s *shaper) endList(complete bool) outcome {
+	if s.out = append(s.out, ']'); complete {
+		return written
+	}
+	return failed
+}
+
+// variant picks the selection for the node's type.
+func (s *shaper) variant(r *row) *plan.Variant {
+	variants := r.object.Variants
+	chosen := len(variants) - 1
+	if chosen > 0 {
+		r.text.each(s.seek(r, r.object.TypeSlot), func(at int) {
+			name := r.text[at:r.text.end(at)]
+			for i := range variants[:chosen] {
+				if len(name) > 2 && string(name[1:len(name)-1]) == variants[i].DgraphType {
+					chosen = i
+					break
+				}
+			}
+		})
+	}
+	return &variants[chosen]
+}
+
+// catch turns a malformed reply into an error.
+func catch(err *error) {
+	switch r := recover().(type) {
+	case nil:
+	case malformed:
+		*err = r.error
+	default:
+		panic(r)
+	}
+}
