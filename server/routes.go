@@ -19,9 +19,17 @@ func (s *Server) newRoutes() *http.ServeMux {
 	routes.HandleFunc("GET /readyz", s.readyz)
 	routes.Handle("GET /metrics", s.metrics.handler())
 	if s.config.Explorer {
-		explorer.AddTo(routes, s.config)
+		explorer.AddTo(routes, s.config, s.authHeader)
 	}
 	return routes
+}
+
+// authHeader names the header in which the schema wants a token, if it wants one.
+func (s *Server) authHeader() string {
+	if current := s.current.Load(); current != nil && current.model.Authorization != nil {
+		return current.model.Authorization.Header
+	}
+	return ""
 }
 
 // ServeHTTP answers below the pattern at which an [http.ServeMux] has the

@@ -13,8 +13,8 @@ import (
 //go:embed page
 var embedded embed.FS
 
-// AddTo adds the page and its files to a mux.
-func AddTo(routes *http.ServeMux, config settings.Server) {
+// AddTo adds the page and its files to a mux. AuthHeader names the header for a token, which may change with the schema.
+func AddTo(routes *http.ServeMux, config settings.Server, authHeader func() string) {
 	root, _ := fs.Sub(embedded, "page") // the name is valid
 	files := http.FileServerFS(root)
 	page := func(w http.ResponseWriter, r *http.Request) {
@@ -27,9 +27,10 @@ func AddTo(routes *http.ServeMux, config settings.Server) {
 	routes.HandleFunc("GET /explorer.json", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
 		_ = json.NewEncoder(w).Encode(struct { // a write fails only if the client has gone
-			Debug    bool               `json:"debug"`
-			Strategy string             `json:"strategy"`
-			Examples []settings.Example `json:"examples"`
-		}{config.Debug, config.Strategy, append([]settings.Example{}, config.Examples...)})
+			Debug      bool               `json:"debug"`
+			Strategy   string             `json:"strategy"`
+			AuthHeader string             `json:"authHeader"`
+			Examples   []settings.Example `json:"examples"`
+		}{config.Debug, config.Strategy, authHeader(), append([]settings.Example{}, config.Examples...)})
 	})
 }
