@@ -18,6 +18,8 @@ import (
 type draft struct {
 	node dql.Node
 	typ  *model.Type
+	// origin is the input that first named a new node.
+	origin *plan.Input
 	// definition is the input that gave a new node more than its keys.
 	definition *plan.Input
 	// given holds the fields of a new node that the input names, and whether each has a value.
@@ -34,7 +36,7 @@ func (w *writer) create(in *plan.Input) (*draft, error) {
 	if in.Type.Kind != ast.Object {
 		return nil, fmt.Errorf("no %s has the ID or @id value given, and an interface cannot be created", in.Type.Name)
 	}
-	d := &draft{typ: in.Type, given: map[string]bool{}, node: dql.Node{Blank: in.Type.Name + "_" + strconv.Itoa(len(w.changes.Created)+1)}}
+	d := &draft{typ: in.Type, origin: in, given: map[string]bool{}, node: dql.Node{Blank: in.Type.Name + "_" + strconv.Itoa(len(w.changes.Created)+1)}}
 	w.drafts, w.changes.Created = append(w.drafts, d), append(w.changes.Created, Created{d.node, in.Type})
 	for _, t := range slices.Concat([]*model.Type{in.Type}, in.Type.Interfaces) {
 		w.values.Set = append(w.values.Set, dql.Triple{Subject: d.node, Pred: model.TypePred, Object: dql.String(t.Dgraph)})
@@ -170,9 +172,9 @@ func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 		for _, target := range link.Targets {
 			node, err := w.nested(target, field)
 			if err != nil {
-				return err
+				return blame(target, err)
 			}
-			w.steps = append(w.steps, step{connect, d.node, field, node})
+			w.steps = append(w.steps, step{connect, d.node, field, node, target})
 		}
 	}
 	if d.stored() {
@@ -211,7 +213,7 @@ func (w *writer) finishDrafts() error {
 		}
 		for _, f := range d.typ.Fields {
 			if f.Def.Type.NonNull && f.Stored() && !f.Pred.Reverse && !d.given[f.Name] && settable(f) {
-				return fmt.Errorf("type %s requires a value for field %s, but no value present%s", d.typ.Name, f.Name, w.named(d))
+				return blame(d.origin, fmt.Errorf("type %s requires a value for field %s, but no value present%s", d.typ.Name, f.Name, w.named(d)))
 			}
 		}
 	}

@@ -17,6 +17,7 @@ type step struct {
 	from  dql.Node
 	field *model.Field
 	to    dql.Node
+	in    *plan.Input // what names to
 }
 
 type stepKind int
@@ -131,7 +132,7 @@ func (l *links) apply(steps []step) (Mutation, error) {
 		switch s.kind {
 		case connect:
 			if err := l.connect(s.from, s.field, s.to); err != nil {
-				return Mutation{}, err
+				return Mutation{}, blame(s.in, err)
 			}
 		case unlink:
 			l.cut(s.from, s.field, s.to)

@@ -103,7 +103,7 @@ func (w *writer) add() error {
 	for i, in := range w.Inputs {
 		var err error
 		if roots[i], err = w.top(in); err != nil {
-			return err
+			return blame(in, err)
 		}
 		if roots[i].stored() {
 			updated = append(updated, roots[i].node)
@@ -189,7 +189,7 @@ func (w *writer) remove(d *draft, patch *plan.Input) error {
 				return err
 			}
 			if exists {
-				w.steps = append(w.steps, step{unlink, d.node, field, node})
+				w.steps = append(w.steps, step{unlink, d.node, field, node, target})
 			}
 		}
 	}
