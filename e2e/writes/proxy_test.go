@@ -11,7 +11,6 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
 // proxy stands between gql2dql and Dgraph, and lets a test step in at each commit.
@@ -51,12 +50,9 @@ func (p *proxy) serve(t *testing.T, sdl string) harness.Endpoint {
 	s := grpc.NewServer()
 	api.RegisterDgraphServer(s, p)
 	go func() { _ = s.Serve(listener) }() // it ends with Stop
-	client, err := dgraph.Open(dgraph.Config{Addresses: []string{listener.Addr().String()}})
-	harness.Must(t, err)
 	t.Cleanup(func() {
-		_ = client.Close()
 		s.Stop()
 		_ = conn.Close()
 	})
-	return (&harness.DB{Client: client}).Serve(t, sdl, nil)
+	return db.Serve(t, sdl, func(c *harness.Config) { c.Options.Addresses = []string{listener.Addr().String()} })
 }
