@@ -26,7 +26,7 @@ It runs --dgraph-bin, or a dgraph on PATH, or else builds the pinned Dgraph once
 	}
 	var options dev.Options
 	schemaFlag(cmd, &options.Schema, "default: the example")
-	cmd.Flags().StringArrayVar(&options.Data, "data", nil, "RDF or JSON `file` to load once, gzipped or not; may repeat")
+	cmd.Flags().StringArrayVar(&options.Data, "data", nil, "`file` to load once: JSON of add inputs, GraphQL mutations, or Dgraph's RDF or JSON; may be gzipped, and may repeat")
 	cmd.Flags().StringVar(&options.Dir, "dir", "", "`folder` that keeps the database (default: under .gql2dql)")
 	cmd.Flags().StringVar(&options.Binary, "dgraph-bin", "", "the dgraph `program` to run")
 	flags := addServerFlags(cmd, true)
