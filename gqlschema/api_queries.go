@@ -31,9 +31,6 @@ func (g *generator) addRoot(to *ast.Definition, kind model.RootKind, t *model.Ty
 func (g *generator) queries(t *model.Type) {
 	def, name := g.defs[t.Name], t.Name
 	subscribe := g.flag(argument(def.Directives.ForName("generate"), "subscription"), false) || def.Directives.ForName("withSubscription") != nil
-	if subscribe {
-		g.warnUnsupported(def.Position, "a subscription (@withSubscription)")
-	}
 	add := func(kind model.RootKind, f *ast.FieldDefinition) {
 		g.addRoot(g.api.Query, kind, t, f)
 		if subscribe && (kind == model.GetRoot || kind == model.QueryRoot || kind == model.AggregateRoot) {
@@ -120,8 +117,7 @@ func (g *generator) customSubscriptions() {
 		return
 	}
 	for _, f := range g.defs["Query"].Fields {
-		if d := f.Directives.ForName("withSubscription"); d != nil {
-			g.warnUnsupported(d.Position, "a subscription (@withSubscription)")
+		if f.Directives.ForName("withSubscription") != nil {
 			g.api.Subscription.Fields = append(g.api.Subscription.Fields, publicField(f))
 		}
 	}

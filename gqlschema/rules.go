@@ -82,8 +82,11 @@ func parseClaimRule(text string) (*model.ClaimRule, error) {
 		return nil, errors.New(`write a claim rule as {$ROLE: {eq: "admin"}}, and start a graph rule with "query"`)
 	}
 	rule := &model.ClaimRule{Name: match[1]}
+	// A float64 would make neighbouring ids past 2^53 equal.
+	decoder := json.NewDecoder(strings.NewReader(match[3]))
+	decoder.UseNumber()
 	var operand any
-	if err := json.Unmarshal([]byte(match[3]), &operand); err != nil || operand == nil {
+	if !json.Valid([]byte(match[3])) || decoder.Decode(&operand) != nil || operand == nil {
 		return nil, fmt.Errorf("the operand of %s must be a JSON value other than null", match[2])
 	}
 	switch match[2] {

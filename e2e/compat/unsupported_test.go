@@ -9,7 +9,7 @@ import (
 
 func TestUnsupportedDirectives(t *testing.T) {
 	sdl := withService(t).Replace(read(t, "unsupported.graphql"))
-	kinds := []string{"@custom(http:) ", "@lambda ", "@lambdaOnMutate ", "@withSubscription", "@key"}
+	kinds := []string{"@custom(http:) ", "@lambda ", "@lambdaOnMutate ", "@key"}
 	warnings := harness.Load(t, sdl).Warnings()
 	for _, kind := range kinds {
 		if n := strings.Count(strings.Join(warnings, "\n"), kind); n != 1 || len(warnings) != len(kinds) {
@@ -28,7 +28,7 @@ func TestUnsupportedDirectives(t *testing.T) {
 		{`mutation { addNote(input: {text: "lost"}) { note { summary } } }`, "error: needs @lambda,"},
 		{`mutation { addAlarm(input: {text: "lost"}) { numUids } }`, "error: @lambdaOnMutate"},
 		{`mutation { deleteSiren(filter: {}) { numUids } }`, "error: @lambdaOnMutate"},
-		{`subscription { queryNote { text } }`, "error: @withSubscription"},
+		{`subscription { queryNote { text } }`, `{"queryNote": [{"text": "hi"}]}`},
 		{`{ _service { sdl } }`, "error: @key"},
 		{`{ _entities(representations: [{__typename: "Writer", name: "ada"}]) { __typename } }`, "error: @key"},
 		// Only the mutations that would call the lambda are refused, and those wrote nothing.

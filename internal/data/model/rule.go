@@ -30,7 +30,7 @@ type Rule struct {
 // ClaimRule tests one claim of the caller's token.
 type ClaimRule struct {
 	Name    string
-	OneOf   []any // JSON values, for eq and in
+	OneOf   []any // JSON values, for eq and in; a number is a json.Number
 	Pattern *regexp.Regexp
 }
 

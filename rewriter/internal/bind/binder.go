@@ -45,7 +45,7 @@ func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefin
 	case ast.Mutation:
 		typeName, roots = "Mutation", schema.Mutations
 	case ast.Subscription:
-		return nil, gqlerror.ErrorPosf(op.Position, "subscriptions (@withSubscription) are not supported")
+		typeName = "Subscription" // each of its fields is a query's twin
 	}
 	var fields []*Field
 	for _, m := range b.collect(typeName, op.SelectionSet) {
