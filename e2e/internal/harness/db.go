@@ -42,6 +42,8 @@ type DB struct {
 	// BuiltIn is Dgraph's own GraphQL endpoint.
 	BuiltIn Endpoint
 	runner  func() *server.Server
+	// rulesSet counts the calls of SetRules.
+	rulesSet int
 }
 
 // Addresses returns the gRPC address of each Alpha.
@@ -73,13 +75,31 @@ func Start(t T, options localdb.Options) *DB {
 	Must(t, err)
 	t.Cleanup(cluster.Kill)
 	db := &DB{Cluster: cluster, BuiltIn: Endpoint{URL: "http://" + cluster.Alphas[0].HTTP}}
-	options.Client.Addresses = db.Addresses()
-	db.Client, err = dgraph.Open(options.Client)
+	db.connect(t)
+	return db
+}
+
+// connect gives db a client of its Alphas, with its login.
+func (db *DB) connect(t T) {
+	t.Helper()
+	config := db.Cluster.Client
+	config.Addresses = db.Addresses()
+	client, err := dgraph.Open(config)
 	Must(t, err)
-	t.Cleanup(func() { _ = db.Client.Close() })
+	t.Cleanup(func() { _ = client.Close() })
+	db.Client = client
 	// A plan carries all that it needs, so any schema will do.
 	db.runner = sync.OnceValue(func() *server.Server { return db.NewServer(t, "type Unused { n: Int }", nil) })
-	return db
+}
+
+// view returns the same Dgraph, reached in another way.
+func (db *DB) view(t T, change func(*localdb.Cluster)) *DB {
+	t.Helper()
+	cluster := *db.Cluster
+	change(&cluster)
+	view := &DB{Cluster: &cluster, BuiltIn: db.BuiltIn}
+	view.connect(t)
+	return view
 }
 
 // Process is a T for work outside a test, such as TestMain.

@@ -43,6 +43,7 @@ type Client struct {
 	loggedIn atomic.Bool
 	// loggingIn lets one caller log in for all, since Dgraph is slow to check a password.
 	loggingIn chan struct{}
+	access    access
 	// watchers are the goroutines that end when the connections close.
 	watchers sync.WaitGroup
 }

@@ -39,8 +39,8 @@ type Cluster struct {
 
 // Node is one Dgraph process.
 type Node struct {
-	// GRPC and HTTP are an Alpha's addresses.
-	GRPC, HTTP string
+	// GRPC, HTTP and Peer are an Alpha's addresses, the last for the other nodes. Zero has only HTTP.
+	GRPC, HTTP, Peer string
 
 	cluster *Cluster
 	dir     string
@@ -60,44 +60,67 @@ func address(port int) string { return "127.0.0.1:" + strconv.Itoa(port) }
 func Start(ctx context.Context, options Options) (*Cluster, error) {
 	c := &Cluster{Options: options}
 	replicas := max(options.Alphas, 1)
-	// The range stays below the ports that systems hand out to outgoing connections.
-	for tries := 0; c.Offset == 0 || !portsFree(c.Offset, replicas); tries++ {
-		if c.Offset = 6000 + rand.IntN(17000); tries == 200 {
-			return nil, errors.New("found no free ports for Dgraph on 127.0.0.1")
-		}
+	var err error
+	if c.Offset, err = freeOffset(c.Offset, replicas); err != nil {
+		return nil, err
 	}
-	node := func(name string, offset int, args ...string) *Node {
-		// By default Dgraph listens on every address, and reports to its makers.
-		args = append(args, "--bindall=false", "--telemetry", "reports=false", "--port_offset", strconv.Itoa(offset))
-		return &Node{cluster: c, dir: filepath.Join(c.Dir, name), args: args}
-	}
-	zero := address(zeroPort + c.Offset)
-	c.Zero = node("zero", c.Offset, "zero", "--my", zero, "--replicas", strconv.Itoa(replicas))
-	for i := range replicas {
-		offset := c.Offset + i
-		alpha := node("alpha"+strconv.Itoa(i+1), offset, slices.Concat([]string{"alpha", "--my", address(alphaPort + offset), "--zero", zero}, c.AlphaArgs)...)
-		alpha.GRPC, alpha.HTTP = address(alphaGRPCPort+offset), address(alphaHTTPPort+offset)
-		c.Alphas = append(c.Alphas, alpha)
-	}
-	err := c.Zero.launch()
-	if err == nil {
+	c.Zero = c.node("zero", c.Offset, "zero", "--my", address(zeroPort+c.Offset), "--replicas", strconv.Itoa(replicas))
+	c.Zero.HTTP = address(zeroHTTPPort + c.Offset)
+	if err = c.Zero.launch(); err == nil {
 		err = c.awaitZero(ctx)
 	}
-	for _, alpha := range c.Alphas {
-		if err == nil {
-			err = alpha.launch()
-		}
-	}
-	for _, alpha := range c.Alphas {
-		if err == nil {
-			err = alpha.awaitAlpha(ctx)
-		}
+	if err == nil {
+		err = c.startAlphas(ctx, c.Offset, replicas)
 	}
 	if err != nil {
 		c.Kill()
 		return nil, err
 	}
 	return c, nil
+}
+
+// Join starts more Alphas. They form a new group, or fill the last one.
+func (c *Cluster) Join(ctx context.Context, alphas int) error {
+	offset, err := freeOffset(0, alphas)
+	if err != nil {
+		return err
+	}
+	return c.startAlphas(ctx, offset, alphas)
+}
+
+func (c *Cluster) startAlphas(ctx context.Context, firstOffset, count int) error {
+	for offset := firstOffset; offset < firstOffset+count; offset++ {
+		args := []string{"alpha", "--my", address(alphaPort + offset), "--zero", address(zeroPort + c.Offset)}
+		alpha := c.node("alpha"+strconv.Itoa(len(c.Alphas)+1), offset, slices.Concat(args, c.AlphaArgs)...)
+		alpha.GRPC, alpha.HTTP, alpha.Peer = address(alphaGRPCPort+offset), address(alphaHTTPPort+offset), address(alphaPort+offset)
+		c.Alphas = append(c.Alphas, alpha)
+		if err := alpha.launch(); err != nil {
+			return err
+		}
+	}
+	for _, alpha := range c.Alphas[len(c.Alphas)-count:] {
+		if err := alpha.awaitAlpha(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Cluster) node(name string, offset int, args ...string) *Node {
+	// By default Dgraph listens on every address, and reports to its makers.
+	args = append(args, "--bindall=false", "--telemetry", "reports=false", "--port_offset", strconv.Itoa(offset))
+	return &Node{cluster: c, dir: filepath.Join(c.Dir, name), args: args}
+}
+
+// freeOffset returns the wanted offset, unless it is zero or its ports are taken.
+func freeOffset(wanted, alphas int) (int, error) {
+	// The range stays below the ports that systems hand out to outgoing connections.
+	for tries := 0; wanted == 0 || !portsFree(wanted, alphas); tries++ {
+		if wanted = 6000 + rand.IntN(17000); tries == 200 {
+			return 0, errors.New("found no free ports for Dgraph on 127.0.0.1")
+		}
+	}
+	return wanted, nil
 }
 
 func portsFree(offset, alphas int) bool {

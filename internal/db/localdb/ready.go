@@ -17,7 +17,7 @@ const startTimeout = 2 * time.Minute
 func (c *Cluster) awaitZero(ctx context.Context) error {
 	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
 	return c.Zero.await(ctx, func(ctx context.Context) error {
-		request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+address(zeroHTTPPort+c.Offset)+"/state", nil)
+		request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+c.Zero.HTTP+"/state", nil)
 		if err != nil {
 			return err
 		}

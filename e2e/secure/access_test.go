@@ -1,0 +1,44 @@
+package secure
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
+)
+
+func TestUserWithFewRules(t *testing.T) {
+	t.Parallel()
+	db := harness.StartACL(t, localdb.Options{})
+	db.Install(t, schema)
+	harness.Must(t, db.Client.Alter(t.Context(), "lead: uid @reverse .\nboss: uid @reverse .\nplain: uid .\npin: password ."))
+
+	t.Run("unreadable predicates are found", func(t *testing.T) {
+		const read = harness.MayRead
+		user := db.User(t, "reader", harness.Rules{
+			"lead": read, "boss": read, "~boss": read, "~plain": read, "pin": read, "absent": read, "Note.text": harness.MayWrite,
+		})
+		all := []string{"lead", "~lead", "boss", "~boss", "plain", "~plain", "pin", "absent", "unknown", "Note.text", "dgraph.type"}
+		unreadable := func(as *harness.DB) []string {
+			names, err := as.Client.Unreadable(t.Context(), all)
+			harness.Must(t, err)
+			return names
+		}
+		want := []string{"~lead", "plain", "unknown", "Note.text", "dgraph.type"}
+		for range 2 {
+			if got := unreadable(user); !slices.Equal(got, want) {
+				t.Errorf("got %q, want %q", got, want)
+			}
+		}
+		for _, as := range []*harness.DB{db, db.User(t, "everything", harness.Rules{"dgraph.all": read})} {
+			if got := unreadable(as); got != nil {
+				t.Errorf("%s cannot read %q", as.Cluster.Client.User, got)
+			}
+		}
+		db.SetRules(t, "reader", harness.Rules{"~lead": read, "boss": 0})
+		harness.Eventually(t, "the changed rules to show", func() bool {
+			return slices.Equal(unreadable(user), append([]string{"boss"}, want[1:]...))
+		})
+	})
+}
