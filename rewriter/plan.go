@@ -42,6 +42,11 @@ func (p *Plan) Steps() []Step {
 			}
 		}
 	})
+	for i := range planned.Fields {
+		for _, call := range planned.Fields[i].Remote.Describe() {
+			steps = append(steps, Step{Title: call.Title, DQL: call.Text})
+		}
+	}
 	return steps
 }
 

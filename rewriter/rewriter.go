@@ -161,7 +161,7 @@ func (r *Rewriter) plan(doc *ast.QueryDocument, request Request) (*plan.Plan, *g
 		return nil, err
 	}
 	planned := planner.Plan(fields, r.options)
-	planned.Mutation = op.Operation == ast.Mutation
+	planned.Mutation, planned.Subscription = op.Operation == ast.Mutation, op.Operation == ast.Subscription
 	planned.CacheControl, err = bind.CacheControl(r.schema.API, op, vars)
 	return planned, err
 }
@@ -173,7 +173,7 @@ func weight(p *plan.Plan) int {
 		total += len(fetch.DQL) * (1 + len(fetch.Windows))
 	}
 	walkFields(p.Fields, func(f *plan.Field) {
-		if total += 64 + len(f.JSON); f.Sort != nil {
+		if total += 64 + len(f.JSON) + f.Remote.Weight(); f.Sort != nil {
 			total += len(f.Sort.Page.DQL)
 		}
 	})

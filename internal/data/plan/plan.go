@@ -15,6 +15,8 @@ import (
 // Plan is one operation.
 type Plan struct {
 	Mutation bool
+	// Subscription marks a query that is run again whenever its answer may have changed.
+	Subscription bool
 	// Fetches are the requests that a query starts with. Most have one.
 	Fetches []*Fetch
 	Fields  []Field
@@ -120,6 +122,8 @@ type Field struct {
 	Group *Grouping
 	Write *Write
 	Err   *gqlerror.Error
+	// Remote, on a root field, is what is left to do once Dgraph's part is shaped.
+	Remote *Remote
 }
 
 // Object says how to read one of Dgraph's JSON objects.

@@ -17,6 +17,10 @@ type Tuning struct {
 	NoIntrospection bool
 	// Partial turns a refused query field into a null with an error, and plans the others.
 	Partial bool
+	// Uncommitted means that an update or a delete follows other writes in its transaction, and must see them.
+	Uncommitted bool
+	// HiddenWrites lets a write reach a node that its own rule permits and the query rule hides.
+	HiddenWrites bool
 }
 
 // Tunable lets a public type carry a Tuning without exporting it.

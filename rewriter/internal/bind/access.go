@@ -9,6 +9,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
@@ -107,7 +108,10 @@ func claimHolds(rule *model.ClaimRule, claim any) bool {
 	case []any:
 		return slices.ContainsFunc(value, func(entry any) bool { return claimHolds(rule, entry) })
 	case json.Number:
-		claim, _ = value.Float64() // as the rule's own numbers were read
+		return slices.ContainsFunc(rule.OneOf, func(want any) bool {
+			number, isNumber := want.(json.Number)
+			return isNumber && scalar.SameNumber(string(number), string(value))
+		})
 	case string:
 		if rule.Pattern != nil {
 			return rule.Pattern.MatchString(value)

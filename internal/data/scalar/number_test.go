@@ -1,0 +1,19 @@
+package scalar
+
+import "testing"
+
+func TestSameNumber(t *testing.T) {
+	for _, c := range []struct {
+		a, b string
+		same bool
+	}{
+		{"3", "3.0", true}, {"100", "1E+2", true}, {"0.05", "5e-2", true}, {"-0", "0.0", true},
+		{"9007199254740992", "9007199254740993", false}, {"1", "-1", false}, {"10", "1", false},
+		{"18446744073709551615", "18446744073709551614", false}, {"0.1", "0.10000000000000001", false},
+		{"1", "1e99999999999", false},
+	} {
+		if got := SameNumber(c.a, c.b); got != c.same {
+			t.Errorf("SameNumber(%s, %s) = %t", c.a, c.b, got)
+		}
+	}
+}
