@@ -95,6 +95,9 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	}
 	limit(&s.MaxBodyBytes, "max-body-bytes", "a request's body, before and after gzip")
 	limit(&s.MaxInFlight, "max-in-flight", "requests being answered at once")
+	limit(&s.MaxConnections, "max-connections", "open WebSockets")
+	limit(&s.MaxSubscriptions, "max-subscriptions", "open subscriptions")
+	limit(&s.MaxPerConnection, "max-subscriptions-per-connection", "the operations open on one WebSocket")
 	limit(&s.Limits.Tokens, "max-tokens", "an operation's tokens, and its values once fragments and variables are expanded")
 	limit(&s.Limits.Depth, "max-depth", "the depth of a selection")
 	limit(&s.Limits.FilterDepth, "max-filter-depth", "the depth of a filter")

@@ -23,6 +23,8 @@ type Server struct {
 	MaxInFlight  int
 	Timeout      time.Duration
 	SlowQuery    time.Duration
+	// These bound WebSockets, and the operations open on them.
+	MaxConnections, MaxSubscriptions, MaxPerConnection int
 
 	Debug, Explorer, NoIntrospection bool
 	// Origins may call from a browser, besides those that the schema names.
@@ -38,6 +40,7 @@ func Defaults() Server {
 	return Server{
 		Strategy: "auto", Inverse: Verify, VerifyEvery: 5 * time.Minute,
 		Limits: plan.DefaultLimits, MaxBodyBytes: 8 << 20, MaxInFlight: 512, Timeout: time.Minute, SlowQuery: time.Second,
+		MaxConnections: 20_000, MaxSubscriptions: 100_000, MaxPerConnection: 1_000,
 	}
 }
 
