@@ -9,9 +9,9 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
-	"github.com/vektah/gqlparser/v2/parser"
 	"github.com/vektah/gqlparser/v2/validator"
 
+	"github.com/gql2dql/gql2dql/internal/data/dialect"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
@@ -114,7 +114,7 @@ func parseClaimRule(text string) (*model.ClaimRule, error) {
 }
 
 func (l *loader) parseGraphRule(t *model.Type, text string) (*model.GraphRule, error) {
-	doc, err := parser.ParseQuery(&ast.Source{Input: text})
+	doc, err := dialect.ParseQuery(text, 0)
 	var positioned *gqlerror.Error
 	if errors.As(err, &positioned) {
 		return nil, errors.New(positioned.Message)

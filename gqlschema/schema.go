@@ -17,8 +17,8 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/formatter"
 	"github.com/vektah/gqlparser/v2/gqlerror"
-	"github.com/vektah/gqlparser/v2/parser"
 
+	"github.com/gql2dql/gql2dql/internal/data/dialect"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/report"
 )
@@ -104,7 +104,7 @@ type loader struct {
 
 func (l *loader) parse(source Source) {
 	l.lastFile = source.Name
-	doc, err := parser.ParseSchema(&ast.Source{Name: source.Name, Input: source.Text})
+	doc, err := dialect.ParseSchema(source.Name, source.Text)
 	var positioned *gqlerror.Error
 	switch {
 	case err == nil:

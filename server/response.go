@@ -68,6 +68,8 @@ func (s *Server) respond(w http.ResponseWriter, r *http.Request, x *exchange, er
 	h := w.Header()
 	h.Set("Content-Type", mediaType+"; charset=utf-8")
 	h.Set("X-Content-Type-Options", "nosniff")
+	touched, _ := x.cost()
+	h.Set("Graphql-TouchedUids", strconv.FormatUint(touched, 10))
 	if status == http.StatusMethodNotAllowed && r.Method == http.MethodGet {
 		h.Set("Allow", "POST")
 	} else if status == http.StatusMethodNotAllowed {

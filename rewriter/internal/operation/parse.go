@@ -8,10 +8,10 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
-	"github.com/vektah/gqlparser/v2/parser"
 	"github.com/vektah/gqlparser/v2/validator/core"
 	"github.com/vektah/gqlparser/v2/validator/rules"
 
+	"github.com/gql2dql/gql2dql/internal/data/dialect"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/report"
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
@@ -19,7 +19,7 @@ import (
 
 // Parse returns a valid document. Nothing changes it later, so it may be shared.
 func Parse(api *ast.Schema, text string, limits plan.Limits) (*ast.QueryDocument, gqlerror.List) {
-	doc, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: text}, limits.Tokens)
+	doc, err := dialect.ParseQuery(text, limits.Tokens)
 	var positioned *gqlerror.Error
 	switch {
 	case err != nil && strings.Contains(err.Error(), "exceeded token limit"):

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/data/textfile"
 )
 
 // Sources reads schema files. A folder stands for the schema files in and below it, in name order.
@@ -36,11 +35,11 @@ func Sources(paths []string) ([]gqlschema.Source, error) {
 			continue
 		}
 		seen[filepath.Clean(file)] = true
-		text, err := textfile.Read(file)
+		text, err := read(file)
 		if err != nil {
 			return nil, err
 		}
-		sources = append(sources, gqlschema.Source{Name: file, Text: string(text)})
+		sources = append(sources, gqlschema.Source{Name: file, Text: text})
 	}
 	return sources, nil
 }
