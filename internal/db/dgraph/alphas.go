@@ -128,7 +128,7 @@ func (r router) Alter(ctx context.Context, in *api.Operation, options ...grpc.Ca
 }
 
 func (r router) CommitOrAbort(ctx context.Context, in *api.TxnContext, options ...grpc.CallOption) (*api.TxnContext, error) {
-	return r.to(ctx).CommitOrAbort(ctx, in, options...)
+	return r.to(ctx).CommitOrAbort(ctx, addLocks(ctx, in), options...)
 }
 
 func (r router) CheckVersion(ctx context.Context, in *api.Check, options ...grpc.CallOption) (*api.Version, error) {
