@@ -21,8 +21,8 @@ import (
 // provider serves a JWK set on loopback.
 type provider struct {
 	*httptest.Server
-	body    atomic.Value
-	fetches atomic.Int64
+	body, cacheControl atomic.Value
+	fetches            atomic.Int64
 }
 
 func provide(t *testing.T, keys ...string) *provider {
@@ -30,6 +30,9 @@ func provide(t *testing.T, keys ...string) *provider {
 	p.publish(keys...)
 	p.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		p.fetches.Add(1)
+		if value, set := p.cacheControl.Load().(string); set {
+			w.Header().Set("Cache-Control", value)
+		}
 		fmt.Fprint(w, p.body.Load())
 	}))
 	t.Cleanup(p.Close)
@@ -47,10 +50,12 @@ func (p *provider) wantFetches(t *testing.T, want int64) {
 	}
 }
 
-// awaitRefresh returns once a fetch that began after the call has ended.
-func (p *provider) awaitRefresh() {
-	for seen := p.fetches.Load(); p.fetches.Load() < seen+2; {
-		time.Sleep(time.Millisecond)
+// age lets the time of a verifier's keys run out.
+func age(v *Verifier) {
+	for _, s := range v.jwks.sources {
+		s.mu.Lock()
+		s.expires = time.Time{}
+		s.mu.Unlock()
 	}
 }
 
@@ -96,16 +101,21 @@ func TestUnknownKeysCannotFloodTheProvider(t *testing.T) {
 func TestRefreshDropsAWithdrawnKeyAndOutlastsAFailure(t *testing.T) {
 	keys := rsaKeys()
 	p := provide(t, jwk("one", keys[0]))
-	v := refreshing(t.Context(), &model.Authorization{Header: "X-Token", JWKURLs: []string{p.URL}}, slog.New(slog.DiscardHandler), 5*time.Millisecond)
+	v := verifier(t, model.Authorization{JWKURLs: []string{p.URL}})
 	accepts(t, v, rs(t, "one", keys[0]), `{}`)
-	p.body.Store("down for maintenance")
-	p.awaitRefresh()
+	p.body.Store(`{"error": "down for maintenance"}`)
+	age(v)
 	accepts(t, v, rs(t, "one", keys[0]), `{}`)
-	// The name stays, so that only the timer can bring the new key.
+	p.wantFetches(t, 2)
+	// The name stays, so that only age can bring the new key. After a failure no token waits for it.
 	p.publish(jwk("one", keys[1]))
-	p.awaitRefresh()
+	age(v)
+	for header := (http.Header{"X-Token": {rs(t, "one", keys[1])}}); ; time.Sleep(time.Millisecond) {
+		if _, err := v.Claims(t.Context(), header); err == nil {
+			break
+		}
+	}
 	refuses(t, v, rs(t, "one", keys[0]), "signature is invalid")
-	accepts(t, v, rs(t, "one", keys[1]), `{}`)
 }
 
 func TestSeveralURLsAndOneThatIsDown(t *testing.T) {
@@ -129,4 +139,50 @@ func TestPublishedKeyIsNoSharedSecret(t *testing.T) {
 	v := verifier(t, model.Authorization{JWKURLs: []string{p.URL}})
 	refuses(t, v, sign(t, "HS256", secret, "one", nil), "signing method HS256")
 	refuses(t, v, sign(t, "none", jwt.UnsafeAllowNoneSignatureType, "one", nil), "signing method none")
+}
+
+func TestURLsMayShareAKeyName(t *testing.T) {
+	keys := rsaKeys()
+	v := verifier(t, model.Authorization{JWKURLs: []string{provide(t, jwk("1", keys[0])).URL, provide(t, jwk("1", keys[1])).URL}})
+	for _, key := range keys {
+		accepts(t, v, rs(t, "1", key), `{}`)
+	}
+	v = verifier(t, model.Authorization{JWKURLs: []string{provide(t, jwk("1", keys[0]), jwk("1", keys[1])).URL}})
+	for _, key := range keys {
+		accepts(t, v, rs(t, "1", key), `{}`)
+	}
+}
+
+func TestAnOddKeySpoilsNoOther(t *testing.T) {
+	keys := rsaKeys()
+	for _, odd := range []string{
+		strings.Replace(jwk("odd", keys[1]), `"sig"`, `"tls"`, 1), strings.Replace(jwk("odd", keys[1]), `"use": "sig"`, `"key_ops": ["stamp"]`, 1),
+		`{"kty": "EC", "crv": "secp256k1", "x": "AA", "y": "AA"}`, `{"kty": "AKP"}`, `{"kty": "RSA", "n": "?"}`, `{"kid": 7}`, `null`,
+	} {
+		v := verifier(t, model.Authorization{JWKURLs: []string{provide(t, odd, jwk("good", keys[0])).URL}})
+		accepts(t, v, rs(t, "good", keys[0]), `{}`)
+	}
+}
+
+func TestMaxAgeSetsTheRefresh(t *testing.T) {
+	keys := rsaKeys()
+	p := provide(t, jwk("one", keys[0]))
+	p.cacheControl.Store("public, max-age=1, must-revalidate")
+	v := verifier(t, model.Authorization{JWKURLs: []string{p.URL}})
+	accepts(t, v, rs(t, "one", keys[0]), `{}`)
+	p.publish(jwk("one", keys[1]))
+	time.Sleep(1200 * time.Millisecond)
+	refuses(t, v, rs(t, "one", keys[0]), "signature is invalid")
+	accepts(t, v, rs(t, "one", keys[1]), `{}`)
+}
+
+func TestLifeOfKeys(t *testing.T) {
+	for control, want := range map[string]time.Duration{
+		"": longestLife, "no-cache": longestLife, "max-age=soon": longestLife, "max-age=86400": longestLife, "max-age=18446744073709551615": longestLife,
+		"max-age=0": shortestLife, "public, Max-Age=120, stale-if-error=60": 2 * time.Minute, "s-maxage=5,max-age=60": time.Minute,
+	} {
+		if got := lifeOf(http.Header{"Cache-Control": {control}}); got != want {
+			t.Errorf("%q: got %v, want %v", control, got, want)
+		}
+	}
 }

@@ -9,15 +9,10 @@ import (
 	"log/slog"
 	"maps"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
-	"sync"
-	"time"
 
-	"github.com/MicahParks/keyfunc/v3"
 	"github.com/golang-jwt/jwt/v5"
-	"golang.org/x/time/rate"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
 )
@@ -26,52 +21,19 @@ import (
 type Verifier struct {
 	config *model.Authorization
 	parser *jwt.Parser
-	jwks   func() (keyfunc.Keyfunc, error)
+	jwks   *keyRing
+	places []Place
 }
 
-// Keys from a JWK URL are fetched again this often, and sooner for a token whose key is unknown.
-const (
-	refreshInterval    = 15 * time.Minute
-	unknownKeyInterval = 10 * time.Second
-	fetchTimeout       = 5 * time.Second
-)
-
-// New returns a Verifier. It fetches JWKs when the first token comes, and refreshes them until ctx ends.
-func New(ctx context.Context, config *model.Authorization, log *slog.Logger) *Verifier {
-	return refreshing(ctx, config, log, refreshInterval)
-}
-
-func refreshing(ctx context.Context, config *model.Authorization, log *slog.Logger, every time.Duration) *Verifier {
+// New returns a Verifier. It fetches JWKs when a token needs them, until ctx ends.
+func New(ctx context.Context, config *model.Authorization, log *slog.Logger, places ...Place) *Verifier {
 	methods := []string{config.Algo}
 	if len(config.JWKURLs) > 0 {
 		// Never HS: a published key must not serve as a shared secret.
 		methods = []string{"RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA"}
 	}
-	v := &Verifier{config: config, parser: jwt.NewParser(jwt.WithValidMethods(methods), jwt.WithJSONNumber())}
-	v.jwks = sync.OnceValues(func() (keyfunc.Keyfunc, error) {
-		return keyfunc.NewDefaultOverrideCtx(ctx, config.JWKURLs, keyfunc.Override{
-			HTTPTimeout:       fetchTimeout,
-			RefreshInterval:   every,
-			RefreshUnknownKID: rate.NewLimiter(rate.Every(unknownKeyInterval), 2),
-			RateLimitWaitMax:  fetchTimeout, // the library bounds the fetch for an unknown key by this too
-			RefreshErrorHandlerFunc: func(address string) func(context.Context, error) {
-				return func(_ context.Context, err error) { logFetchError(log, address, err) }
-			},
-		})
-	})
-	return v
-}
-
-// logFetchError names only the host, since the rest of a URL may hold a secret.
-func logFetchError(log *slog.Logger, address string, err error) {
-	host, cause := "", "the reply is not a JWK set"
-	if u, parseErr := url.Parse(address); parseErr == nil {
-		host = u.Host
-	}
-	if urlErr := (*url.Error)(nil); errors.As(err, &urlErr) {
-		cause = urlErr.Err.Error()
-	}
-	log.Warn("cannot fetch the JWKs", "host", host, "error", cause)
+	parser := jwt.NewParser(jwt.WithValidMethods(methods), jwt.WithJSONNumber())
+	return &Verifier{config: config, parser: parser, jwks: newKeyRing(ctx, config.JWKURLs, log), places: places}
 }
 
 // Claims returns the caller's claims as a JSON object, or nil if it sent no token.
@@ -105,14 +67,7 @@ func (v *Verifier) key(ctx context.Context, token *jwt.Token) (any, error) {
 	case v.config.PublicKey != nil:
 		return v.config.PublicKey, nil
 	}
-	jwks, err := v.jwks()
-	if err == nil {
-		var key any
-		if key, err = jwks.KeyfuncCtx(ctx)(token); err == nil {
-			return key, nil
-		}
-	}
-	return nil, errors.New("the JWK URL gives no key for it") // the library's error may hold the URL
+	return v.jwks.keysFor(ctx, token)
 }
 
 // checkAudience follows Dgraph: a token that names audiences must name one of the schema's.
@@ -127,7 +82,8 @@ func (v *Verifier) checkAudience(claims jwt.MapClaims) error {
 	return nil
 }
 
-// flatten lays the namespace's claims over the token's own. The namespace may hold JSON in a string.
+// flatten lays the namespace's claims over the token's own, and those of the places over both.
+// The namespace may hold JSON in a string.
 func (v *Verifier) flatten(claims jwt.MapClaims) ([]byte, error) {
 	own, _ := claims[v.config.Namespace].(map[string]any)
 	if text, isString := claims[v.config.Namespace].(string); isString {
@@ -135,8 +91,15 @@ func (v *Verifier) flatten(claims jwt.MapClaims) ([]byte, error) {
 		if decoder.UseNumber(); decoder.Decode(&own) != nil {
 			return nil, fmt.Errorf("the JWT's claim %s is not a JSON object", v.config.Namespace)
 		}
+		claims[v.config.Namespace] = own
 	}
+	picked := pick(v.places, claims)
 	delete(claims, v.config.Namespace)
 	maps.Copy(claims, own)
+	for name, value := range picked {
+		if claims[name] = value; value == nil {
+			delete(claims, name)
+		}
+	}
 	return json.Marshal(claims)
 }
