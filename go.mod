@@ -5,6 +5,7 @@ go 1.26.4
 require (
 	github.com/MicahParks/jwkset v0.11.4
 	github.com/chromedp/chromedp v0.24.0
+	github.com/coder/websocket v1.8.16
 	github.com/dgraph-io/dgo/v230 v230.0.1
 	github.com/go-openapi/jsonpointer v1.0.4
 	github.com/gofrs/flock v0.13.2

@@ -14,7 +14,7 @@ import (
 
 func (s *Server) newRoutes() *http.ServeMux {
 	routes := http.NewServeMux()
-	routes.HandleFunc("/graphql", s.graphql)
+	routes.HandleFunc("/graphql", s.withSockets(s.graphql))
 	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	routes.HandleFunc("GET /readyz", s.readyz)
 	routes.Handle("GET /metrics", s.metrics.handler())

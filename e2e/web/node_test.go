@@ -15,7 +15,7 @@ import (
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
-//go:embed package.json package-lock.json *.js chromium/*.js*
+//go:embed package.json package-lock.json *.js
 var projects embed.FS
 
 // output runs a program in a folder, and returns what it prints.
@@ -31,19 +31,18 @@ func output(t *testing.T, dir, program string, args ...string) []byte {
 	return printed
 }
 
-// install fetches the packages of the npm project in a folder, and returns Node.js and a copy of that folder.
-func install(t *testing.T, folder string) (node, dir string) {
+// install fetches this folder's npm packages, and returns Node.js and a copy of the folder.
+func install(t *testing.T) (node, dir string) {
 	t.Helper()
-	const needed = "Node.js 18 or later, with npm"
+	const needed = "Node.js 20 or later, with npm"
 	node, dir = harness.Need(t, needed, "node"), t.TempDir()
 	harness.Must(t, os.CopyFS(dir, projects))
-	dir = filepath.Join(dir, folder)
 	output(t, dir, harness.Need(t, needed, "npm"), "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline")
 	return node, dir
 }
 
 func TestJavaScriptClients(t *testing.T) {
-	node, dir := install(t, ".")
+	node, dir := install(t)
 	url := gql2dql.Serve(t, "serve", "--dgraph", alpha, "--schema", "schema.graphql").URL + "/graphql"
 
 	t.Run("graphql-http's audit", func(t *testing.T) {
@@ -61,6 +60,8 @@ func TestJavaScriptClients(t *testing.T) {
 			t.Error("the audit ran no checks")
 		}
 	})
+
+	t.Run("graphql-ws and subscriptions-transport-ws", func(t *testing.T) { testSocketClients(t, node, dir) })
 
 	t.Run("graphql-js builds the schema that the schema command prints", func(t *testing.T) {
 		sdl := output(t, "", gql2dql.Binary, "schema", "--schema", "schema.graphql")

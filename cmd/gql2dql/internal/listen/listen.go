@@ -35,8 +35,14 @@ func Serve(ctx context.Context, s *server.Server, listener net.Listener, tlsConf
 		return err
 	case <-ctx.Done():
 	}
-	log.Info("shutting down", "in_flight", settings.ControlsOf(s).Drain())
+	drain := settings.ControlsOf(s).Drain
+	log.Info("shutting down", "in_flight", drain())
 	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), timeout+grace)
 	defer cancel()
-	return web.Shutdown(draining)
+	err := web.Shutdown(draining)
+	// Shutdown does not know of the queries and mutations that came over a WebSocket.
+	for drain() > 0 && draining.Err() == nil {
+		time.Sleep(10 * time.Millisecond)
+	}
+	return err
 }

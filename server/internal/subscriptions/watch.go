@@ -1,0 +1,66 @@
+package subscriptions
+
+import (
+	"context"
+	"time"
+)
+
+const (
+	stampTimeout = 5 * time.Second
+	// busyAfter is how many stamps in a row must differ for the database to count as busy.
+	busyAfter = 10
+)
+
+// watch asks for the stamp while anyone subscribes, and has the feeds run when it moves.
+func (h *Hub) watch(ctx context.Context) {
+	ticker := time.NewTicker(h.timing.watch)
+	defer ticker.Stop()
+	var writes detector
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		if h.backend.Outdated() {
+			for _, c := range h.all() {
+				c.replan()
+			}
+		}
+		if h.feeds.counts().Feeds == 0 {
+			continue
+		}
+		asking, cancel := context.WithTimeout(ctx, stampTimeout)
+		stamp, err := h.backend.Stamp(asking)
+		cancel()
+		if err != nil {
+			// The database that comes back may be another, with the same stamp.
+			writes = detector{}
+			continue
+		}
+		h.feeds.sweep(writes.due(stamp))
+	}
+}
+
+// detector turns stamps into sweeps.
+type detector struct {
+	last  uint64
+	known bool
+	// streak counts the stamps in a row that differed from the one before.
+	streak int
+	owed   bool
+}
+
+// due reports whether all feeds should run now. Under constant writes it says so
+// only every other time, so that they cost no more than on Dgraph's own endpoint.
+func (d *detector) due(stamp uint64) bool {
+	if d.known && stamp == d.last {
+		owed := d.owed
+		d.streak, d.owed = 0, false
+		return owed
+	}
+	d.last, d.known = stamp, true
+	d.streak++
+	d.owed = d.streak > busyAfter && !d.owed
+	return !d.owed
+}
