@@ -27,14 +27,28 @@ type Step struct {
 // that only introspects has none. What a mutation writes depends on what it
 // finds, so its writes are shown for the case that their title states.
 func (p *Plan) Steps() []Step {
-	var steps []Step
 	planned := plan.Of(p)
+	steps := appendPlan(nil, "", planned)
+	if planned.Fallback != nil {
+		if fallback, err := planned.Fallback(); err == nil {
+			steps = appendPlan(steps, "only if Dgraph's page is in doubt: ", fallback)
+		}
+	}
+	for i := range planned.Fields {
+		for _, call := range planned.Fields[i].Remote.Describe() {
+			steps = append(steps, Step{Title: call.Title, DQL: call.Text})
+		}
+	}
+	return steps
+}
+
+func appendPlan(steps []Step, prefix string, planned *plan.Plan) []Step {
 	for _, fetch := range planned.Fetches {
-		steps = appendSteps(steps, "", fetch)
+		steps = appendSteps(steps, prefix, fetch)
 	}
 	walkFields(planned.Fields, func(f *plan.Field) {
-		if f.Sort != nil {
-			steps = appendSteps(steps, "", f.Sort.Page)
+		if f.Sort != nil && f.Sort.Page != nil {
+			steps = appendSteps(steps, prefix, f.Sort.Page)
 		}
 		if f.Write != nil {
 			for _, fetch := range write.Preview(f.Write) {
@@ -42,11 +56,6 @@ func (p *Plan) Steps() []Step {
 			}
 		}
 	})
-	for i := range planned.Fields {
-		for _, call := range planned.Fields[i].Remote.Describe() {
-			steps = append(steps, Step{Title: call.Title, DQL: call.Text})
-		}
-	}
 	return steps
 }
 

@@ -10,6 +10,7 @@ package rewriter
 
 import (
 	"fmt"
+	"sync"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -156,14 +157,26 @@ func (r *Rewriter) plan(doc *ast.QueryDocument, request Request) (*plan.Plan, *g
 	if err != nil {
 		return nil, err
 	}
-	fields, err := bind.Operation(r.schema, r.options.Tuning, op, vars, claims)
+	planned, err := r.planBound(op, vars, claims, r.options)
 	if err != nil {
 		return nil, err
 	}
-	planned := planner.Plan(fields, r.options)
-	planned.Mutation, planned.Subscription = op.Operation == ast.Mutation, op.Operation == ast.Subscription
 	planned.CacheControl, err = bind.CacheControl(r.schema.API, op, vars)
 	return planned, err
+}
+
+func (r *Rewriter) planBound(op *ast.OperationDefinition, vars input.Variables, claims map[string]any, options planner.Options) (*plan.Plan, *gqlerror.Error) {
+	fields, err := bind.Operation(r.schema, options.Tuning, op, vars, claims)
+	if err != nil {
+		return nil, err
+	}
+	planned, doubtful := planner.Plan(fields, options)
+	planned.Mutation, planned.Subscription = op.Operation == ast.Mutation, op.Operation == ast.Subscription
+	if doubtful {
+		sure := planner.Options{Direction: options.Direction, Tuning: options.Tuning, Sure: true}
+		planned.Fallback = sync.OnceValues(func() (*plan.Plan, *gqlerror.Error) { return r.planBound(op, vars, claims, sure) })
+	}
+	return planned, nil
 }
 
 // weight roughly measures the memory that a plan holds.
@@ -173,7 +186,7 @@ func weight(p *plan.Plan) int {
 		total += len(fetch.DQL) * (1 + len(fetch.Windows))
 	}
 	walkFields(p.Fields, func(f *plan.Field) {
-		if total += 64 + len(f.JSON) + f.Remote.Weight(); f.Sort != nil {
+		if total += 64 + len(f.JSON) + f.Remote.Weight(); f.Sort != nil && f.Sort.Page != nil {
 			total += len(f.Sort.Page.DQL)
 		}
 	})

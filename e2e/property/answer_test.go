@@ -87,7 +87,7 @@ func selected(n *node, typ string, s selection) any {
 	case s.name == "id":
 		return fmt.Sprintf("%#x", n.uid)
 	case f.domain != nil:
-		return valueOf(n, f)
+		return shown(valueOf(n, f))
 	}
 	// As in Dgraph, a selection shows deleted nodes, unless it has to look at their type.
 	nodes := n.links[f.pred]
@@ -118,20 +118,24 @@ func crosses(typ string, filter object) bool {
 func totals(nodes []*node, typ string, s selection) object {
 	out := object{}
 	for _, child := range s.fields {
-		out[child.name] = total(nodes, typ, child.name)
-		// A large float must not read as an integer, whose every digit counts.
-		if f, isFloat := out[child.name].(float64); isFloat {
-			out[child.name] = json.Number(fmt.Sprintf("%.17e", f))
-		}
+		out[child.name] = shown(total(nodes, typ, child.name))
 	}
 	return out
+}
+
+// shown keeps a large float from reading as an integer, whose every digit counts.
+func shown(v any) any {
+	if f, isFloat := v.(float64); isFloat {
+		return json.Number(fmt.Sprintf("%.17e", f))
+	}
+	return v
 }
 
 // keyOf returns a node's value for one entry of by, and that value as the reply nests it.
 func keyOf(n *node, typ string, by object) (value any, nested object) {
 	if name, own := by["field"]; own {
 		value = valueOf(n, fieldOf(typ, plain(name)))
-		return value, object{plain(name): value}
+		return value, object{plain(name): shown(value)}
 	}
 	name := slices.Collect(maps.Keys(by))[0]
 	f := fieldOf(typ, name)

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"golang.org/x/text/collate"
+	"golang.org/x/text/language"
 )
 
 // This file answers queries on a graph in memory, straight from docs/filters.md.
@@ -41,6 +44,9 @@ func compare(a, b any) int {
 	if x, isNumber := number(a); isNumber {
 		y, _ := number(b)
 		return cmp.Compare(x, y)
+	}
+	if t, isTagged := a.(tagged); isTagged {
+		return collate.New(language.Make(t.lang)).CompareString(t.text, plain(b))
 	}
 	if t, isTime := a.(time.Time); isTime {
 		u, _ := b.(time.Time)

@@ -233,27 +233,27 @@ func (g generator) list(name, typ string, args object, depth int) selection {
 	if args["order"] = order; crossing {
 		return s
 	}
-	// Dgraph sorts by own fields, and leaves ties in any order, as it does rows
-	// that lack the same key. So only the last key may be missing, and either
-	// ties cannot be seen in the reply or n breaks them.
 	if g.chance(50) {
-		order = object{g.direction(): enum(g.field(typ, isOrderable).name), "then": object{"asc": enum("n")}}
-		args["order"] = order
-	} else {
-		s.fields = nil
+		args["order"] = g.ownOrder(typ)
+		return s
 	}
-	visible, required := s.fields != nil, []any{}
-	for next := order; next != nil; next = asObject(next["then"]) {
-		key := first(list([]any{next["asc"], next["desc"]}))
-		if !visible {
-			s.fields = append(s.fields, selection{name: plain(key)})
-		}
-		if next["then"] != nil {
-			required = append(required, key)
-		}
-	}
-	args["filter"] = object{"and": []any{args["filter"], object{"has": required}}}
+	// Dgraph sorts by one own field, and leaves ties in any order. So they must not show in the reply.
+	delete(order, "then")
+	s.fields = []selection{{name: plain(first(list([]any{order["asc"], order["desc"]})))}}
 	return s
+}
+
+// ownOrder returns an order by two or three different fields of the type itself.
+func (g generator) ownOrder(typ string) (order object) {
+	fields := slices.DeleteFunc(slices.Clone(fieldsOf[typ]), func(f *field) bool { return !isOrderable(f) })
+	for _, i := range g.Perm(len(fields))[:min(len(fields), 2+g.IntN(2))] {
+		next := object{g.direction(): enum(fields[i].name)}
+		if order != nil {
+			next["then"] = order
+		}
+		order = next
+	}
+	return order
 }
 
 func (g generator) fields(typ string, depth int) []selection {

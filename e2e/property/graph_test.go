@@ -1,6 +1,7 @@
 package property
 
 import (
+	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -22,6 +23,21 @@ type domain struct {
 	numeric bool
 }
 
+// tagged is text in a language, which orders it.
+type tagged struct{ text, lang string }
+
+func (t tagged) String() string               { return t.text }
+func (t tagged) MarshalJSON() ([]byte, error) { return json.Marshal(t.text) }
+
+// inLanguage has words that bytes, German and Swedish all put in other orders.
+func inLanguage(lang string) *domain {
+	d := &domain{ordered: true}
+	for _, text := range []string{"aachen", "Ähre", "Bonn", "bonn", "Öl", "Oslo", "Ülzen", "V", "Zürich"} {
+		d.values = append(d.values, tagged{text, lang})
+	}
+	return d
+}
+
 func instant(text string) time.Time {
 	t, err := time.Parse(time.RFC3339Nano, text)
 	if err != nil {
@@ -31,13 +47,17 @@ func instant(text string) time.Time {
 }
 
 var (
-	ints    = &domain{[]any{int64(-3), int64(0), int64(1), int64(2), int64(3), int64(7), int64(40)}, true, true}
-	bigs    = &domain{[]any{int64(-1 << 40), int64(0), int64(1<<53 + 1), int64(1<<53 + 2)}, true, true}
-	floats  = &domain{[]any{-2.5, -0.25, 0.0, 0.25, 0.5, 1.0, 1.75, 64.0}, true, true}
-	words   = &domain{[]any{"", "a", "ab", "abc", "abcd", "b", "Zed", `q"\`, "é", "日本"}, true, false}
-	colors  = &domain{values: []any{enum("BLUE"), enum("GREEN"), enum("RED")}}
-	truths  = &domain{values: []any{false, true}}
-	moments = &domain{values: []any{
+	ints   = &domain{[]any{int64(-3), int64(0), int64(1), int64(2), int64(3), int64(7), int64(40)}, true, true}
+	bigs   = &domain{[]any{int64(-1 << 40), int64(0), int64(1<<53 + 1), int64(1<<53 + 2)}, true, true}
+	floats = &domain{[]any{-2.5, -0.25, 0.0, 0.25, 0.5, 1.0, 1.75, 64.0}, true, true}
+	// Sums of these would depend on the order of adding, so none is asked for.
+	extremes = &domain{values: []any{-1e300, -2e30, -0x1p63, -9.2e18, -1.5, 0.0, 1e-300, 3.5, 9.2e18, 0x1p63, 1e19, 2e30, 1.5e308}, ordered: true}
+	german   = inLanguage("de")
+	swedish  = inLanguage("sv")
+	words    = &domain{[]any{"", "a", "ab", "abc", "abcd", "b", "Zed", `q"\`, "é", "日本"}, true, false}
+	colors   = &domain{values: []any{enum("BLUE"), enum("GREEN"), enum("RED")}}
+	truths   = &domain{values: []any{false, true}}
+	moments  = &domain{values: []any{
 		instant("1969-12-31T23:00:00Z"), instant("2020-01-01T00:00:00Z"), instant("2020-01-01T00:00:00.5Z"),
 		instant("2020-01-01T18:00:00Z"), instant("2020-12-31T23:30:00-02:00"), instant("2021-06-01T00:00:00Z"),
 	}, ordered: true}
@@ -94,6 +114,8 @@ var fieldsOf = map[string][]*field{
 		rank("Person"), scalar("name", "label", words, equality), scalar("age", "Person.age", ints, comparison),
 		scalar("big", "Person.big", bigs, comparison), scalar("color", "Person.color", colors, comparison[:6]),
 		scalar("weight", "Person.weight", floats, nil),
+		scalar("far", "Person.far", extremes, comparison), many(scalar("fars", "Person.fars", extremes, comparison)),
+		scalar("town", "town", words, comparison), scalar("townDe", "town@de", german, comparison), scalar("townSv", "town@sv", swedish, comparison),
 		many(scalar("ints", "Person.ints", ints, comparison)), many(scalar("floats", "Person.floats", floats, comparison)),
 		many(scalar("words", "Person.words", words, comparison)), many(scalar("dates", "Person.dates", moments, comparison)),
 		many(scalar("looseInts", "Person.looseInts", ints, nil)), many(scalar("looseWords", "Person.looseWords", words, nil)),
@@ -206,7 +228,8 @@ func store(t *testing.T, r *rand.Rand, g graph) {
 	for i, n := range g {
 		for _, f := range fieldsOf[n.typ] {
 			for _, v := range n.values[f.pred] {
-				fmt.Fprintf(&set, "_:n%d <%s> %q .\n", i, f.pred, plain(v))
+				pred, lang, _ := strings.Cut(f.pred, "@")
+				fmt.Fprintf(&set, "_:n%d <%s> %q%s .\n", i, pred, plain(v), strings.TrimSuffix("@"+lang, "@"))
 			}
 			for _, to := range n.links[f.pred] {
 				if !f.reverse() {

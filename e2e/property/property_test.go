@@ -5,6 +5,9 @@ package property
 
 import (
 	"context"
+
+	"github.com/gql2dql/gql2dql/dql"
+
 	_ "embed"
 	"encoding/json"
 	"flag"
@@ -46,6 +49,9 @@ type madeUp struct {
 
 func (madeUp) Version() uint64               { return 0 }
 func (m madeUp) HasReverse(pred string) bool { return m.reversed[pred] }
+
+func (madeUp) Indexes(string) ([]dql.Index, bool) { return nil, false }
+func (madeUp) Restricted() bool                   { return false }
 
 func (m madeUp) Pair(edge *model.Field) plan.PairState {
 	return min(plan.OutOfStep+plan.PairState(12*m.noise(edge.String())), plan.InStep)
@@ -178,6 +184,8 @@ func TestMoreThanAThousandRows(t *testing.T) {
 	for _, order := range []object{
 		byRank,
 		{"desc": enum("n"), "then": object{"asc": enum("age")}},
+		{"desc": enum("age"), "then": object{"desc": enum("far"), "then": object{"asc": enum("n")}}},
+		{"asc": enum("weight"), "then": object{"asc": enum("townSv")}},
 		{"boss": object{"desc": enum("age")}},
 		{"likesAggregate": object{"desc": enum("count")}},
 		{"friendsAggregate": object{"asc": enum("count")}, "then": object{"desc": enum("age")}},

@@ -57,3 +57,19 @@ func TestFirstPages(t *testing.T) {
 	}
 	tr.ran(t, `window\d+ as var\(func: has\(`)
 }
+
+// SortInDgraph takes an order by several own fields, and must notice where Dgraph's page is not the right one.
+func TestPagesBySeveralKeys(t *testing.T) {
+	tr := newTrial(t, *seed, map[string]int{"User": 120, "Post": 120, "Note": 20, "Desk": 20, "Tag": 4, "Box": 4})
+	for i := 0; i < *queries/2 && (!t.Failed() || *keepGoing); i++ {
+		typ := pick(tr.Rand, []string{"User", "Post", "Item"})
+		args := object{"order": tr.ownOrder(typ), "first": 1 + tr.IntN(30), "offset": tr.IntN(3) * tr.IntN(55)}
+		root := selection{name: "query" + typ, args: args, fields: tr.fields(typ, 1)}
+		if typ == "Post" && tr.chance(50) {
+			args["offset"], root.name = tr.IntN(4), "posts"
+			root = selection{name: "query" + pick(tr.Rand, []string{"Tag", "Box"}), fields: []selection{root}}
+		}
+		tr.check(t, root)
+	}
+	tr.ran(t, `order\w+: \S+, order\w+: `)
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -13,9 +14,11 @@ import (
 // vast reports statistics under which the planner uses its forms for large types.
 type vast struct{}
 
-func (vast) Version() uint64                  { return 0 }
-func (vast) HasReverse(string) bool           { return false }
-func (vast) Pair(*model.Field) plan.PairState { return plan.Unchecked }
+func (vast) Version() uint64                    { return 0 }
+func (vast) HasReverse(string) bool             { return false }
+func (vast) Restricted() bool                   { return false }
+func (vast) Indexes(string) ([]dql.Index, bool) { return nil, false }
+func (vast) Pair(*model.Field) plan.PairState   { return plan.Unchecked }
 
 func (vast) Sample(probe plan.Probe) (float64, bool) {
 	if probe.Edge.Name != "" {

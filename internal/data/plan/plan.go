@@ -24,8 +24,10 @@ type Plan struct {
 	CacheControl string
 	// Notes say what the planner chose and why, if it was asked to.
 	Notes []string
-	// Reversed lists the predicates whose @reverse the plan counts on, though the schema does not ask for it.
+	// Reversed lists the predicates whose @reverse the plan counts on.
 	Reversed []string
+	// Fallback makes the plan to run if this one's reply is in doubt. It is nil if none can be.
+	Fallback func() (*Plan, *gqlerror.Error)
 }
 
 // Handle lets a public type carry a Plan without exporting it.
@@ -44,23 +46,26 @@ type Fetch struct {
 	Title string
 	DQL   string
 	Vars  map[string]string
+	// Reads lists the predicates in DQL, if an ACL login may be barred from any.
+	Reads []string
 	// Keys are the names of the blocks that root fields read, by slot.
 	Keys []string
 	// Windows are cheaper requests to try first.
 	Windows []Window
 	// Sums means that the reply has an [OverflowKey] block to check.
 	Sums bool
+	// Doubts names the blocks that must be empty, or else the plan's Fallback answers.
+	Doubts []string
 	// Scans run first, and give parameters their values.
 	Scans []Scan
 }
 
-// Scan finds the nodes whose list has an element in Set.
+// Scan finds the nodes that have a value that passes.
 type Scan struct {
 	Fetch *Fetch
-	// Key is the list's key in each row.
-	Key    string
-	Scalar model.Scalar
-	Set    scalar.Set
+	// Column is the value, or the list of them, in each row.
+	Column Column
+	Passes scalar.Condition
 	Param  dql.Param
 }
 
@@ -98,6 +103,7 @@ const (
 	Totals               // a list of one-entry objects in the slot, read as one
 	Sorted               // sort keys in the slot; the page's rows come from Sort.Page
 	Grouped              // computed from the whole reply to Fetch
+	Picked               // the one of Extremes, from the row that it is in
 	Written              // the payload of Write
 	Failed               // null, with Err
 )
@@ -120,8 +126,10 @@ type Field struct {
 
 	Sort  *Sort
 	Group *Grouping
-	Write *Write
-	Err   *gqlerror.Error
+	// Extremes are totals that the front-end adds to those in the reply.
+	Extremes []Extreme
+	Write    *Write
+	Err      *gqlerror.Error
 	// Remote, on a root field, is what is left to do once Dgraph's part is shaped.
 	Remote *Remote
 }
@@ -136,63 +144,12 @@ type Object struct {
 	// a choice, and a last one for a node that has none of them.
 	Variants []Variant
 	TypeSlot int
+	// Check is the caller's rule, as far as the row's values tell. A row that fails it is left out.
+	Check *Check
 }
 
 // Variant is the selection on one type.
 type Variant struct {
 	DgraphType string
 	Fields     []Field
-}
-
-// Column is a value of a row, reached through the keys of nested objects.
-type Column struct {
-	Path   []string
-	Scalar model.Scalar
-}
-
-// SortKey is one key of a [Sort].
-type SortKey struct {
-	Column
-	Desc bool
-}
-
-// Sort orders rows in the front-end: missing values last, and ties by uid.
-type Sort struct {
-	Keys          []SortKey
-	First, Offset int64
-	// Page fetches the selection of the rows in [UIDs].
-	Page *Fetch
-}
-
-// Grouping groups rows. Each group becomes an object with a slot for each key
-// and then one for each total.
-type Grouping struct {
-	Keys          []Column
-	Totals        []Total
-	Having        []Condition
-	Order         []GroupOrder
-	First, Offset int64
-	// Slots names the keys and then the totals, also in the groups that Dgraph makes.
-	Slots []string
-}
-
-// Total is one aggregate of a group.
-type Total struct {
-	Func   string
-	Column Column // unused for a count
-	// Among names the block that lists the rows that count. If empty, all do.
-	Among string
-}
-
-// Condition tests one total. With Missing set, it asks that there be no value.
-type Condition struct {
-	Total   int
-	Test    scalar.Test
-	Missing bool
-}
-
-// GroupOrder sorts groups by one total.
-type GroupOrder struct {
-	Total int
-	Desc  bool
 }

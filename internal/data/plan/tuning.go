@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/gql2dql/gql2dql/dql"
@@ -21,6 +22,21 @@ type Tuning struct {
 	Uncommitted bool
 	// HiddenWrites lets a write reach a node that its own rule permits and the query rule hides.
 	HiddenWrites bool
+}
+
+// Live returns the field with the indexes that the database has, which decide what Dgraph gets right.
+func (t *Tuning) Live(f *model.Field) *model.Field {
+	if t.Database == nil || !f.Stored() {
+		return f
+	}
+	indexes, known := t.Database.Indexes(f.Pred.Name)
+	sameName := func(a, b dql.Index) bool { return a.Name == b.Name }
+	if !known || slices.EqualFunc(indexes, f.Storage.Indexes, sameName) {
+		return f
+	}
+	live, storage := *f, *f.Storage
+	live.Storage, storage.Indexes = &storage, indexes
+	return &live
 }
 
 // Tunable lets a public type carry a Tuning without exporting it.
@@ -77,12 +93,14 @@ const (
 	UseSamples
 	GroupInDgraph
 	TrimToTop
+	SortInDgraph
 	AllOptimisations = 1<<iota - 1
 )
 
 var optimisationNames = []string{
 	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
 	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
+	"SortInDgraph",
 }
 
 // String lists the members' names.
@@ -104,8 +122,12 @@ type Database interface {
 	Sample(Probe) (float64, bool)
 	// Pair says whether an edge may be read through its @hasInverse field.
 	Pair(edge *model.Field) PairState
-	// HasReverse reports whether the live schema gives the predicate @reverse.
+	// HasReverse reports whether the live schema gives the predicate @reverse, and the login can read that.
 	HasReverse(predicate string) bool
+	// Indexes returns those of a predicate in the live schema, if it is there.
+	Indexes(predicate string) ([]dql.Index, bool)
+	// Restricted reports whether the login is one whose ACLs may hide predicates.
+	Restricted() bool
 }
 
 // PairState is what is known of a @hasInverse pair, from worst to best.
@@ -116,6 +138,7 @@ const (
 	OutOfStep PairState = iota - 1 // no strategy reads it backwards
 	Unchecked                      // only the inverse strategy does
 	InStep
+	Sound // in step, and each link of the edge leads to a node of its type
 )
 
 // Probe asks how many nodes a function finds or, with an Edge, how many links each has on average.

@@ -19,6 +19,8 @@ type Value struct {
 	Int   int64   // Int and Int64; 1 for true; a DateTime's Unix seconds
 	Float float64 // Float; a DateTime's nanoseconds
 	Text  string  // String, ID and enums; a DateTime in RFC 3339 form
+	// Rank orders text that has a language: see [Value.In].
+	Rank string
 }
 
 // OfInt makes an integer.
@@ -82,11 +84,11 @@ func (v Value) Time() time.Time {
 	return t
 }
 
-// Compare orders two values of one kind. Strings go by their bytes, and IDs by number.
+// Compare orders two values of one kind. Strings go by their language or else their bytes, and IDs by number.
 func Compare(a, b Value) int {
 	switch a.Kind {
 	case model.String, model.Enum:
-		return cmp.Compare(a.Text, b.Text)
+		return cmp.Or(cmp.Compare(a.Rank, b.Rank), cmp.Compare(a.Text, b.Text))
 	case model.ID:
 		return cmp.Or(cmp.Compare(len(a.Text), len(b.Text)), cmp.Compare(a.Text, b.Text))
 	}

@@ -1,13 +1,14 @@
 package doctor
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"hash/maphash"
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/data/record"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
@@ -34,111 +35,155 @@ func PairedEdges(schema *model.Schema) []*model.Field {
 	return edges
 }
 
-// Halves reads an edge page by page, and reports the links that its inverse
-// lacks. A page is one snapshot, so concurrent writes give no false finding.
-// It stops early if visit returns false.
+// Halves reports the links of an edge that its inverse lacks. It stops early if visit returns false.
 func Halves(ctx context.Context, client *dgraph.Client, edge *model.Field, visit func(nodes int, found []Half) bool) error {
-	const page, children dql.Var = "page", "children"
-	id := dql.Field{Source: dql.UID{}}
-	return eachPage(ctx, client, func(p dql.Page) []dql.Block {
-		return []dql.Block{
-			{Name: "nodes", Var: page, Func: dql.Type(edge.Owner.Dgraph), Page: p, Fields: []dql.Field{
-				id, {Alias: "to", Var: children, Source: edge.Pred, Filter: dql.Type(edge.Target.Dgraph), Fields: []dql.Field{id}},
-			}},
-			{Name: "others", Func: dql.InVars(children), Fields: []dql.Field{
-				id, {Alias: "to", Source: edge.Inverse.Pred, Filter: dql.InVars(page), Fields: []dql.Field{id}},
-			}},
+	check := PairCheck{Client: client, Edge: edge, All: true, Pause: func(side *model.Field, nodes int) bool {
+		return side != edge || visit(nodes, nil)
+	}}
+	found, err := check.Run(ctx)
+	if err == nil {
+		visit(0, slices.DeleteFunc(found.Halves, func(h Half) bool { return h.Edge != edge }))
+	}
+	return err
+}
+
+// PairCheck compares the two sides of a pair. It reads each once, and keeps only sums of hashes of
+// the links. Where the sums differ it reads the sides again, and keeps the links behind those sums.
+type PairCheck struct {
+	Client *dgraph.Client
+	Edge   *model.Field
+	// All asks for every half, and not just for some.
+	All bool
+	// Pause is called after each page. If it returns false the check ends with an error.
+	Pause func(side *model.Field, nodes int) bool
+
+	seed maphash.Seed
+}
+
+// Pairing is what a [PairCheck] found.
+type Pairing struct {
+	Links  int
+	Halves []Half
+	// Dangling holds the sides with a link to a node that is deleted, or of another type.
+	Dangling map[*model.Field]bool
+}
+
+const (
+	buckets = 1 << 14
+	// linksAtOnce bounds the links that are held in memory to be matched.
+	linksAtOnce = 1 << 16
+)
+
+// link is a link as the check's Edge has it.
+type link struct{ from, to uint64 }
+
+// Run checks the pair.
+func (c *PairCheck) Run(ctx context.Context) (Pairing, error) {
+	c.seed = maphash.MakeSeed()
+	sums := make([]uint64, buckets)
+	found, err := c.eachLink(ctx, c.Pause, func(_ link, hash uint64, mirrored bool) {
+		if mirrored {
+			sums[hash%buckets] -= hash
+		} else {
+			sums[hash%buckets] += hash
 		}
-	}, func(reply pageReply) bool {
-		back := map[[2]record.UID]bool{}
-		for _, child := range reply.Others {
-			for _, parent := range child.To {
-				back[[2]record.UID{parent.UID, child.UID}] = true
+	})
+	var unequal []uint64
+	for i, sum := range sums {
+		if sum != 0 {
+			unequal = append(unequal, uint64(i))
+		}
+	}
+	for some := range slices.Chunk(unequal, max(buckets*linksAtOnce/(found.Links+1), 1)) {
+		if err != nil || len(found.Halves) > 0 && !c.All {
+			break
+		}
+		var halves []Half
+		halves, err = c.halvesIn(ctx, some)
+		found.Halves = append(found.Halves, halves...)
+	}
+	slices.SortFunc(found.Halves, func(a, b Half) int { return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To)) })
+	return found, err
+}
+
+// eachLink visits the links of both sides in one snapshot. Mirrored marks those of the inverse.
+func (c *PairCheck) eachLink(ctx context.Context, pause func(*model.Field, int) bool, visit func(l link, hash uint64, mirrored bool)) (Pairing, error) {
+	found, txn := Pairing{Dangling: map[*model.Field]bool{}}, c.Client.Read()
+	for _, side := range slices.Compact([]*model.Field{c.Edge, c.Edge.Inverse}) {
+		reader := sideReader{txn: txn, edge: side, pause: pause, visit: func(from, to uint64) {
+			found.Links++
+			if l := (link{from, to}); side == c.Edge {
+				visit(l, maphash.Comparable(c.seed, l), false)
 			}
+			if l := (link{to, from}); side == c.Edge.Inverse {
+				visit(l, maphash.Comparable(c.seed, l), true)
+			}
+		}}
+		if err := reader.read(ctx); err != nil {
+			return found, err
 		}
-		var found []Half
-		for _, parent := range reply.Nodes {
-			for _, child := range parent.To {
-				if !back[[2]record.UID{parent.UID, child.UID}] {
-					found = append(found, Half{edge, uint64(parent.UID), uint64(child.UID)})
+		found.Dangling[side] = reader.dangling
+	}
+	return found, nil
+}
+
+// halvesIn finds the halves among the links of some buckets, which are in order.
+func (c *PairCheck) halvesIn(ctx context.Context, some []uint64) ([]Half, error) {
+	lone := map[link]bool{}
+	_, err := c.eachLink(ctx, func(side *model.Field, _ int) bool { return c.Pause(side, 0) }, func(l link, hash uint64, mirrored bool) {
+		if _, wanted := slices.BinarySearch(some, hash%buckets); !wanted {
+			return
+		}
+		if _, matched := lone[l]; matched {
+			delete(lone, l)
+		} else {
+			lone[l] = mirrored
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	bySide := map[*model.Field][]Half{}
+	for l, mirrored := range lone {
+		h := Half{c.Edge, l.from, l.to}
+		if mirrored {
+			h = Half{c.Edge.Inverse, l.to, l.from}
+		}
+		if !mirrored || c.Edge != c.Edge.Inverse {
+			bySide[h.Edge] = append(bySide[h.Edge], h)
+		}
+	}
+	return confirm(ctx, c.Client, bySide)
+}
+
+// confirm reads each seeming half again, since a read during a commit may show a link's two halves at different moments.
+func confirm(ctx context.Context, client *dgraph.Client, bySide map[*model.Field][]Half) (halves []Half, err error) {
+	const batchSize = 200
+	for edge, seeming := range bySide {
+		for batch := range slices.Chunk(seeming, batchSize) {
+			var from, to []uint64
+			for _, h := range batch {
+				from, to = append(from, h.From), append(to, h.To)
+			}
+			query := dql.Query{Blocks: []dql.Block{linksBetween("nodes", edge, from, to), linksBetween("others", edge.Inverse, to, from)}}
+			var reply pageReply
+			if err := client.Read().Decode(ctx, query.String(), &reply); err != nil {
+				return nil, err
+			}
+			for _, h := range batch {
+				if slices.Contains(targets(reply.Nodes, h.From), h.To) && !slices.Contains(targets(reply.Others, h.To), h.From) {
+					halves = append(halves, h)
 				}
 			}
 		}
-		return visit(len(reply.Nodes), found)
-	})
+	}
+	return halves, nil
 }
 
-const repairBatch = 500
-
-// repair writes the missing halves of one edge. It leaves alone, and returns,
-// those where a to-one inverse names another node or is claimed by several.
-func repair(ctx context.Context, client *dgraph.Client, halves []Half) (written int, conflicts []string, err error) {
-	claims := map[uint64]int{}
-	for _, h := range halves {
-		claims[h.To]++
-	}
-	for batch := range slices.Chunk(halves, repairBatch) {
-		var set dql.Triples
-		var left []string
-		err := client.Write(ctx, func(txn *dgraph.Txn) (err error) {
-			if set, left, err = missingHalves(ctx, txn, batch, claims); err == nil && len(set) > 0 {
-				_, err = txn.Mutate(ctx, nil, set)
-			}
-			return err
-		})
-		if err != nil {
-			return written, conflicts, err
-		}
-		written, conflicts = written+len(set), append(conflicts, left...)
-	}
-	return written, conflicts, nil
-}
-
-// missingHalves reads the links again, since they may have changed since they were found.
-func missingHalves(ctx context.Context, txn *dgraph.Txn, batch []Half, claims map[uint64]int) (set dql.Triples, conflicts []string, err error) {
-	edge, inverse := batch[0].Edge, batch[0].Edge.Inverse
-	var from, to []uint64
-	for _, h := range batch {
-		from, to = append(from, h.From), append(to, h.To)
-	}
-	slices.Sort(from)
-	slices.Sort(to)
+func linksBetween(name string, edge *model.Field, from, to []uint64) dql.Block {
+	nodes := func(uids []uint64) dql.Func { return dql.UIDs(slices.Compact(slices.Sorted(slices.Values(uids)))...) }
 	id := dql.Field{Source: dql.UID{}}
-	blocks := []dql.Block{{Name: "nodes", Func: dql.UIDs(slices.Compact(from)...), Fields: []dql.Field{
-		id, {Alias: "to", Source: edge.Pred, Filter: dql.UIDs(to...), Fields: []dql.Field{id}},
-	}}}
-	if !inverse.List {
-		blocks = append(blocks, dql.Block{Name: "others", Func: dql.UIDs(slices.Compact(slices.Clone(to))...), Fields: []dql.Field{
-			id, {Alias: "to", Source: inverse.Pred, Filter: dql.Has(model.TypePred), Fields: []dql.Field{id}},
-		}})
-	}
-	var reply pageReply
-	if err := txn.Decode(ctx, dql.Query{Blocks: blocks}.String(), &reply); err != nil {
-		return nil, nil, err
-	}
-	for _, h := range batch {
-		taken := targets(reply.Others, h.To)
-		switch {
-		case !slices.Contains(targets(reply.Nodes, h.From), h.To) || slices.Contains(taken, h.From):
-		case len(taken) > 0:
-			conflicts = append(conflicts, fmt.Sprintf("%#x has %s %#x, whose %s is %#x", h.From, edge, h.To, inverse, taken[0]))
-		case !inverse.List && claims[h.To] > 1:
-			conflicts = append(conflicts, fmt.Sprintf("%#x is one of %d nodes with %s %#x, whose %s holds one", h.From, claims[h.To], edge, h.To, inverse))
-		default:
-			set = append(set, dql.Triple{Subject: dql.Node{UID: h.To}, Pred: inverse.Pred, Object: dql.Node{UID: h.From}})
-		}
-	}
-	return set, conflicts, nil
-}
-
-func targets(nodes record.Nodes, of uint64) []uint64 {
-	var uids []uint64
-	for _, node := range nodes {
-		if uint64(node.UID) == of {
-			for _, target := range node.To {
-				uids = append(uids, uint64(target.UID))
-			}
-		}
-	}
-	return uids
+	return dql.Block{Name: name, Func: nodes(from), Fields: []dql.Field{
+		id, {Alias: "to", Source: edge.Pred, Filter: nodes(to), Fields: []dql.Field{id}},
+	}}
 }

@@ -30,6 +30,24 @@ func (b *binder) along(edge *model.Field, where filter.Node) filter.Hop {
 	return filter.Hop{Edge: edge, Where: b.among(edge.Target, where), Typed: typed}
 }
 
+// readRule returns the caller's rule on nodes of type t, or nil if it does not depend on the node.
+func (b *binder) readRule(t *model.Type) filter.Node {
+	rule := b.permits(t, model.Read)
+	if _, constant := rule.(filter.Const); constant {
+		return nil
+	}
+	return rule
+}
+
+// onValues tests the rule again where totals give values away.
+func (b *binder) onValues(totals *Totals) filter.Node {
+	rule := b.readRule(totals.Type)
+	if rule == nil || !slices.ContainsFunc(totals.Fields, func(total Total) bool { return total.Measure.Field != nil }) {
+		return filter.True
+	}
+	return filter.InVariables(rule)
+}
+
 // permits holds of the nodes of type t on which the caller may act. An object
 // type answers to its own rule and to those of its interfaces.
 func (b *binder) permits(t *model.Type, action model.Action) filter.Node {

@@ -94,6 +94,7 @@ func (c comparisons) values() scalar.Set {
 
 // valueConditions reads Dgraph's own filter on a scalar field.
 func (b *binder) valueConditions(f *model.Field, v input.Value) []filter.Node {
+	f = b.tuning.Live(f)
 	if v.Kind != input.Object { // a Boolean, or the ID that another service owns
 		return []filter.Node{filter.Compares(f, scalar.Test{Op: dql.Eq, Values: scalars([]input.Value{v})})}
 	}
@@ -124,7 +125,7 @@ func (b *binder) valueConditions(f *model.Field, v input.Value) []filter.Node {
 }
 
 func (b *binder) someElement(f *model.Field, v input.Value, set scalar.Set) filter.Node {
-	node := filter.SomeElement(f, set)
+	node := filter.SomeElement(b.tuning.Live(f), set)
 	if _, isScan := node.(*filter.Scan); isScan {
 		b.scans++
 		b.checkNested(v)
@@ -199,7 +200,7 @@ func (b *binder) elements(field string, v input.Value) scalar.Set {
 }
 
 func (b *binder) search(f *model.Field, v input.Value) filter.Node {
-	node := &filter.Compare{Field: f, Kind: filter.Search, Indexed: true}
+	node := &filter.Compare{Field: f, Kind: filter.Search, Indexed: true, Operator: v.Name, Operand: v.Scalar.Text}
 	switch {
 	case f.Scalar.Geo():
 		node.Func = b.geoSearch(f, v)
@@ -211,7 +212,7 @@ func (b *binder) search(f *model.Field, v input.Value) filter.Node {
 			b.failf(v.At, "the regexp on %s is not valid: %v", f.Name, err)
 			break
 		}
-		node.Func, node.Indexed = dql.Search(v.Name, f.Pred, pattern), hasTrigram(v.Scalar.Text)
+		node.Func, node.Indexed = dql.Search(v.Name, f.Pred, pattern), f.Indexed("trigram") && hasTrigram(v.Scalar.Text)
 	default:
 		node.Func = dql.Search(v.Name, f.Pred, v.Scalar.DQL())
 	}
@@ -232,4 +233,13 @@ func hasTrigram(literal string) bool {
 	return slices.ContainsFunc(parts, func(part *syntax.Regexp) bool {
 		return part.Op == syntax.OpLiteral && len(part.Rune) >= 3 && slices.Max(part.Rune) < utf8.RuneSelf
 	})
+}
+
+// keyIs picks the node that has a value of an @id field.
+func (b *binder) keyIs(f *model.Field, v scalar.Value) filter.Node {
+	node := filter.Compares(b.tuning.Live(f), scalar.Test{Op: dql.Eq, Values: []scalar.Value{v}})
+	if c, isCompare := node.(*filter.Compare); isCompare {
+		c.Identifies = c.Indexed
+	}
+	return node
 }

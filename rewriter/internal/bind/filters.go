@@ -192,23 +192,27 @@ func (b *binder) unionFilter(t *model.Type, v input.Value) filter.Node {
 func (b *binder) aggregateConditions(edge *model.Field, v input.Value) []filter.Node {
 	b.given(v.Get("filter"), v.Name+".filter")
 	hop := b.nestedHop(edge, v.Get("filter"), false)
-	var tests []filter.Node
+	var tests, extremes []filter.Node
 	for _, item := range v.Items {
 		measure, isMeasure := edge.Target.Measures[item.Name]
 		if !isMeasure || !b.given(item, item.Name) {
 			continue
 		}
+		into, total := &tests, func(test scalar.Test) filter.Node { return filter.Total{Measure: measure, Test: test} }
+		if Language(measure.Field) != "" { // Dgraph's min and max go by bytes
+			into, total = &extremes, func(test scalar.Test) filter.Node { return filter.Extreme(hop, measure, test) }
+		}
 		c := b.comparisons(item)
 		if c.missing {
-			tests = append(tests, filter.All(filter.Const(measure != model.Count), filter.Not{Term: filter.Total{Measure: measure}}))
+			*into = append(*into, filter.All(filter.Const(measure != model.Count), filter.Negate(total(scalar.Test{}))))
 		}
 		for _, test := range c.tests {
-			tests = append(tests, filter.All(filter.Const(len(test.Values) > 0), filter.Total{Measure: measure, Test: test}))
+			*into = append(*into, filter.All(filter.Const(len(test.Values) > 0), total(test)))
 		}
 	}
-	if len(tests) == 0 {
+	if len(tests)+len(extremes) == 0 {
 		b.vanished(v)
 		return nil
 	}
-	return []filter.Node{filter.Totals(hop, filter.All(tests...))}
+	return append(extremes, filter.Totals(hop, filter.All(tests...)))
 }

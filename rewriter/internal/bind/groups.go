@@ -28,6 +28,7 @@ func (b *binder) groups(f *Field, t *model.Type, m operation.Merged) {
 	}
 	g := grouper{binder: b, Groups: &Groups{Type: t, Grouping: &plan.Grouping{}}}
 	g.Where = b.among(t, b.where(t, args.Get("filter")))
+	g.Rule = b.readRule(t)
 	for _, by := range args.Get("by").Items {
 		g.key(t, by, nil, "")
 	}
@@ -87,7 +88,7 @@ func (g *grouper) having(v input.Value) {
 			g.Grouping.Having = append(g.Grouping.Having, plan.Condition{Total: total, Missing: true})
 		}
 		for _, test := range c.tests {
-			g.Grouping.Having = append(g.Grouping.Having, plan.Condition{Total: total, Test: test})
+			g.Grouping.Having = append(g.Grouping.Having, plan.Condition{Total: total, Test: test.In(Language(measure.Field))})
 		}
 	}
 }

@@ -30,6 +30,7 @@ func (b *binder) rows(t *model.Type, edge *model.Field, m operation.Merged, inhe
 func (b *binder) selected(t *model.Type, edge *model.Field, where filter.Node, m operation.Merged, inherited *cascade) *Rows {
 	c := b.cascade(t, m, inherited)
 	r := &Rows{Type: t, Selection: b.selection(t, m.Selections(), c)}
+	r.Selection.Rule = b.readRule(t)
 	if edge == nil {
 		r.Where = b.among(t, where)
 	} else {
@@ -156,6 +157,7 @@ func (b *binder) totals(t *model.Type, m operation.Merged) *Totals {
 		}
 		totals.Fields = append(totals.Fields, total)
 	}
+	totals.Again = b.onValues(totals)
 	return totals
 }
 

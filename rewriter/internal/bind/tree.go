@@ -4,6 +4,8 @@
 package bind
 
 import (
+	"slices"
+
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -39,14 +41,9 @@ type Rows struct {
 	Similar  *Similar
 }
 
-// SortedHere reports whether a sort key crosses an edge, so that DQL cannot sort the rows exactly.
+// SortedHere reports whether DQL cannot sort the rows exactly, since a key crosses an edge or has a language.
 func (r *Rows) SortedHere() bool {
-	for _, key := range r.Order {
-		if len(key.Path) > 0 || key.Over != nil {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(r.Order, func(key SortKey) bool { return !key.Own() || key.Field.Pred.Lang != "" })
 }
 
 // Selection lists fields for each type that a node may have. A field that
@@ -55,6 +52,8 @@ type Selection struct {
 	// Fields holds each field once, in order of first use.
 	Fields   []*Field
 	Variants []Variant
+	// Rule is the caller's rule on the nodes, which their filter holds too. It is nil if there is none.
+	Rule filter.Node
 }
 
 // Variant is the selection on one type. The last one of an interface or a union is on that type itself.
@@ -70,6 +69,9 @@ type Column struct {
 	Over    *filter.Hop
 	Measure model.Measure
 }
+
+// Own reports whether the column is a field of the row itself.
+func (c Column) Own() bool { return len(c.Path) == 0 && c.Over == nil }
 
 // Scalar returns the column's type.
 func (c Column) Scalar() model.Scalar {
@@ -90,6 +92,8 @@ type Totals struct {
 	filter.Hop
 	Type   *model.Type
 	Fields []Total
+	// Again is the rule on the values that the totals give away, to test on the nodes that pass Where.
+	Again filter.Node
 }
 
 // Total is one field of a TAggregateResult. Its Measure is empty for __typename.
@@ -102,6 +106,7 @@ type Total struct {
 type Groups struct {
 	Type     *model.Type
 	Where    filter.Node
+	Rule     filter.Node // as in [Selection]
 	Keys     []Column
 	Totals   []GroupTotal
 	Grouping *plan.Grouping // less its keys, totals and slots
@@ -122,20 +127,14 @@ type Similar struct {
 	MaxDistance float64 // negative for no limit
 }
 
-// Write is a mutation field.
-type Write struct {
-	Plan    *plan.Write // less its requests
-	Where   filter.Node
-	Guards  []Guard
-	Payload []*Field
-}
-
-// Guard is a rule that a write must check on nodes that it learns of as it runs.
-type Guard struct {
-	plan.Guard
-	Where filter.Node
-}
-
 func constant(f *ast.Field, text string) plan.Field {
 	return plan.Field{Name: f.Alias, Kind: plan.Constant, JSON: []byte(`"` + text + `"`)}
+}
+
+// Language returns the language that orders a field's text, if the field is there and has one.
+func Language(f *model.Field) string {
+	if f == nil {
+		return ""
+	}
+	return scalar.Language(f.Pred.Lang)
 }

@@ -26,7 +26,7 @@ func SomeElement(f *model.Field, set scalar.Set) Node {
 	switch {
 	case len(set.Cuts) == 0:
 		return All(Const(set.FromStart), Has{f})
-	case len(f.Storage.Indexes) == 0 || sortable(f):
+	case orderedByDgraph(f):
 		if node, exact := ranges(f, set); exact {
 			return node
 		}
@@ -37,7 +37,7 @@ func SomeElement(f *model.Field, set scalar.Set) Node {
 	case len(points) <= maxExcluded:
 		return otherThan(f, points, 0)
 	}
-	return &Scan{Field: f, Set: set}
+	return &Scan{Field: f, Passes: set}
 }
 
 // otherThan holds if the list is longer than found, plus the number of the values that it has.

@@ -95,38 +95,6 @@ func OneOf(uids []uint64) Node {
 	return IDs(uids)
 }
 
-// Compares tests a field's values.
-//
-//	in: []  =>  false
-func Compares(f *model.Field, test scalar.Test) Node {
-	if len(test.Values) == 0 {
-		return False
-	}
-	if test.Op != dql.Eq {
-		return &Compare{Field: f, Func: dql.Compare(test.Op, f.Pred, test.Values[0].DQL()), Kind: Range, Indexed: sortable(f), Bounds: []scalar.Test{test}}
-	}
-	values := make([]dql.Value, len(test.Values))
-	for i, v := range test.Values {
-		values[i] = v.DQL()
-	}
-	return &Compare{Field: f, Func: dql.In(f.Pred, values), Values: len(values), Indexed: sortable(f) || f.Indexed("hash", "bool")}
-}
-
-// Between asks for one value of a field in a closed range.
-//
-//	between(2, 1)  =>  false
-func Between(f *model.Field, low, high scalar.Value) Node {
-	if scalar.Compare(low, high) > 0 {
-		return False
-	}
-	bounds := []scalar.Test{{Op: dql.Ge, Values: []scalar.Value{low}}, {Op: dql.Le, Values: []scalar.Value{high}}}
-	return &Compare{Field: f, Func: dql.Between(f.Pred, low.DQL(), high.DQL()), Kind: Range, Indexed: sortable(f), Bounds: bounds}
-}
-
-func sortable(f *model.Field) bool {
-	return f.Indexed("exact", "int", "float", "year", "month", "day", "hour")
-}
-
 // Counts tests the length of a scalar list. Dgraph refuses a negative operand, and more than one.
 func Counts(f *model.Field, test scalar.Test) Node {
 	terms := make([]Node, len(test.Values))

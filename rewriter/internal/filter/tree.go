@@ -49,8 +49,12 @@ type Compare struct {
 	Indexed bool
 	// Identifies marks the @id argument of getT, which every strategy starts from.
 	Identifies bool
-	// Bounds are the tests that make up a Range.
+	// Bounds are the tests that make up an Equality or a Range.
 	Bounds []scalar.Test
+	// Operator and Operand are those of a Search on text.
+	Operator, Operand string
+	// Expected, if it is not zero, is how many nodes pass. It spares a sample.
+	Expected float64
 	// ByValue asks that the Bounds be tested on the values, and not through an index.
 	ByValue bool
 }
@@ -72,10 +76,10 @@ type Length struct {
 	N     int64
 }
 
-// Scan holds if a scalar list has an element in Set. DQL cannot tell, so the front-end reads the lists first.
+// Scan holds if the field has a value that passes. DQL cannot tell, so the front-end reads the values first.
 type Scan struct {
-	Field *model.Field
-	Set   scalar.Set
+	Field  *model.Field
+	Passes scalar.Condition
 	// Uncommitted asks for the lists that the transaction has written too, which has() misses at the root.
 	Uncommitted bool
 }

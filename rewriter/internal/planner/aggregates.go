@@ -5,8 +5,6 @@ import (
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/data/plan"
-	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
@@ -65,7 +63,6 @@ func (r *request) aggregate(a *filter.Aggregate, scope set) dql.Expr {
 	return totalTests(a.Tests, vars)
 }
 
-// totalTests gives each function one value: on a variable, eq ignores all but the first.
 func totalTests(n filter.Node, vars map[model.Measure]dql.Var) dql.Expr {
 	var exprs []dql.Expr
 	switch n := n.(type) {
@@ -80,83 +77,7 @@ func totalTests(n filter.Node, vars map[model.Measure]dql.Var) dql.Expr {
 		if n.Test.Op == "" {
 			return dql.InVars(vars[n.Measure])
 		}
-		for _, v := range n.Test.Values {
-			exprs = append(exprs, dql.Compare(n.Test.Op, vars[n.Measure], v.DQL()))
-		}
+		return compareVariable(vars[n.Measure], n.Test)
 	}
-	return dql.Or(exprs...)
-}
-
-// selectedMeasures lists each selected measure once.
-func selectedMeasures(totals *bind.Totals) []model.Measure {
-	var measures []model.Measure
-	for _, total := range totals.Fields {
-		if total.Out.Kind == plan.Leaf && !slices.Contains(measures, total.Measure) {
-			measures = append(measures, total.Measure)
-		}
-	}
-	return measures
-}
-
-// totalsObject reads each selected total from the slot of its measure.
-func totalsObject(totals *bind.Totals, measures []model.Measure, slots []int) *plan.Object {
-	fields := make([]plan.Field, len(totals.Fields))
-	for i, total := range totals.Fields {
-		if fields[i] = total.Out; total.Out.Kind == plan.Leaf {
-			fields[i].Slot = slots[slices.Index(measures, total.Measure)]
-		}
-	}
-	return &plan.Object{Variants: []plan.Variant{{Fields: fields}}}
-}
-
-func measureName(m model.Measure) string {
-	if m == model.Count {
-		return m.Func
-	}
-	return m.Field.Name + "." + m.Func
-}
-
-// edgeTotals plans fAggregate in a selection.
-func (r *request) edgeTotals(totals *bind.Totals, parents set, row *layout) *plan.Object {
-	measures := selectedMeasures(totals)
-	slots := make([]int, len(measures))
-	if len(measures) > 0 {
-		edge, sources := r.measure(totals.Hop, measures, parents)
-		for _, field := range edge {
-			row.alias(totals.Edge.Name, field)
-		}
-		for i, m := range measures {
-			slots[i] = row.alias(totals.Edge.Name+"."+measureName(m), dql.Field{Source: sources[i]})
-		}
-	}
-	return totalsObject(totals, measures, slots)
-}
-
-// rootTotals plans aggregateT.
-func (r *request) rootTotals(f *bind.Field) plan.Field {
-	out, measures := f.Out, selectedMeasures(f.Totals)
-	block := r.flat(r.rootSet(f.Totals.Type, f.Totals.Where)).block()
-	r.watchSums(block, measures)
-	count := dql.Field{Source: dql.Count{Of: dql.UID{}}}
-	var row layout
-	slots := make([]int, len(measures))
-	if slices.ContainsFunc(measures, func(m model.Measure) bool { return m != model.Count }) {
-		if slices.Contains(measures, model.Count) {
-			count.Var = r.newVar("count")
-			block.Fields = []dql.Field{count}
-		}
-		reads, sources := r.values(measures, dql.Aggregate{Func: "max", Of: count.Var})
-		block.Fields = append(block.Fields, reads...)
-		r.query.Blocks = append(r.query.Blocks, block)
-		for i, m := range measures {
-			slots[i] = row.alias(measureName(m), dql.Field{Source: sources[i]})
-		}
-		block = dql.Block{Fields: row.fields}
-	} else {
-		block.Fields, row.keys = []dql.Field{count}, []string{"count"}
-	}
-	out.Object = totalsObject(f.Totals, measures, slots)
-	out.Object.Keys, out.Object.Unordered = row.keys, true
-	out.Slot = r.result(out.Part, block)
-	return out
+	return dql.UIDs()
 }

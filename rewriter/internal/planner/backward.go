@@ -31,9 +31,6 @@ func (r *request) backward(t *model.Type, e *filter.Exists) set {
 	parents := children.along(way.pred, e.Edge.Name, r.share(t, e)*r.population(t))
 	if way.pred.Reverse {
 		parents.proof = proofOf(t, e.Edge)
-		if !e.Edge.Storage.Reverse && !slices.Contains(r.plan.Reversed, way.pred.Name) {
-			r.plan.Reversed = append(r.plan.Reversed, way.pred.Name)
-		}
 	}
 	return parents
 }
@@ -60,7 +57,10 @@ func (p *planner) wayBack(e *filter.Exists) (way, bool) {
 		least = plan.Unchecked
 	}
 	trusted := edge.Inverse != nil && (db == nil || db.Pair(edge) >= least)
-	reversed := edge.Storage.Reverse || db != nil && !p.writing && db.HasReverse(edge.Pred.Name)
+	reversed := edge.Storage.Reverse
+	if db != nil {
+		reversed = (reversed || !p.writing) && db.HasReverse(edge.Pred.Name)
+	}
 	switch {
 	case reversed:
 		return way{pred: opposite}, true

@@ -137,6 +137,9 @@ func (p *planner) share(t *model.Type, n filter.Node) float64 {
 
 func (p *planner) compareShare(c *filter.Compare) float64 {
 	population := p.population(c.Field.Owner)
+	if c.Expected > 0 {
+		return min(c.Expected/population, 1)
+	}
 	if c.Kind == filter.Equality && c.Field.Key {
 		return min(float64(c.Values)/population, 1)
 	}
@@ -309,7 +312,7 @@ func isIDs(n filter.Node) bool {
 func hasChoices(where filter.Node) bool {
 	indexed := 0
 	filter.Contains(where, func(leaf filter.Node) bool {
-		if c, ok := leaf.(*filter.Compare); ok && c.Indexed {
+		if c, ok := leaf.(*filter.Compare); ok && c.Indexed && c.Expected == 0 {
 			indexed++
 		}
 		return false

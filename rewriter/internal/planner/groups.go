@@ -22,7 +22,7 @@ func (p *planner) groups(f *bind.Field) plan.Field {
 		grouping.Slots = append(grouping.Slots, "total"+strconv.Itoa(i+1))
 	}
 	rows := r.pin(r.rootSet(g.Type, g.Where))
-	if p.on(plan.GroupInDgraph) && groupsInDgraph(g) {
+	if p.on(plan.GroupInDgraph) && p.groupsInDgraph(g) {
 		r.notef("%s: GroupInDgraph groups the rows that have their keys; the front-end groups the rest", out.Name)
 		rows = r.groupBy(g, rows)
 	} else {
@@ -45,6 +45,7 @@ func (p *planner) groups(f *bind.Field) plan.Field {
 		}
 		grouping.Totals = append(grouping.Totals, planned)
 	}
+	grouping.Check = row.check(g.Rule)
 	block := rows.block()
 	block.Page, block.Fields = p.oneRowTooMany(), row.fields
 	r.result(plan.RowsKey, block)
@@ -55,10 +56,11 @@ func (p *planner) groups(f *bind.Field) plan.Field {
 
 // groupsInDgraph reports whether @groupby is exact here. It takes only the
 // row's own predicates, and tells floats and instants apart by their spelling.
-func groupsInDgraph(g *bind.Groups) bool {
+func (p *planner) groupsInDgraph(g *bind.Groups) bool {
 	usable := func(f *model.Field) bool { return f.Stored() && !f.Storage.Lang }
-	return !slices.ContainsFunc(g.Keys, func(key bind.Column) bool {
-		return len(key.Path) > 0 || !usable(key.Field) || !key.Field.Equatable() ||
+	// A rule is tested again on each row.
+	return (g.Rule == nil || filter.Is(filter.OnValues(g.Rule), filter.True)) && !slices.ContainsFunc(g.Keys, func(key bind.Column) bool {
+		return len(key.Path) > 0 || !usable(key.Field) || !p.Tuning.Live(key.Field).Equatable() ||
 			key.Field.Scalar == model.Float || key.Field.Scalar == model.DateTime
 	}) && !slices.ContainsFunc(g.Totals, func(total bind.GroupTotal) bool {
 		// Dgraph's sums of Int64 wrap around silently.

@@ -26,7 +26,9 @@ const (
 type Options struct {
 	Direction Direction
 	Explain   bool
-	Tuning    *plan.Tuning
+	// Sure asks for a plan that needs no fallback.
+	Sure   bool
+	Tuning *plan.Tuning
 }
 
 // planner holds what the requests of one operation share.
@@ -38,6 +40,8 @@ type planner struct {
 	choosing bool
 	// writing means that the plan cannot be run again, so it must not count on a @reverse that may go.
 	writing bool
+	// doubtful means that the plan needs a fallback without SortInDgraph.
+	doubtful bool
 	// shares and backCosts remember estimates, which would otherwise take exponential time.
 	shares    map[filter.Node]float64
 	backCosts map[*filter.Exists]float64
@@ -55,13 +59,18 @@ type request struct {
 	// gaps are the fields that would show a sum to have wrapped around.
 	gaps  []dql.Field
 	scans []plan.Scan
+	// doubts names the blocks that must be empty.
+	doubts []string
 	// quiet keeps a request that repeats another out of the notes.
 	quiet bool
 }
 
-// Plan plans the root fields of one operation.
-func Plan(fields []*bind.Field, options Options) *plan.Plan {
+// Plan plans the root fields of one operation. If its reply may be in doubt, it needs a fallback that was planned as Sure.
+func Plan(fields []*bind.Field, options Options) (planned *plan.Plan, doubtful bool) {
 	p := &planner{Options: options, off: options.Tuning.Off, plan: &plan.Plan{Fields: make([]plan.Field, len(fields))}}
+	if options.Sure {
+		p.off |= plan.SortInDgraph
+	}
 	// The fixed strategies keep their plain forms.
 	const autoOnly = plan.NarrowCandidates | plan.CascadeInPlace | plan.MatchTargets | plan.StopEarly | plan.UseSamples
 	switch options.Direction {
@@ -78,7 +87,7 @@ func Plan(fields []*bind.Field, options Options) *plan.Plan {
 		*mainFetch = *main.fetch("query")
 		p.plan.Fetches = slices.Insert(p.plan.Fetches, 0, mainFetch)
 	}
-	return p.plan
+	return p.plan, p.doubtful
 }
 
 // root plans a root field. Most share the main request.
@@ -127,7 +136,11 @@ func (p *planner) followUp(size float64) (*request, set) {
 
 func (r *request) fetch(title string) *plan.Fetch {
 	sums := r.reportGaps()
-	return &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys, Sums: sums, Scans: r.scans}
+	fetch := &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys, Sums: sums, Scans: r.scans, Doubts: r.doubts}
+	if db := r.Tuning.Database; db != nil && db.Restricted() {
+		fetch.Reads = r.query.Predicates()
+	}
+	return fetch
 }
 
 // result adds a block that the reply reads, and returns its slot. The block is

@@ -62,7 +62,7 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 		nodes = r.rootSet(rows.Type, rows.Where)
 	}
 	paged := false
-	if rows.SortedHere() {
+	if r.sortsHere(rows) {
 		nodes = r.trimToTop(rows, nodes)
 	} else if paged = rows.First > 0 && r.on(plan.NarrowCandidates) && selectsNested(rows.Selection); paged {
 		// The selection's nested filters then look only below the page.

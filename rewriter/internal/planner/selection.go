@@ -1,7 +1,6 @@
 package planner
 
 import (
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,6 +63,12 @@ func (l *layout) scalar(f *model.Field) int {
 	return l.predicate(f, dql.Field{Source: f.Pred})
 }
 
+// column is [layout.scalar] for a value that the front-end compares.
+func (l *layout) column(f *model.Field) plan.Column {
+	slot := l.scalar(f)
+	return plan.Column{Path: []string{l.keys[slot]}, Scalar: f.Scalar, Lang: bind.Language(f)}
+}
+
 // selection plans the fields of the nodes in rows. Distance holds vector_distance, if they have one.
 func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql.Field, *plan.Object) {
 	row, object := newRow(len(s.Fields)), &plan.Object{Variants: make([]plan.Variant, len(s.Variants))}
@@ -100,33 +105,9 @@ func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql
 		}
 		object.Variants[i] = plan.Variant{DgraphType: variant.Type.Dgraph, Fields: fields}
 	}
+	object.Check = row.check(s.Rule)
 	object.Keys = row.keys
 	return row.fields, object
-}
-
-// list plans the page and the fields of that many lists of nodes, and completes out.
-func (r *request) list(out *plan.Field, rows *bind.Rows, nodes set, lists float64, distance dql.Var) (dql.Page, []dql.Field) {
-	if rows.SortedHere() {
-		return r.sorted(out, rows, nodes, lists)
-	}
-	var fields []dql.Field
-	fields, out.Object = r.selection(rows.Selection, nodes, distance)
-	return page(rows), fields
-}
-
-// allRows lifts the limit of 1,000 that Dgraph puts on a sorted list without first.
-const allRows = math.MaxInt32
-
-func page(rows *bind.Rows) dql.Page {
-	p := dql.Page{First: rows.First, Offset: rows.Offset}
-	for _, key := range rows.Order {
-		p.Order = append(p.Order, dql.Order{By: key.Field.Pred, Desc: key.Desc})
-	}
-	// Dgraph adds the two in 32 bits.
-	if len(p.Order) > 0 && p.First == 0 || p.First+p.Offset > allRows {
-		p.First = max(allRows-p.Offset, 1)
-	}
-	return p
 }
 
 // selectsNested reports whether a nested filter stands anywhere in the selection.

@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"slices"
+
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -8,15 +10,21 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
-// sorted plans a list whose order crosses an edge. DQL sorts by a variable only
-// alone, drops the rows that have no value, and breaks ties at will. So this
+// sorted plans a list that the front-end sorts. DQL sorts by a variable only alone, drops the
+// rows that have no value, and breaks ties at will. Unless every row is wanted, this
 // request reads just uids and keys, and another reads the page's selection.
 func (r *request) sorted(out *plan.Field, rows *bind.Rows, nodes set, lists float64) (dql.Page, []dql.Field) {
 	row := newRow(len(rows.Order))
 	out.Kind, out.Sort = plan.Sorted, &plan.Sort{First: rows.First, Offset: rows.Offset}
-	for _, key := range rows.Order {
-		out.Sort.Keys = append(out.Sort.Keys, plan.SortKey{Column: r.column(key.Column, nodes, &row), Desc: key.Desc})
+	if rows.First == 0 && rows.Offset == 0 {
+		r.notef("%s: sorted in the front-end", out.Name)
+		row.fields, out.Object = r.selection(rows.Selection, nodes, "")
+		row.keys = out.Object.Keys
+		out.Sort.Keys = r.sortKeys(rows, nodes, &row)
+		out.Object.Keys = row.keys
+		return r.oneRowTooMany(), row.fields
 	}
+	out.Sort.Keys = r.sortKeys(rows, nodes, &row)
 	r.notef("%s: sorted in the front-end, from uids and keys alone", out.Name)
 	size := nodes.size
 	if rows.First > 0 {
@@ -31,6 +39,14 @@ func (r *request) sorted(out *plan.Field, rows *bind.Rows, nodes set, lists floa
 	return r.oneRowTooMany(), row.fields
 }
 
+func (r *request) sortKeys(rows *bind.Rows, nodes set, row *layout) []plan.SortKey {
+	keys := make([]plan.SortKey, len(rows.Order))
+	for i, key := range rows.Order {
+		keys[i] = plan.SortKey{Column: r.column(key.Column, nodes, row), Desc: key.Desc}
+	}
+	return keys
+}
+
 // oneRowTooMany lets the engine see that the limit is passed, without Dgraph sending all.
 func (p *planner) oneRowTooMany() dql.Page {
 	return dql.Page{First: min(int64(p.Tuning.Limits.Rows)+1, allRows)}
@@ -38,21 +54,23 @@ func (p *planner) oneRowTooMany() dql.Page {
 
 // column adds to a row the fields that read a column.
 func (r *request) column(c bind.Column, rows set, row *layout) plan.Column {
+	column := plan.Column{Scalar: c.Scalar()}
 	var slot int
-	var rest []string
 	switch {
 	case len(c.Path) > 0:
 		hop := c.Path[0]
 		c.Path = c.Path[1:]
 		later := unproven
-		if len(c.Path) == 0 && c.Field != nil && c.Field.Stored() {
+		if c.Own() && c.Field.Stored() {
 			later = alive
 		}
 		field, next := r.edge(hop, rows, later)
 		var inner layout
-		rest = r.column(c, next, &inner).Path
+		column = r.column(c, next, &inner)
 		field.Fields = inner.fields
 		slot = row.predicate(hop.Edge, field)
+	case c.Over != nil && bind.Language(c.Measure.Field) != "":
+		return r.pickAlong(*c.Over, c.Measure, rows, row)
 	case c.Over != nil:
 		edge, totals := r.measure(*c.Over, []model.Measure{c.Measure}, rows)
 		for _, field := range edge {
@@ -62,9 +80,10 @@ func (r *request) column(c bind.Column, rows set, row *layout) plan.Column {
 	case !c.Field.Stored() && len(row.fields) == 0:
 		slot = row.add("uid", dql.Field{Source: dql.UID{}})
 	default:
-		slot = row.scalar(c.Field)
+		return row.column(c.Field)
 	}
-	return plan.Column{Path: append([]string{row.keys[slot]}, rest...), Scalar: c.Scalar()}
+	column.Path = slices.Insert(column.Path, 0, row.keys[slot])
+	return column
 }
 
 // trimToTop leaves out the rows that cannot reach the page (TrimToTop), when the

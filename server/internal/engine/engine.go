@@ -4,6 +4,9 @@ package engine
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -60,11 +63,33 @@ func (e *Engine) Run(ctx context.Context, p *plan.Plan, out []byte) Result {
 	return result
 }
 
+// query runs a plan in one transaction, and its fallback too if its reply is in doubt.
 func (r *run) query(p *plan.Plan, out []byte) Result {
 	r.txn = r.Client.Read()
+	result := r.attempt(p, out)
+	if p.Fallback == nil || !slices.ContainsFunc(result.Errors, func(err *gqlerror.Error) bool { return inDoubt(err) }) {
+		return result
+	}
+	fallback, err := p.Fallback()
+	if err != nil {
+		return failure(out, err)
+	}
+	return r.attempt(fallback, out)
+}
+
+func inDoubt(err error) bool {
+	var refusal *dgraph.Refusal
+	// Dgraph fails so where a page by several keys ends next to the rows that lack the first.
+	return errors.Is(err, shape.ErrInDoubt) || errors.As(err, &refusal) && strings.Contains(refusal.Message, "Arguments of different type")
+}
+
+func (r *run) attempt(p *plan.Plan, out []byte) Result {
 	replies, size := make(map[*plan.Fetch]shape.Reply, len(p.Fetches)), 0
 	for _, fetch := range p.Fetches {
 		reply, err := r.firstFull(fetch)
+		if p.Fallback != nil && inDoubt(err) {
+			return failure(out, err)
+		}
 		replies[fetch] = shape.Reply{JSON: reply, Err: err}
 		if size += len(reply); size > r.Limits.ReplyBytes {
 			return failure(out, r.tooLarge())
@@ -106,6 +131,9 @@ func (r *run) firstFull(fetch *plan.Fetch) ([]byte, error) {
 
 // Query sends one request in the current transaction.
 func (r *run) Query(fetch *plan.Fetch, uids []uint64) ([]byte, error) {
+	if err := r.mayRead(fetch.Reads); err != nil {
+		return nil, err
+	}
 	vars, err := r.parameters(fetch, uids)
 	if err != nil {
 		return nil, err
@@ -119,7 +147,24 @@ func (r *run) Query(fetch *plan.Fetch, uids []uint64) ([]byte, error) {
 	if err == nil && fetch.Sums {
 		err = shape.CheckSums(reply.JSON)
 	}
+	if err == nil && len(fetch.Doubts) > 0 {
+		err = shape.CheckDoubts(reply.JSON, fetch.Doubts)
+	}
 	return reply.JSON, err
+}
+
+// ErrUnreadable refuses a request from which Dgraph's ACLs would silently drop a part.
+var ErrUnreadable = errors.New("the answer depends on what this server's Dgraph user may not read")
+
+func (r *run) mayRead(predicates []string) error {
+	if len(predicates) == 0 {
+		return nil
+	}
+	barred, err := r.Client.Unreadable(r.ctx, predicates)
+	if len(barred) > 0 {
+		return fmt.Errorf("%w: %s; give its group an ACL rule for each", ErrUnreadable, strings.Join(barred, ", "))
+	}
+	return err
 }
 
 // parameters runs the fetch's scans. Those of one list share a request.

@@ -2,7 +2,10 @@ package monitor
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -26,6 +29,18 @@ type sample struct {
 	asked time.Time
 }
 
+type samples struct {
+	*lru.Cache[string, sample]
+	requests chan request
+	// pending counts those that are queued or being taken.
+	pending atomic.Int64
+}
+
+func (s *samples) init() {
+	s.Cache, _ = lru.New[string, sample](maxSamples) // fails only for a size that is not positive
+	s.requests = make(chan request, queueSize)
+}
+
 type request struct {
 	key   string
 	probe plan.Probe
@@ -38,12 +53,12 @@ func (m *Monitor) Sample(probe plan.Probe) (float64, bool) {
 	if time.Since(s.asked) > sampleLifetime && len(key) <= maxProbeText {
 		s.asked = time.Now()
 		// Noted before it is queued, so that this cannot overwrite the result.
-		if len(m.requests) < cap(m.requests) {
+		if len(m.samples.requests) < cap(m.samples.requests) {
 			m.samples.Add(key, s)
 		}
 		select {
-		case m.requests <- request{key, probe}:
-			m.pending.Add(1)
+		case m.samples.requests <- request{key, probe}:
+			m.samples.pending.Add(1)
 		default:
 		}
 	}
@@ -51,14 +66,14 @@ func (m *Monitor) Sample(probe plan.Probe) (float64, bool) {
 }
 
 // Pending counts the samples that were asked for and are not yet taken.
-func (m *Monitor) Pending() int { return int(m.pending.Load()) }
+func (m *Monitor) Pending() int { return int(m.samples.pending.Load()) }
 
 func (m *Monitor) takeSamples(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case r := <-m.requests:
+		case r := <-m.samples.requests:
 			start := time.Now()
 			// A probe that fails leaves the planner with its guess.
 			if value, err := m.measure(ctx, r.probe); err == nil {
@@ -67,7 +82,7 @@ func (m *Monitor) takeSamples(ctx context.Context) {
 					m.version.Add(1)
 				}
 			}
-			m.pending.Add(-1)
+			m.samples.pending.Add(-1)
 			throttle(ctx, start)
 			sleep(ctx, minSamplePause)
 		}

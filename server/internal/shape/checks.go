@@ -24,11 +24,7 @@ func Matches(reply []byte, scan plan.Scan, limits plan.Limits) (uids []uint64, e
 	t, rows := text(reply), 0
 	t.each(t.member(0, plan.RowsKey), func(row int) {
 		countRow(&rows, limits)
-		found := false
-		t.each(t.member(row, scan.Key), func(at int) {
-			found = found || scan.Set.Contains(t.column(at, plan.Column{Scalar: scan.Scalar}))
-		})
-		if found {
+		if t.some(row, scan.Column, scan.Passes) {
 			uids = append(uids, t.uid(row))
 		}
 	})
@@ -48,5 +44,18 @@ func CheckSums(reply []byte) (err error) {
 			}
 		}
 	})
+	return err
+}
+
+// ErrInDoubt means that the reply may be wrong, so that the plan's fallback must answer.
+var ErrInDoubt = errors.New("Dgraph cannot be trusted with this order") //nolint:staticcheck // a name
+
+// CheckDoubts fails if any of the named blocks has a row.
+func CheckDoubts(reply []byte, blocks []string) (err error) {
+	defer catch(&err)
+	t := text(reply)
+	for _, name := range blocks {
+		t.each(t.member(0, name), func(int) { err = ErrInDoubt })
+	}
 	return err
 }

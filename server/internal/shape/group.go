@@ -87,6 +87,9 @@ func (s *shaper) groupRows(g *plan.Grouping, t text) ([]group, error) {
 	index, rows, keys := map[string]int{}, 0, make(group, len(g.Keys))
 	t.each(t.member(0, plan.RowsKey), func(row int) {
 		countRow(&rows, s.Limits)
+		if !t.allows(g.Check, row) {
+			return
+		}
 		identity = identity[:0]
 		for i, column := range g.Keys {
 			keys[i] = t.column(row, column)

@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"github.com/gql2dql/gql2dql/internal/data/plan"
-	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // text is a JSON reply from Dgraph. A value is known by the offset of its first byte.
@@ -165,27 +164,11 @@ func (t text) uid(row int) uint64 {
 	return uid
 }
 
-// column reads a value of the row at i. It is the zero Value if the row has none.
-func (t text) column(i int, c plan.Column) scalar.Value {
-	for _, key := range c.Path {
-		if i = t.member(i, key); i == 0 {
-			return scalar.Value{}
-		}
-	}
-	if t[i] == 'n' {
-		return scalar.Value{}
-	}
-	v, err := scalar.Parse(c.Scalar, t.plain(i))
-	if err != nil {
-		t.fail(i, err.Error())
-	}
-	return v
-}
-
 // row reads one object from left to right, and notes where each slot's value starts.
 type row struct {
 	text   text
 	object *plan.Object
+	start  int
 	// base is where the row's offsets begin in the shaper's stack.
 	base int
 	// at is the offset of the last value seen if pending, and else just after it.
@@ -199,7 +182,7 @@ func (s *shaper) open(t text, at int, object *plan.Object) row {
 	if t[at] != '{' {
 		t.fail(at, "no object")
 	}
-	r := row{text: t, object: object, base: len(s.offsets), at: at + 1, last: -1}
+	r := row{text: t, object: object, start: at, base: len(s.offsets), at: at + 1, last: -1}
 	s.offsets = append(s.offsets, make([]int, len(object.Keys))...)
 	return r
 }

@@ -169,11 +169,18 @@ func (s *shaper) field(f *plan.Field, r *row) outcome {
 		return s.object(f.Object.Variants[0].Fields, r)
 	case f.Kind == plan.Grouped:
 		return s.groups(f, r.text)
+	case f.Kind == plan.Picked:
+		v := r.text.column(r.start, f.Extremes[0].Column)
+		if v.Missing() {
+			return missing
+		}
+		s.out = appendValue(s.out, v)
+		return written
 	}
 	at := s.seek(r, f.Slot)
 	switch {
 	case f.Kind == plan.Totals:
-		_, result := s.value(f, f.Type, r.text.merged(at), 0)
+		_, result := s.value(f, f.Type, r.text.merged(at, f.Extremes), 0)
 		return result
 	case f.Kind == plan.Sorted:
 		return s.sorted(f, r.text, at)
@@ -199,13 +206,18 @@ func (s *shaper) object(fields []plan.Field, r *row) outcome {
 }
 
 // merged joins the one-entry objects in which Dgraph reports root totals.
-func (t text) merged(at int) text {
+func (t text) merged(at int, extremes []plan.Extreme) text {
 	merged := text("{")
 	t.each(at, func(entry int) {
 		if end := t.end(entry); t[entry] == '{' && end-entry > 2 {
 			merged = append(append(merged, t[entry+1:end-1]...), ',')
 		}
 	})
+	for _, e := range extremes {
+		if v := t.column(0, e.Column); !v.Missing() {
+			merged = append(appendValue(append(merged, `"`+e.Key+`":`...), v), ',')
+		}
+	}
 	return append(merged, '}')
 }
 
@@ -225,6 +237,8 @@ func (s *shaper) value(f *plan.Field, typ *ast.Type, t text, at int) (int, outco
 		return t.end(at), s.fail(f, fmt.Errorf("%s is an object, but Dgraph holds a scalar there", f.Name))
 	case f.Kind == plan.Geo:
 		return t.end(at), s.geo(f, t, t.member(at, "coordinates"))
+	case t.hidden(f, at):
+		return t.end(at), missing
 	}
 	r := s.open(t, at, f.Object)
 	result := s.object(s.variant(&r).Fields, &r)
@@ -249,13 +263,20 @@ func (s *shaper) only(f *plan.Field, typ *ast.Type, t text, at int) (int, outcom
 func (s *shaper) list(f *plan.Field, typ *ast.Type, t text, at int) (int, outcome) {
 	s.out = append(s.out, '[')
 	if t[at] != '[' { // stored as one value
+		if t.hidden(f, at) {
+			return t.end(at), s.endList(true)
+		}
 		end, complete := s.entry(f, typ.Elem, 0, t, at)
 		return end, s.endList(complete)
 	}
 	entry, more := t.next(at + 1)
-	for i := 0; more; i++ {
+	for i := 0; more; {
+		if t.hidden(f, entry) {
+			entry, more = t.next(t.end(entry))
+			continue
+		}
 		end, complete := s.entry(f, typ.Elem, i, t, entry)
-		if !complete {
+		if i++; !complete {
 			return t.end(at), failed
 		}
 		entry, more = t.next(end)

@@ -10,11 +10,18 @@ import (
 
 // sorter holds the sorted lists of one reply, from pass to pass.
 type sorter struct {
-	// lists holds the uids on the page of each list, by where its keys start.
-	lists map[*byte][]uint64
+	// lists holds the rows on the page of each list, by where it starts.
+	lists map[*byte][]keyed
 	// wanted holds the pages that this pass found no rows for.
 	wanted []*page
 	pages  map[*plan.Sort]*page
+}
+
+// keyed is a row and its sort keys.
+type keyed struct {
+	uid  uint64
+	at   int
+	keys []scalar.Value
 }
 
 // page is the rows of all the lists that one field has.
@@ -28,40 +35,71 @@ type page struct {
 }
 
 func (s *shaper) sorted(f *plan.Field, t text, at int) outcome {
-	if s.sorter.pages == nil {
-		s.sorter.pages, s.sorter.lists = map[*plan.Sort]*page{}, map[*byte][]uint64{}
-	}
-	p := s.sorter.pages[f.Sort]
-	if p == nil {
-		p = &page{sort: f.Sort}
-		s.sorter.pages[f.Sort] = p
-	}
-	var uids []uint64
+	p := s.pageOf(f.Sort)
+	var rows []keyed
 	if at != 0 {
 		var known bool
-		if uids, known = s.sorter.lists[&t[at]]; !known {
-			uids = s.sortList(p, t, at)
-			s.sorter.lists[&t[at]] = uids
-			if len(p.uids) == 0 && len(uids) > 0 {
-				s.sorter.wanted = append(s.sorter.wanted, p)
+		if rows, known = s.sorter.lists[&t[at]]; !known {
+			all := s.sortList(p, t, at)
+			if f.Sort.Margins && inDoubt(f.Sort, all) {
+				panic(malformed{ErrInDoubt})
 			}
-			p.uids = append(p.uids, uids...)
+			rows = cut(all, f.Sort.First, f.Sort.Offset)
+			s.sorter.lists[&t[at]] = rows
+			s.want(p, rows)
 		}
 	}
 	s.out = append(s.out, '[')
 	if len(p.uids) > 0 {
 		return s.endList(true) // the next pass writes the rows
 	}
-	for i, uid := range uids {
-		row, found := p.rows[uid]
-		if !found {
-			t.fail(at, "a sorted row that its page lacks")
+	i := 0
+	for _, row := range rows {
+		t, at := p.selection(t, row)
+		if t.hidden(f, at) {
+			continue
 		}
-		if _, complete := s.entry(f, f.Type.Elem, i, p.text, row); !complete {
+		if _, complete := s.entry(f, f.Type.Elem, i, t, at); !complete {
 			return failed
 		}
+		i++
 	}
 	return s.endList(true)
+}
+
+func (s *shaper) pageOf(sort *plan.Sort) *page {
+	if s.sorter.pages == nil {
+		s.sorter.pages, s.sorter.lists = map[*plan.Sort]*page{}, map[*byte][]keyed{}
+	}
+	if s.sorter.pages[sort] == nil {
+		s.sorter.pages[sort] = &page{sort: sort}
+	}
+	return s.sorter.pages[sort]
+}
+
+// want notes the rows whose selection another request must fetch.
+func (s *shaper) want(p *page, rows []keyed) {
+	if p.sort.Page == nil || len(rows) == 0 {
+		return
+	}
+	if len(p.uids) == 0 {
+		s.sorter.wanted = append(s.sorter.wanted, p)
+	}
+	for _, row := range rows {
+		p.uids = append(p.uids, row.uid)
+	}
+}
+
+// selection returns where the selection of a row of t is.
+func (p *page) selection(t text, row keyed) (text, int) {
+	if p.sort.Page == nil {
+		return t, row.at
+	}
+	at, found := p.rows[row.uid]
+	if !found {
+		t.fail(row.at, "a sorted row that its page lacks")
+	}
+	return p.text, at
 }
 
 func countRow(rows *int, limits plan.Limits) {
@@ -70,36 +108,54 @@ func countRow(rows *int, limits plan.Limits) {
 	}
 }
 
-// sortList returns the uids on the page of one list.
-func (s *shaper) sortList(p *page, t text, at int) []uint64 {
-	type keyed struct {
-		uid   uint64
-		first int // the index of its keys in values
-	}
+// sortList returns the rows of one list in order.
+func (s *shaper) sortList(p *page, t text, at int) []keyed {
 	var rows []keyed
 	var values []scalar.Value
 	keys := p.sort.Keys
 	t.each(at, func(row int) {
-		countRow(&p.sorted, s.Limits)
-		rows = append(rows, keyed{t.uid(row), len(values)})
+		if !p.sort.Margins {
+			countRow(&p.sorted, s.Limits)
+		}
+		rows = append(rows, keyed{uid: t.uid(row), at: row})
 		for _, key := range keys {
 			values = append(values, t.column(row, key.Column))
 		}
 	})
-	slices.SortFunc(rows, func(a, b keyed) int {
-		for i := range keys {
-			if c := compareKeys(&values[a.first+i], &values[b.first+i], keys[i].Desc); c != 0 {
-				return c
-			}
-		}
-		return cmp.Compare(a.uid, b.uid)
-	})
-	rows = cut(rows, p.sort.First, p.sort.Offset)
-	uids := make([]uint64, len(rows))
-	for i, row := range rows {
-		uids[i] = row.uid
+	for i := range rows {
+		rows[i].keys = values[i*len(keys) : (i+1)*len(keys)]
 	}
-	return uids
+	slices.SortFunc(rows, func(a, b keyed) int { return compareRows(keys, a, b) })
+	return rows
+}
+
+func compareRows(keys []plan.SortKey, a, b keyed) int {
+	for i := range keys {
+		if c := compareKeys(&a.keys[i], &b.keys[i], keys[i].Desc); c != 0 {
+			return c
+		}
+	}
+	return cmp.Compare(a.uid, b.uid)
+}
+
+// inDoubt reports whether Dgraph may have cut a page with margins in the wrong place.
+func inDoubt(sort *plan.Sort, rows []keyed) bool {
+	unclear := func(i int64) bool { return i > 0 && i < int64(len(rows)) && alike(rows[i-1], rows[i]) }
+	end := sort.Offset + sort.First
+	return unclear(sort.Offset) || sort.First > 0 && unclear(end) || sort.MayBeShort && len(rows) > 0 && int64(len(rows)) <= end
+}
+
+// alike reports whether Dgraph may put two rows either way round: it looks at no key after one that both lack.
+func alike(a, b keyed) bool {
+	for i := range a.keys {
+		if compareKeys(&a.keys[i], &b.keys[i], false) != 0 {
+			return false
+		}
+		if a.keys[i].Missing() {
+			break
+		}
+	}
+	return true
 }
 
 // compareKeys puts a missing value last in both directions.
