@@ -88,29 +88,6 @@ func identityArguments(t *model.Type) ast.ArgumentDefinitionList {
 	return args
 }
 
-// federationQueries declares Apollo's fields, so that using one gets an error that says why.
-func (g *generator) federationQueries() {
-	if !g.federated() {
-		return
-	}
-	entity := &ast.Definition{Kind: ast.Union, Name: "_Entity"}
-	for _, t := range g.stored {
-		if t.Kind == ast.Object && g.defs[t.Name].Directives.ForName("key") != nil {
-			entity.Types = append(entity.Types, t.Name)
-			g.api.AddPossibleType(entity.Name, g.api.Types[t.Name])
-		}
-	}
-	fields := ast.FieldList{field("_service", "_Service!")}
-	if len(entity.Types) > 0 {
-		g.api.AddTypes(entity)
-		fields = append(fields, field("_entities", "[_Entity]!", arg("representations", "[_Any!]!")))
-	}
-	for _, f := range fields {
-		g.api.Query.Fields = append(g.api.Query.Fields, f)
-		g.schema.Queries[f.Name] = &model.Root{Kind: model.UnsupportedRoot, Needs: federationFeature}
-	}
-}
-
 // customSubscriptions mirrors the custom DQL queries that ask for it.
 func (g *generator) customSubscriptions() {
 	if g.defs["Query"] == nil {

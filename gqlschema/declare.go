@@ -64,9 +64,7 @@ func (l *loader) declareOne(def *ast.Definition) bool {
 		return false
 	}
 	l.defs[def.Name] = def
-	if key := def.Directives.ForName("key"); key != nil {
-		l.warnUnsupported(key.Position, federationFeature)
-	}
+	l.federated = l.federated || def.Directives.ForName("key") != nil
 	if !def.IsCompositeType() || isRootType(def.Name) {
 		return true
 	}

@@ -90,8 +90,7 @@ func (l *loader) flag(v *ast.Value, absent bool) bool {
 func (l *loader) readTypeDirectives(t *model.Type) {
 	def := l.defs[t.Name]
 	if d := def.Directives.ForName("lambdaOnMutate"); d != nil {
-		l.warnUnsupported(d.Position, "@lambdaOnMutate")
-		t.LambdaOnMutate = map[model.Action]bool{}
+		t.LambdaOnMutate, l.schema.HasLambdas = map[model.Action]bool{}, true
 		for _, action := range []model.Action{model.Add, model.Update, model.Delete} {
 			t.LambdaOnMutate[action] = l.flag(argument(d, string(action)), false)
 		}
@@ -100,6 +99,9 @@ func (l *loader) readTypeDirectives(t *model.Type) {
 		if d := def.Directives.ForName(name); d != nil && t.Remote {
 			l.errorf(d.Position, "type %s cannot have both @%s and @remote", t.Name, name)
 		}
+	}
+	if d := def.Directives.ForName("withSubscription"); d != nil && t.Remote {
+		l.toleratef(d.Position, "@withSubscription on %s has no effect: a @remote type has no queries", t.Name)
 	}
 	for _, name := range []string{"query", "mutation"} {
 		if v := argument(def.Directives.ForName("generate"), name); v != nil && v.Kind != ast.ObjectValue {

@@ -18,7 +18,7 @@ func (l *loader) readExternal(f *model.Field) {
 	key := argument(l.defs[f.Owner.Name].Directives.ForName("key"), "fields")
 	switch {
 	case (key == nil || key.Raw != f.Name) && !l.provided(f):
-		f.Needs, f.Pred = "@external", dql.Pred{}
+		f.Needs, f.Pred, l.schema.HasResolvers = "@external", dql.Pred{}, true
 	case f.Scalar == model.ID:
 		f.Scalar, f.Key, f.Pred.Name = model.String, true, f.Owner.Dgraph+"."+f.Name
 	}
@@ -40,9 +40,9 @@ func (l *loader) provided(f *model.Field) bool {
 	return l.provisions[f.String()]
 }
 
-// checkFederation checks Apollo's directives. They are not run, but they decide what is stored.
+// checkFederation reads Apollo's directives.
 func (l *loader) checkFederation() {
-	if !l.federated() {
+	if !l.federated {
 		return
 	}
 	for _, t := range l.schema.Types {
@@ -50,6 +50,9 @@ func (l *loader) checkFederation() {
 		for _, f := range t.Fields {
 			if f.Declarer == t {
 				l.checkFederatedField(f)
+			}
+			if names := argument(f.Def.Directives.ForName("requires"), "fields"); names != nil {
+				f.Requires = strings.Fields(names.Raw)
 			}
 		}
 	}
@@ -72,6 +75,8 @@ func (l *loader) checkEntityKey(t *model.Type) {
 		l.errorf(keys[0].Position, "type %s cannot have both @key and @remote", t.Name)
 	case name != "" && (f == nil || f.Def.Type.Name() != "ID" && !f.Key):
 		l.errorf(keys[0].Position, "@key on %s must name its ID field or an @id field", t.Name)
+	default:
+		t.EntityKey = f
 	}
 }
 

@@ -23,8 +23,8 @@ func (l *loader) readFields() {
 			}
 		}
 	}
-	l.readCustomRoots("Query", l.schema.Queries)
-	l.readCustomRoots("Mutation", l.schema.Mutations)
+	l.readCustomRoots("Query")
+	l.readCustomRoots("Mutation")
 }
 
 func (l *loader) inherit(t *model.Type) {
@@ -33,6 +33,9 @@ func (l *loader) inherit(t *model.Type) {
 			if other := t.ByName[f.Name]; other != nil {
 				if other.Scalar != model.ID || f.Scalar != model.ID {
 					l.errorf(l.defs[t.Name].Position, "type %s inherits %s from both %s and %s", t.Name, f.Name, other.Declarer.Name, in.Name)
+				} else if other.Def.Type.NonNull != f.Def.Type.NonNull {
+					l.toleratef(l.defs[t.Name].Position, "type %s inherits %s as %s from %s and as %s from %s; give both one type",
+						t.Name, f.Name, other.Def.Type, other.Declarer.Name, f.Def.Type, in.Name)
 				}
 				continue
 			}
@@ -86,6 +89,9 @@ func (l *loader) addField(f *model.Field) {
 func (l *loader) readField(t *model.Type, def *ast.FieldDefinition) *model.Field {
 	f := &model.Field{Name: def.Name, Owner: t, Declarer: t, Def: def, List: def.Type.Elem != nil, RemoteName: def.Name}
 	f.Needs = l.resolver(t.Name, def)
+	if f.Resolver = newResolver(f.Needs); f.Resolver != nil {
+		l.schema.HasResolvers = true
+	}
 	l.readFieldType(f)
 	for _, arg := range def.Arguments {
 		if !t.Remote && slices.Contains([]string{"filter", "order", "first", "offset"}, arg.Name) {

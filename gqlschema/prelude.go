@@ -48,15 +48,11 @@ func mustParse(sources ...*ast.Source) *ast.SchemaDocument {
 
 // givenDocs returns the definitions that the user does not write.
 func (l *loader) givenDocs() []*ast.SchemaDocument {
-	if l.federated() {
+	if l.federated {
 		return []*ast.SchemaDocument{prelude(), federation()}
 	}
 	return []*ast.SchemaDocument{prelude()}
 }
-
-const federationFeature = "Apollo Federation (@key)"
-
-func (l *loader) federated() bool { return l.warned[federationFeature] }
 
 // lookUp finds a type that the user may refer to.
 func (l *loader) lookUp(name string) *ast.Definition {

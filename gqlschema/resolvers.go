@@ -1,6 +1,7 @@
 package gqlschema
 
 import (
+	"cmp"
 	"net/url"
 	"strings"
 
@@ -24,8 +25,8 @@ func (l *loader) resolver(owner string, def *ast.FieldDefinition) string {
 }
 
 func (l *loader) readResolver(owner string, def *ast.FieldDefinition) string {
-	if d := def.Directives.ForName("lambda"); d != nil {
-		l.warnUnsupported(d.Position, "@lambda")
+	if def.Directives.ForName("lambda") != nil {
+		l.schema.HasLambdas = true
 		return "@lambda"
 	}
 	d := def.Directives.ForName("custom")
@@ -42,12 +43,36 @@ func (l *loader) readResolver(owner string, def *ast.FieldDefinition) string {
 		return customDQL
 	default:
 		l.checkCustomHTTP(http)
-		l.warnUnsupported(d.Position, "@custom(http:)")
 	}
 	return "@custom(http:)"
 }
 
 const customDQL = "@custom(dql:)"
+
+// newResolver returns what [loader.readResolvers] fills in. The copies of an inherited field share it.
+func newResolver(needs string) *model.Resolver {
+	if needs == "" {
+		return nil
+	}
+	return &model.Resolver{Lambda: needs == "@lambda"}
+}
+
+// refuseField warns of a fault that leaves the rest of the schema working.
+func (l *loader) refuseField(r *model.Resolver, name string, at *ast.Position, fault string, dgraphRefuses bool) {
+	warn := l.warnf
+	if dgraphRefuses {
+		warn = l.toleratef
+	}
+	warn(at, "field %s is refused: %s", name, fault)
+	r.Fault = cmp.Or(r.Fault, fault)
+}
+
+func (l *loader) roots(typeName string) map[string]*model.Root {
+	if typeName == "Mutation" {
+		return l.schema.Mutations
+	}
+	return l.schema.Queries
+}
 
 func (l *loader) checkCustomHTTP(http *ast.Value) {
 	if v := child(http, "url"); v == nil {
@@ -61,19 +86,24 @@ func (l *loader) checkCustomHTTP(http *ast.Value) {
 	}
 }
 
-func (l *loader) readCustomRoots(typeName string, roots map[string]*model.Root) {
+func (l *loader) readCustomRoots(typeName string) {
 	def := l.defs[typeName]
 	if def == nil {
 		return
 	}
 	for _, f := range def.Fields {
 		needs := l.resolver(typeName, f)
-		root := &model.Root{Kind: model.UnsupportedRoot, Needs: needs}
+		root := &model.Root{Kind: model.RemoteRoot, Resolver: newResolver(needs)}
 		switch needs {
 		case "":
 			l.errorf(f.Position, "field %s.%s needs @custom or @lambda; the others are generated", typeName, f.Name)
 		case customDQL:
-			root = &model.Root{Kind: model.CustomDQLRoot, DQL: l.requiredString(f.Directives.ForName("custom"), "dql")}
+			d := f.Directives.ForName("custom")
+			if text, written := l.requiredString(d, "dql"), argument(d, "dql"); strings.TrimSpace(text) == "" || written.Kind == ast.EnumValue {
+				l.refuseField(root.Resolver, typeName+"."+f.Name, written.Position, "dql must be a string that holds a query", true)
+			} else {
+				root = &model.Root{Kind: model.CustomDQLRoot, DQL: text}
+			}
 			for _, arg := range f.Arguments {
 				if t := l.lookUp(arg.Type.Name()); t != nil && (t.Kind != ast.Scalar || arg.Type.Elem != nil) {
 					l.errorf(arg.Position, "argument %s of %s: a custom DQL query takes only scalars", arg.Name, f.Name)
@@ -83,7 +113,7 @@ func (l *loader) readCustomRoots(typeName string, roots map[string]*model.Root) 
 		if t := l.reserver(typeName, f.Name); t != nil {
 			l.errorf(f.Position, "field %s.%s: the name is reserved for the API generated for %s", typeName, f.Name, t.Name)
 		}
-		roots[f.Name] = root
+		l.roots(typeName)[f.Name] = root
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
-	"github.com/vektah/gqlparser/v2/gqlerror"
 	"github.com/vektah/gqlparser/v2/validator"
 
 	"github.com/gql2dql/gql2dql/internal/data/dialect"
@@ -115,11 +114,8 @@ func parseClaimRule(text string) (*model.ClaimRule, error) {
 
 func (l *loader) parseGraphRule(t *model.Type, text string) (*model.GraphRule, error) {
 	doc, err := dialect.ParseQuery(text, 0)
-	var positioned *gqlerror.Error
-	if errors.As(err, &positioned) {
-		return nil, errors.New(positioned.Message)
-	} else if err != nil {
-		return nil, err
+	if err != nil {
+		return nil, errors.New(syntaxMessage(err))
 	}
 	if len(doc.Operations) != 1 || len(doc.Operations[0].SelectionSet) != 1 {
 		return nil, errors.New("a graph rule is exactly one query")

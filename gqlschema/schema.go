@@ -3,8 +3,8 @@
 //
 // Loading goes in steps, each in a file of its name: declare the types, read
 // the fields, pair inverses, lay out storage, generate Dgraph's API, add the
-// nested filters, orders and groups, and parse the access rules. It never uses
-// the network.
+// nested filters, orders and groups, parse the access rules, and read the
+// templates of remote calls. It never uses the network.
 package gqlschema
 
 import (
@@ -42,10 +42,10 @@ func Load(sources ...Source) (*Schema, error) {
 			ByName:    map[string]*model.Type{},
 			Queries:   map[string]*model.Root{},
 			Mutations: map[string]*model.Root{},
+			Secrets:   map[string]string{},
 		},
-		defs:   map[string]*ast.Definition{},
-		warned: map[string]bool{},
-		lists:  map[*model.Type]*ast.FieldDefinition{},
+		defs:  map[string]*ast.Definition{},
+		lists: map[*model.Type]*ast.FieldDefinition{},
 	}
 	for _, source := range sources {
 		l.firstSource = cmp.Or(l.firstSource, source.Name)
@@ -54,7 +54,7 @@ func Load(sources ...Source) (*Schema, error) {
 	// Each group of steps relies on the one before it having found no fault.
 	for _, steps := range [][]func(){
 		{l.declare, l.readFields, l.checkFederation, l.pairInverses, l.layOutStorage},
-		{l.generateAPI, l.parseRules},
+		{l.generateAPI, l.parseRules, l.warnHiddenWrites, l.describeService},
 	} {
 		if len(l.errs) > 0 {
 			break
@@ -69,6 +69,7 @@ func Load(sources ...Source) (*Schema, error) {
 	if len(l.errs) > 0 {
 		return nil, l.sortedErrors()
 	}
+	l.readResolvers()
 	return &Schema{model.Hold(l.schema)}, nil
 }
 
@@ -82,7 +83,7 @@ func (s *Schema) API() string {
 // DQL returns the predicates, indexes and types that the schema needs in Dgraph.
 func (s *Schema) DQL() string { return model.Of(s).Storage.String() }
 
-// Warnings lists what the schema asks for and does not get, each as
+// Warnings lists the faults that do not stop the schema from loading, each as
 // "file:line:column: message".
 func (s *Schema) Warnings() []string { return slices.Clone(model.Of(s).Warnings) }
 
@@ -91,7 +92,8 @@ type loader struct {
 	doc    ast.SchemaDocument
 	defs   map[string]*ast.Definition // the user's definitions
 	errs   gqlerror.List
-	warned map[string]bool
+	// federated means that some type has Apollo's @key.
+	federated bool
 	// lists holds each type's queryT.
 	lists map[*model.Type]*ast.FieldDefinition
 	// firstSource names the file to blame for a fault of the whole schema.
@@ -129,12 +131,18 @@ func (l *loader) warnf(at *ast.Position, format string, args ...any) {
 // invalidAPI ends the warning for what Dgraph accepts and GraphQL forbids.
 const invalidAPI = "so a client's tools may refuse the API"
 
-// warnUnsupported gives one warning for each feature that is not run.
-func (l *loader) warnUnsupported(at *ast.Position, feature string) {
-	if !l.warned[feature] {
-		l.warned[feature] = true
-		l.warnf(at, "%s is not supported: an operation that needs it is refused", feature)
+// toleratef warns of what Dgraph refuses.
+func (l *loader) toleratef(at *ast.Position, format string, args ...any) {
+	l.warnf(at, format, args...)
+	l.schema.Faults = append(l.schema.Faults, l.schema.Warnings[len(l.schema.Warnings)-1])
+}
+
+// syntaxMessage leaves out the position, which is one inside a string of the schema.
+func syntaxMessage(err error) string {
+	if positioned := (*gqlerror.Error)(nil); errors.As(err, &positioned) {
+		return positioned.Message
 	}
+	return err.Error()
 }
 
 // sortedErrors drops the repeats that an inherited field gives.

@@ -32,7 +32,13 @@ func (l *loader) readSettings(source Source) {
 		case match[1] == "Secret":
 			if len(words) < 2 {
 				l.errorf(at, `write it as # Dgraph.Secret NAME "value"`)
+				continue
 			}
+			value := strings.Join(words[1:], " ")
+			if bare := strings.Trim(value, `"`); value != `"`+bare+`"` || strings.Contains(bare, `"`) {
+				l.toleratef(at, `write it as # Dgraph.Secret NAME "value", with no other quotes`)
+			}
+			l.schema.Secrets[strings.Trim(words[0], `"`)] = strings.TrimSuffix(strings.TrimPrefix(value, `"`), `"`)
 		case match[1] == "Allow-Origin":
 			if len(words) != 1 {
 				l.errorf(at, `write it as # Dgraph.Allow-Origin "https://example.com"`)

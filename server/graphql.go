@@ -80,12 +80,12 @@ func (s *Server) answer(r *http.Request, x *exchange, out []byte) (err error) {
 	if x.plan.Mutation && r.Method == http.MethodGet {
 		return refuse(http.StatusMethodNotAllowed, "a mutation cannot be sent by GET; use POST")
 	}
-	x.result = s.engine.Run(ctx, x.plan, out)
+	x.result = s.execute(ctx, r.Header, x.plan, out)
 	// A schema update through Dgraph's /admin takes away a @reverse that was added by hand.
 	if len(x.plan.Reversed) > 0 && slices.ContainsFunc(x.result.Errors, lostReverse) {
 		current.monitor.ForgetReverse()
 		if x.result = (engine.Result{}); s.plan(current, request, x) == nil {
-			x.result = s.engine.Run(ctx, x.plan, out)
+			x.result = s.execute(ctx, r.Header, x.plan, out)
 		}
 	}
 	return nil

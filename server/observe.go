@@ -21,6 +21,8 @@ type metrics struct {
 	duration          *prometheus.HistogramVec
 	dgraph            prometheus.Histogram
 	touched           prometheus.Counter
+	calls             *prometheus.CounterVec
+	callDuration      *prometheus.HistogramVec
 }
 
 func newMetrics(s *Server) *metrics {
@@ -47,13 +49,24 @@ func newMetrics(s *Server) *metrics {
 		return outOfStep
 	})
 	return &metrics{
-		registry: registry,
-		requests: with.NewCounterVec(prometheus.CounterOpts{Name: "gql2dql_requests_total", Help: "GraphQL requests answered."}, []string{"operation", "outcome"}),
-		reloads:  with.NewCounterVec(prometheus.CounterOpts{Name: "gql2dql_schema_loads_total", Help: "Attempts to load a changed schema."}, []string{"outcome"}),
-		duration: with.NewHistogramVec(prometheus.HistogramOpts{Name: "gql2dql_request_duration_seconds", Help: "Time to answer a GraphQL request.", Buckets: buckets}, []string{"operation"}),
-		dgraph:   with.NewHistogram(prometheus.HistogramOpts{Name: "gql2dql_dgraph_request_duration_seconds", Help: "Time of each request to Dgraph.", Buckets: buckets}),
-		touched:  with.NewCounter(prometheus.CounterOpts{Name: "gql2dql_dgraph_uids_touched_total", Help: "Uids that Dgraph touched for GraphQL requests."}),
+		registry:     registry,
+		requests:     with.NewCounterVec(prometheus.CounterOpts{Name: "gql2dql_requests_total", Help: "GraphQL requests answered."}, []string{"operation", "outcome"}),
+		reloads:      with.NewCounterVec(prometheus.CounterOpts{Name: "gql2dql_schema_loads_total", Help: "Attempts to load a changed schema."}, []string{"outcome"}),
+		duration:     with.NewHistogramVec(prometheus.HistogramOpts{Name: "gql2dql_request_duration_seconds", Help: "Time to answer a GraphQL request.", Buckets: buckets}, []string{"operation"}),
+		dgraph:       with.NewHistogram(prometheus.HistogramOpts{Name: "gql2dql_dgraph_request_duration_seconds", Help: "Time of each request to Dgraph.", Buckets: buckets}),
+		touched:      with.NewCounter(prometheus.CounterOpts{Name: "gql2dql_dgraph_uids_touched_total", Help: "Uids that Dgraph touched for GraphQL requests."}),
+		calls:        with.NewCounterVec(prometheus.CounterOpts{Name: "gql2dql_remote_calls_total", Help: "Calls to other services."}, []string{"kind", "outcome"}),
+		callDuration: with.NewHistogramVec(prometheus.HistogramOpts{Name: "gql2dql_remote_call_duration_seconds", Help: "Time of each call to another service.", Buckets: buckets}, []string{"kind"}),
 	}
+}
+
+func (m *metrics) observeCall(kind string, failed bool, took time.Duration) {
+	outcome := "ok"
+	if failed {
+		outcome = "error"
+	}
+	m.calls.WithLabelValues(kind, outcome).Inc()
+	m.callDuration.WithLabelValues(kind).Observe(took.Seconds())
 }
 
 func (m *metrics) handler() http.Handler {

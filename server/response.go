@@ -11,7 +11,9 @@ import (
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/server/internal/remote"
 )
 
 const (
@@ -76,18 +78,21 @@ func (s *Server) respond(w http.ResponseWriter, r *http.Request, x *exchange, er
 		h.Set("Allow", "GET, POST")
 	}
 	if err == nil && len(errs) == 0 && x.plan.CacheControl != "" {
-		s.allowCaching(h, x.plan.CacheControl)
+		s.allowCaching(h, x.plan)
 	}
 	send(w, status, body, len(body) >= minGzipBytes && quality(r.Header.Get("Accept-Encoding"), "gzip") > 0)
 	return body
 }
 
 // allowCaching keeps a shared cache from giving one caller's reply to another.
-func (s *Server) allowCaching(h http.Header, cacheControl string) {
-	h.Set("Cache-Control", cacheControl)
+func (s *Server) allowCaching(h http.Header, p *plan.Plan) {
+	h.Set("Cache-Control", p.CacheControl)
 	h.Add("Vary", "Accept, Accept-Encoding, Origin")
 	if auth := s.current.Load().model.Authorization; auth != nil {
 		h.Add("Vary", auth.Header)
+	}
+	if passed := remote.PassedHeaders(p); len(passed) > 0 {
+		h.Add("Vary", strings.Join(passed, ", "))
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/rewriter"
 	"github.com/gql2dql/gql2dql/server/internal/monitor"
 	"github.com/gql2dql/gql2dql/server/internal/tokens"
@@ -30,7 +31,10 @@ func (s *Server) setSchema(schema *gqlschema.Schema) error {
 	next.monitor = monitor.New(monitor.Config{Client: s.client, Mode: s.config.Inverse, VerifyEvery: s.config.VerifyEvery, Log: s.log}, next.model)
 	for _, strategy := range []rewriter.Strategy{rewriter.Auto, rewriter.Cascade, rewriter.Inverse} {
 		options := rewriter.Options{Strategy: strategy, Explain: s.config.Debug}
-		plan.Tune(&options, plan.Tuning{Limits: s.config.Limits, Database: next.monitor, NoIntrospection: s.config.NoIntrospection, Partial: true})
+		plan.Tune(&options, plan.Tuning{
+			Limits: s.config.Limits, Database: next.monitor, NoIntrospection: s.config.NoIntrospection, Partial: true,
+			HiddenWrites: s.config.HiddenWrites == settings.AllowHidden,
+		})
 		var err error
 		if next.rewriters[strategy], err = rewriter.New(schema, options); err != nil {
 			stop()
@@ -38,7 +42,12 @@ func (s *Server) setSchema(schema *gqlschema.Schema) error {
 		}
 	}
 	if auth := next.model.Authorization; auth != nil {
-		next.verifier = tokens.New(ctx, auth, s.log)
+		next.verifier = tokens.New(ctx, auth, s.log, s.places...)
+	} else if len(s.places) > 0 {
+		s.log.Warn("--claim has no effect, since the schema has no # Dgraph.Authorization line")
+	}
+	if next.model.HasLambdas && s.config.LambdaURL == "" {
+		s.log.Warn("the schema has @lambda or @lambdaOnMutate, and without --lambda-url the operations that need them are refused")
 	}
 	for _, warning := range schema.Warnings() {
 		s.log.Warn(warning)

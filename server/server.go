@@ -4,6 +4,7 @@
 //	        ── rewriter ─> plan     with what monitor has learnt of the database
 //	        ── engine ───> JSON     from Dgraph, in one transaction
 //	        ── shape ────> reply
+//	        ── remote ───> reply    with what other services answer
 //
 // Each stage but the rewriter is a package under internal.
 package server
@@ -16,6 +17,8 @@ import (
 	"log/slog"
 	"net/http"
 	"slices"
+	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -28,6 +31,8 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/server/internal/engine"
+	"github.com/gql2dql/gql2dql/server/internal/remote"
+	"github.com/gql2dql/gql2dql/server/internal/tokens"
 )
 
 // Options configure a [Server]. Only Addresses is required. What they leave
@@ -52,6 +57,13 @@ type Options struct {
 	AllowedOrigins []string
 	// DisableIntrospection refuses __schema and __type.
 	DisableIntrospection bool
+	// LambdaURL is the lambda server, for @lambda and @lambdaOnMutate. As in Dgraph, $ns in it stands for the Namespace.
+	LambdaURL string
+	// AllowHiddenWrites lets an update, delete or upsert reach a node that its
+	// own rule permits and the query rule hides, as Dgraph does.
+	AllowHiddenWrites bool
+	// Claims gives rules a variable from a place inside the token: "ROLES" from "/realm_access/roles".
+	Claims map[string]string
 	// Log hears of schema loads, lost Alphas and slow queries. Nil discards.
 	Log *slog.Logger
 
@@ -72,7 +84,9 @@ type Server struct {
 	routes  *http.ServeMux
 	client  *dgraph.Client
 	engine  *engine.Engine
+	remote  *remote.Client
 	metrics *metrics
+	places  []tokens.Place
 
 	current  atomic.Pointer[served]
 	noSchema atomic.Pointer[error]
@@ -96,6 +110,10 @@ func New(options Options) (*Server, error) {
 	}
 	s := &Server{config: options.settings(), log: cmp.Or(options.Log, slog.New(slog.DiscardHandler))}
 	var err error
+	s.places, err = tokens.ParsePlaces(s.config.Claims)
+	if err = errors.Join(err, s.config.Check()); err != nil {
+		return nil, err
+	}
 	if s.client, err = dgraph.Open(dgraph.Config{
 		Addresses: options.Addresses, TLS: options.TLS, AuthToken: options.AuthToken,
 		User: options.User, Password: options.Password, Namespace: options.Namespace,
@@ -106,6 +124,10 @@ func New(options Options) (*Server, error) {
 	s.life, s.end = context.WithCancel(context.Background())
 	s.engine = &engine.Engine{Client: s.client, Limits: s.config.Limits, Debug: s.config.Debug}
 	s.metrics = newMetrics(s)
+	s.remote = remote.New(remote.Config{
+		LambdaURL: s.config.LambdaURL, AtOnce: s.config.MaxRemoteCalls, ReplyBytes: s.config.Limits.ReplyBytes,
+		Timeout: s.config.Timeout, Log: s.log, Observe: s.metrics.observeCall,
+	})
 	s.persisted, _ = lru.New[string, string](maxPersisted) // fails only for a size that is not positive
 	s.routes = s.newRoutes()
 	*settings.ControlsOf(s) = settings.Controls{Drain: s.drain, Run: s.run}
@@ -139,6 +161,13 @@ func (o *Options) settings() settings.Server {
 	s.Timeout = cmp.Or(o.Timeout, s.Timeout)
 	s.Origins = slices.Concat(s.Origins, o.AllowedOrigins)
 	s.NoIntrospection = s.NoIntrospection || o.DisableIntrospection
+	s.LambdaURL = strings.ReplaceAll(cmp.Or(o.LambdaURL, s.LambdaURL), "$ns", strconv.FormatUint(o.Namespace, 10))
+	if o.AllowHiddenWrites {
+		s.HiddenWrites = settings.AllowHidden
+	}
+	if o.Claims != nil {
+		s.Claims = o.Claims
+	}
 	return s
 }
 
@@ -149,6 +178,7 @@ func (s *Server) Close() (err error) {
 		s.drain()
 		s.end()
 		s.background.Wait()
+		s.remote.Close()
 		err = s.client.Close()
 	})
 	return err
@@ -160,6 +190,6 @@ func (s *Server) drain() int64 {
 }
 
 func (s *Server) run(ctx context.Context, p *plan.Plan) ([]byte, gqlerror.List) {
-	result := s.engine.Run(ctx, p, nil)
+	result := s.execute(ctx, nil, p, nil)
 	return result.Data, result.Errors
 }

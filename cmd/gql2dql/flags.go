@@ -45,6 +45,12 @@ func strategyFlag(cmd *cobra.Command, strategy *rewriter.Strategy) {
 	choiceFlag(cmd, strategy, "strategy", "how nested filters are evaluated", rewriter.Auto, rewriter.Cascade, rewriter.Inverse)
 }
 
+func hiddenWritesFlag(cmd *cobra.Command, value *settings.HiddenWrites) {
+	*value = settings.SkipHidden
+	choiceFlag(cmd, value, "hidden-writes", "whether a write reaches a node that its own rule permits and the query rule hides; allow is as Dgraph",
+		settings.SkipHidden, settings.AllowHidden)
+}
+
 func schemaFlag(cmd *cobra.Command, paths *[]string, without string) {
 	cmd.Flags().StringArrayVar(paths, "schema", nil, "GraphQL schema `file` or folder; may repeat ("+without+")")
 	if without == "required" {
@@ -69,6 +75,7 @@ type serverFlags struct {
 	settings.Server
 	listen, logFormat, logLevel string
 	introspection               bool
+	claims                      []string
 	limits                      map[string]*int
 }
 
@@ -85,6 +92,9 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	flags.BoolVar(&s.Explorer, "explorer", isDev, "serve the explorer page at /")
 	flags.BoolVar(&s.introspection, "introspection", true, "answer __schema and __type")
 	flags.StringSliceVar(&s.Origins, "cors-origin", nil, "`origin` that may call from a browser, or *; may repeat")
+	flags.StringVar(&s.LambdaURL, "lambda-url", "", "`URL` of the lambda server, for @lambda and @lambdaOnMutate")
+	flags.StringArrayVar(&s.claims, "claim", nil, "give rules $NAME from a place in the token, as `NAME=/json/pointer`; may repeat")
+	hiddenWritesFlag(cmd, &s.HiddenWrites)
 	flags.DurationVar(&s.Timeout, "timeout", s.Timeout, "limit on the time of a request")
 	flags.DurationVar(&s.SlowQuery, "slow-query", s.SlowQuery, "log requests that take this long; 0 logs none")
 	choiceFlag(cmd, &s.logFormat, "log-format", "form of the log on standard error", "json", "text")
@@ -98,6 +108,7 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	limit(&s.MaxConnections, "max-connections", "open WebSockets")
 	limit(&s.MaxSubscriptions, "max-subscriptions", "open subscriptions")
 	limit(&s.MaxPerConnection, "max-subscriptions-per-connection", "the operations open on one WebSocket")
+	limit(&s.MaxRemoteCalls, "max-remote-calls", "the calls to other services that one request has open at once")
 	limit(&s.Limits.Tokens, "max-tokens", "an operation's tokens, and its values once fragments and variables are expanded")
 	limit(&s.Limits.Depth, "max-depth", "the depth of a selection")
 	limit(&s.Limits.FilterDepth, "max-filter-depth", "the depth of a filter")
@@ -118,6 +129,9 @@ func (s *serverFlags) logger(cmd *cobra.Command) (*slog.Logger, error) {
 	if s.Timeout <= 0 || s.VerifyEvery <= 0 {
 		return nil, errors.New("--timeout and --verify-interval must be positive")
 	}
+	if err := errors.Join(s.Check(), s.readClaims()); err != nil {
+		return nil, err
+	}
 	var level slog.Level
 	err := level.UnmarshalText([]byte(s.logLevel))
 	options := &slog.HandlerOptions{Level: level}
@@ -126,4 +140,19 @@ func (s *serverFlags) logger(cmd *cobra.Command) (*slog.Logger, error) {
 		return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options)), err
 	}
 	return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options)), err
+}
+
+func (s *serverFlags) readClaims() error {
+	s.Claims = map[string]string{}
+	for _, claim := range s.claims {
+		name, pointer, _ := strings.Cut(claim, "=")
+		if name == "" || !strings.HasPrefix(pointer, "/") {
+			return fmt.Errorf("--claim %s: write it as NAME=/json/pointer, such as ROLES=/realm_access/roles", claim)
+		}
+		if s.Claims[name] != "" {
+			return fmt.Errorf("--claim gives %s twice", name)
+		}
+		s.Claims[name] = pointer
+	}
+	return nil
 }

@@ -11,7 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/golden"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/report"
+	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/internal/data/textfile"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
@@ -28,6 +31,8 @@ func rewriteCommand() *cobra.Command {
 	options, format := rewriter.Options{Strategy: rewriter.Auto}, "text"
 	schemaFlag(cmd, &paths, "required")
 	strategyFlag(cmd, &options.Strategy)
+	var hidden settings.HiddenWrites
+	hiddenWritesFlag(cmd, &hidden)
 	choiceFlag(cmd, &format, "format", "form of the output", "text", "json")
 	cmd.Flags().StringVar(&variables, "variables", "", "the variables, as `JSON` or @file")
 	cmd.Flags().StringVar(&claims, "claims", "", "the caller's claims for @auth, as `JSON` or @file")
@@ -43,15 +48,16 @@ func rewriteCommand() *cobra.Command {
 		var variablesErr, claimsErr error
 		request.Variables, variablesErr = inlineOrFile(variables)
 		request.Claims, claimsErr = inlineOrFile(claims)
+		plan.Tune(&options, hidden.Tuning())
 		rw, err := rewriter.New(schema, options)
 		if err = errors.Join(err, queryErr, variablesErr, claimsErr); err != nil {
 			return err
 		}
-		plan, err := rw.Rewrite(request)
+		planned, err := rw.Rewrite(request)
 		if err != nil {
 			return errors.New(report.Text(err, name))
 		}
-		return printPlan(cmd.OutOrStdout(), plan, format)
+		return printPlan(cmd.OutOrStdout(), planned, format)
 	}
 	return cmd
 }
@@ -96,10 +102,14 @@ func schemaCommand() *cobra.Command {
 	var paths []string
 	schemaFlag(cmd, &paths, "required")
 	asDQL := cmd.Flags().Bool("dql", false, "print the predicates, indexes and types")
+	strict := cmd.Flags().Bool("strict", false, "fail on the warnings for which Dgraph's /admin would refuse the schema")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		schema, err := loadSchema(cmd, paths)
 		if err != nil {
 			return err
+		}
+		if faults := model.Of(schema).Faults; *strict && len(faults) > 0 {
+			return errors.New("with --strict these are errors, since Dgraph would refuse the schema:\n" + strings.Join(faults, "\n"))
 		}
 		text := schema.API
 		if *asDQL {
@@ -131,6 +141,7 @@ want.inverse.dql. Without --strategy it is checked under each that it has DQL fo
 	var runner golden.Runner
 	schemaFlag(cmd, &paths, "default: the nearest schema.graphql")
 	strategyFlag(cmd, &runner.Strategy)
+	hiddenWritesFlag(cmd, &runner.HiddenWrites)
 	cmd.Flags().BoolVar(&runner.Update, "update", false, "write what each case gives as what it wants")
 	match := cmd.Flags().String("run", "", "run only the cases whose path matches this `regexp`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {

@@ -24,7 +24,17 @@ type Schema struct {
 	HasRules       bool
 	Authorization  *Authorization
 	AllowedOrigins []string
-	Warnings       []string
+	// Secrets holds the "# Dgraph.Secret" lines.
+	Secrets map[string]string
+	// ServiceSDL is what Apollo's _service gives.
+	ServiceSDL string
+	// HasResolvers means that some type has a field that Dgraph does not answer.
+	HasResolvers bool
+	HasLambdas   bool
+
+	Warnings []string
+	// Faults are those of the warnings for which Dgraph refuses the schema.
+	Faults []string
 }
 
 // Handle lets a public type carry a Schema without exporting it.
@@ -52,6 +62,8 @@ type Type struct {
 	ID       *Field
 	Keys     []*Field // @id fields
 	Password *Field
+	// EntityKey is the field that Apollo's @key names.
+	EntityKey *Field
 
 	Rules          map[Action]*Rule
 	LambdaOnMutate map[Action]bool
@@ -133,10 +145,14 @@ type Field struct {
 	Metric     string
 	Defaults   map[Action]string
 
-	// RemoteName is the key in the reply to a custom DQL query.
+	// RemoteName is the key in the reply to a custom query.
 	RemoteName string
-	// Needs names the directive, if the field is resolved by one that is not run.
+	// Needs names the directive, if one keeps the field out of Dgraph.
 	Needs string
+	// Resolver is set for @custom(http:) and @lambda.
+	Resolver *Resolver
+	// Requires lists the fields that Apollo's gateway supplies for it.
+	Requires []string
 }
 
 // Stored reports whether the field has a predicate.
@@ -207,10 +223,10 @@ func (m Measure) Scalar() Scalar {
 
 // Root is a field of Query or Mutation.
 type Root struct {
-	Kind  RootKind
-	Type  *Type
-	DQL   string // for CustomDQL
-	Needs string // for Unsupported: the directive
+	Kind     RootKind
+	Type     *Type
+	DQL      string    // for CustomDQL
+	Resolver *Resolver // for Remote
 }
 
 // RootKind tells root fields apart.
@@ -229,7 +245,9 @@ const (
 	AddRoot
 	UpdateRoot
 	DeleteRoot
-	UnsupportedRoot
+	RemoteRoot
+	ServiceRoot
+	EntitiesRoot
 )
 
 // DistanceField is the field that similarity queries fill in.

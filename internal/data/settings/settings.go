@@ -4,6 +4,8 @@ package settings
 
 import (
 	"context"
+	"errors"
+	"net/url"
 	"time"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -26,6 +28,13 @@ type Server struct {
 	// These bound WebSockets, and the operations open on them.
 	MaxConnections, MaxSubscriptions, MaxPerConnection int
 
+	// LambdaURL may be empty. MaxRemoteCalls bounds the calls that one request has open.
+	LambdaURL      string
+	MaxRemoteCalls int
+	HiddenWrites   HiddenWrites
+	// Claims gives a rule's variable the JSON pointer to its place in a token.
+	Claims map[string]string
+
 	Debug, Explorer, NoIntrospection bool
 	// Origins may call from a browser, besides those that the schema names.
 	Origins []string
@@ -41,7 +50,16 @@ func Defaults() Server {
 		Strategy: "auto", Inverse: Verify, VerifyEvery: 5 * time.Minute,
 		Limits: plan.DefaultLimits, MaxBodyBytes: 8 << 20, MaxInFlight: 512, Timeout: time.Minute, SlowQuery: time.Second,
 		MaxConnections: 20_000, MaxSubscriptions: 100_000, MaxPerConnection: 1_000,
+		MaxRemoteCalls: 64, HiddenWrites: SkipHidden,
 	}
+}
+
+// Check refuses what a server cannot start with. It repeats no URL, which may hold a key.
+func (s *Server) Check() error {
+	if u, err := url.Parse(s.LambdaURL); s.LambdaURL != "" && (err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "") {
+		return errors.New("the lambda URL must start with http:// or https:// and a host")
+	}
+	return nil
 }
 
 // Inverse says when a @hasInverse pair may be read backwards.
@@ -53,6 +71,20 @@ const (
 	Trust  Inverse = "trust"
 	Never  Inverse = "never"
 )
+
+// HiddenWrites says whether a write reaches a node that its own rule permits and the query rule hides.
+type HiddenWrites string
+
+// The values of --hidden-writes.
+const (
+	SkipHidden  HiddenWrites = "skip"
+	AllowHidden HiddenWrites = "allow"
+)
+
+// Tuning returns the rewriter's defaults, with this choice.
+func (h HiddenWrites) Tuning() plan.Tuning {
+	return plan.Tuning{Limits: plan.DefaultLimits, HiddenWrites: h == AllowHidden}
+}
 
 // Example is an operation that the explorer offers.
 type Example struct {

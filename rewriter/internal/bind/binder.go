@@ -32,6 +32,10 @@ type binder struct {
 	// constants counts the bytes of introspection so far.
 	constants int
 
+	// remote and hiddenRoots belong to the current root field.
+	remote      remote
+	hiddenRoots []*Field
+
 	err *gqlerror.Error
 	// overLimit means that err refuses the whole request.
 	overLimit bool
@@ -49,6 +53,7 @@ func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefin
 	}
 	var fields []*Field
 	for _, m := range b.collect(typeName, op.SelectionSet) {
+		b.remote, b.hiddenRoots = remote{}, nil
 		f := b.root(typeName, roots[m[0].Name], m)
 		if b.err != nil {
 			if b.overLimit || !tuning.Partial || op.Operation == ast.Mutation {
@@ -56,9 +61,9 @@ func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefin
 			}
 			f = &Field{Out: b.out(m[0], plan.Failed)}
 			// A rule that failed to bind must fail again for the next field.
-			f.Out.Err, b.err, b.permitted = b.err, nil, nil
+			f.Out.Err, b.err, b.permitted, b.hiddenRoots = b.err, nil, nil, nil
 		}
-		fields = append(fields, f)
+		fields = append(append(fields, f), b.hiddenRoots...)
 	}
 	return fields, b.err
 }
@@ -87,7 +92,16 @@ func (b *binder) exceed(at *ast.Position, what string, limit int, flag string) {
 	b.overLimit = true
 }
 
+// collect lists what Dgraph must answer of a selection.
 func (b *binder) collect(typeName string, set ast.SelectionSet) []operation.Merged {
+	fields := b.collectAll(typeName, set)
+	if b.schema.HasResolvers && b.schema.ByName[typeName] != nil {
+		return b.withoutRemote(b.schema.ByName[typeName], fields)
+	}
+	return fields
+}
+
+func (b *binder) collectAll(typeName string, set ast.SelectionSet) []operation.Merged {
 	if b.err != nil {
 		return nil
 	}
@@ -111,7 +125,7 @@ func (b *binder) arguments(f *ast.Field) input.Value {
 }
 
 func (b *binder) countValues(v *input.Value) {
-	b.values += 1 + len(v.Scalar.Text)/256
+	b.values += 1 + (len(v.Scalar.Text)+len(v.Spelling))/256
 	for i := 0; i < len(v.Items) && b.values <= b.tuning.Limits.Tokens; i++ {
 		b.countValues(&v.Items[i])
 	}

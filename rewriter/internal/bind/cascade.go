@@ -46,6 +46,15 @@ func (b *binder) cascade(t *model.Type, m operation.Merged, inherited *cascade) 
 	return c
 }
 
+// payloadCascade reads @cascade on a mutation. Its fields are the payload's and name
+// no predicate, so as in Dgraph the list inside requires all that it selects.
+func (b *binder) payloadCascade(typeName string, m operation.Merged) *cascade {
+	if b.cascade(&model.Type{Name: typeName}, m, nil) == nil {
+		return nil
+	}
+	return &cascade{}
+}
+
 // requires returns the condition that the selected fields have values. As in
 // Dgraph, a field of a fragment is required of nodes of every type.
 func (c *cascade) requires(s Selection) filter.Node {

@@ -45,11 +45,12 @@ func (b *binder) customField(m operation.Merged) plan.Field {
 }
 
 // customSelection reads each field from the key of its name, which the DQL's aliases give.
+// As in Dgraph, that holds of a field with @custom or @lambda too.
 func (b *binder) customSelection(t *model.Type, set ast.SelectionSet) *plan.Object {
 	object := &plan.Object{Keys: []string{model.TypePred.Name}, Unordered: true}
 	for _, possible := range possibleTypes(t) {
 		variant := plan.Variant{DgraphType: possible.Dgraph}
-		for _, m := range b.collect(possible.Name, set) {
+		for _, m := range b.collectAll(possible.Name, set) {
 			variant.Fields = append(variant.Fields, b.customMember(object, possible, m))
 		}
 		object.Variants = append(object.Variants, variant)
@@ -71,8 +72,6 @@ func (b *binder) customMember(object *plan.Object, t *model.Type, m operation.Me
 	switch f := t.ByName[key]; {
 	case key == "__typename":
 		return constant(m[0], t.Name)
-	case f != nil && f.Needs != "":
-		b.failf(m[0].Position, "%s needs %s, which is not supported", f, f.Needs)
 	case len(m[0].Arguments) > 0:
 		b.failf(m[0].Position, "the arguments of %s have no effect on the result of a @custom(dql:) query; put them in the DQL", key)
 	case f != nil:

@@ -18,7 +18,9 @@ func (b *binder) root(typeName string, root *model.Root, m operation.Merged) *Fi
 	if root == nil {
 		return b.introspection(m)
 	}
-	if auth := b.schema.Authorization; auth != nil && auth.ClosedByDefault && b.claims == nil {
+	// As in Dgraph, a field that reads no data stays open, so that a lambda can log a caller in.
+	open := root.Kind == model.RemoteRoot || root.Kind == model.ServiceRoot
+	if auth := b.schema.Authorization; auth != nil && auth.ClosedByDefault && b.claims == nil && !open {
 		b.failf(m[0].Position, "a valid JWT is required but was not provided (the schema is ClosedByDefault)")
 	}
 	t := root.Type
@@ -44,8 +46,15 @@ func (b *binder) root(typeName string, root *model.Root, m operation.Merged) *Fi
 		b.custom(f, root, m)
 	case model.AddRoot, model.UpdateRoot, model.DeleteRoot:
 		f.Out.Kind, f.Write = plan.Written, b.write(root, m)
-	case model.UnsupportedRoot:
-		b.failf(m[0].Position, "%s needs %s, which is not supported", m[0].Name, root.Needs)
+	case model.RemoteRoot:
+		b.remoteRoot(f, typeName, root.Resolver, m)
+	case model.ServiceRoot:
+		b.service(f, m)
+	case model.EntitiesRoot:
+		b.entities(f, m)
+	}
+	if b.err == nil {
+		b.attachRemote(f, m)
 	}
 	return f
 }

@@ -127,7 +127,7 @@ func (c coercer) value(raw any, t *ast.Type) (Value, *pathError) {
 	case t.Elem != nil:
 		return c.list(raw, t)
 	case t.NamedType == "_Any":
-		return Value{Kind: Object, At: c.at}, nil
+		return Value{Kind: Scalar, Spelling: string(marshal(raw)), At: c.at}, nil
 	}
 	def := c.api.Types[t.NamedType]
 	if object, isObject := raw.(map[string]any); isObject && def.Kind == ast.InputObject {
@@ -138,7 +138,7 @@ func (c coercer) value(raw any, t *ast.Type) (Value, *pathError) {
 	if err != nil {
 		return Value{}, &pathError{cause: err}
 	}
-	return Value{Kind: Scalar, Scalar: value, At: c.at}, nil
+	return scalarValue(value, form, text, c.at), nil
 }
 
 // form returns the literal that a JSON value stands for.

@@ -62,13 +62,13 @@ func Literal(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Value,
 		return objectLiteral(api, v, def, vars)
 	}
 	if def.Name == "_Any" {
-		return Value{Kind: Object, At: v.Position}, nil
+		return untyped(v, vars), nil
 	}
 	value, err := leaf(def, v.Kind, v.Raw)
 	if err != nil {
 		return Value{}, gqlerror.ErrorPosf(v.Position, "%v", err)
 	}
-	return Value{Kind: Scalar, Scalar: value, At: v.Position}, nil
+	return scalarValue(value, v.Kind, v.Raw, v.Position), nil
 }
 
 func listLiteral(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Value, *gqlerror.Error) {

@@ -27,8 +27,10 @@ type Value struct {
 	Written bool   // a Null that stands in the operation's text, and not in its variables
 	Name    string // the key, inside an object
 	Scalar  scalar.Value
-	Items   []Value // a list's entries, or an object's fields
-	At      *ast.Position
+	// Spelling is the JSON of a time or an _Any as it was given, if Scalar does not keep it.
+	Spelling string
+	Items    []Value // a list's entries, or an object's fields
+	At       *ast.Position
 }
 
 // Given reports whether the value is there and not null.

@@ -14,7 +14,9 @@ import (
 
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/schemafile"
 	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/report"
+	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -23,8 +25,9 @@ type Runner struct {
 	// Schema serves the cases that hold none. If it is nil, each uses the nearest schema.graphql at or above its folder.
 	Schema *gqlschema.Schema
 	// Strategy is the one to check. If it is empty, a case is checked under each that it has DQL for.
-	Strategy rewriter.Strategy
-	Update   bool
+	Strategy     rewriter.Strategy
+	HiddenWrites settings.HiddenWrites
+	Update       bool
 	// Match picks cases by their path. It may be nil.
 	Match *regexp.Regexp
 	Out   io.Writer
@@ -84,7 +87,9 @@ func (r *Runner) runFile(path string) (updated bool, err error) {
 	}
 	var failures []error
 	for _, strategy := range strategies {
-		rw, err := rewriter.New(schema, rewriter.Options{Strategy: strategy})
+		options := rewriter.Options{Strategy: strategy}
+		plan.Tune(&options, r.HiddenWrites.Tuning())
+		rw, err := rewriter.New(schema, options)
 		if err != nil {
 			return false, err
 		}
@@ -102,11 +107,11 @@ func (r *Runner) runFile(path string) (updated bool, err error) {
 
 // outcome returns what the case gives, and the section that should hold it.
 func (c *Case) outcome(rw *rewriter.Rewriter, strategy rewriter.Strategy) (section, text string) {
-	plan, err := rw.Rewrite(c.Request())
+	planned, err := rw.Rewrite(c.Request())
 	if err != nil {
 		return errorSection, report.Text(err, querySection) + "\n"
 	}
-	return dqlSections[strategy], plan.String()
+	return dqlSections[strategy], planned.String()
 }
 
 // compare wants DQL whole, and an error to hold the text that is expected.

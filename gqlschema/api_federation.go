@@ -1,0 +1,111 @@
+package gqlschema
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/formatter"
+
+	"github.com/gql2dql/gql2dql/internal/data/model"
+)
+
+// federationQueries adds the fields that Apollo's gateway asks a subgraph for.
+func (g *generator) federationQueries() {
+	if !g.federated {
+		return
+	}
+	add := func(kind model.RootKind, f *ast.FieldDefinition) {
+		g.api.Query.Fields = append(g.api.Query.Fields, f)
+		g.schema.Queries[f.Name] = &model.Root{Kind: kind}
+	}
+	add(model.ServiceRoot, field("_service", "_Service!"))
+	entity := &ast.Definition{Kind: ast.Union, Name: "_Entity"}
+	for _, t := range g.stored {
+		if t.Kind == ast.Object && slices.ContainsFunc(append([]*model.Type{t}, t.Interfaces...), func(by *model.Type) bool { return by.EntityKey != nil }) {
+			entity.Types = append(entity.Types, t.Name)
+			g.api.AddPossibleType(entity.Name, g.api.Types[t.Name])
+			g.api.AddImplements(t.Name, entity)
+		}
+	}
+	if len(entity.Types) > 0 {
+		g.api.AddTypes(entity)
+		add(model.EntitiesRoot, field("_entities", "[_Entity]!", arg("representations", "[_Any!]!")))
+	}
+}
+
+// describeService writes the SDL that _service gives: the API with Apollo's
+// directives, and without what the gateway adds itself or cannot use.
+func (l *loader) describeService() {
+	if !l.federated || len(l.errs) > 0 {
+		return
+	}
+	api, doc := l.schema.API, &ast.SchemaDocument{}
+	used := map[string]bool{}
+	var visit func(name string)
+	visit = func(name string) {
+		if used[name] || api.Types[name] == nil {
+			return
+		}
+		used[name] = true
+		for _, f := range api.Types[name].Fields {
+			if !forGateway(name, f) {
+				continue
+			}
+			visit(f.Type.Name())
+			for _, arg := range f.Arguments {
+				visit(arg.Type.Name())
+			}
+		}
+	}
+	for _, name := range slices.Concat([]string{"Query", "Mutation", "Subscription"}, slices.Collect(maps.Keys(l.defs))) {
+		visit(name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(used)) {
+		if def := l.subgraphDefinition(api.Types[name]); !def.BuiltIn && (def.Kind != ast.Object || len(def.Fields) > 0) {
+			doc.Definitions = append(doc.Definitions, def)
+		}
+	}
+	var b strings.Builder
+	formatter.NewFormatter(&b, formatter.WithIndent("  ")).FormatSchemaDocument(doc)
+	l.schema.ServiceSDL = b.String()
+}
+
+func forGateway(typeName string, f *ast.FieldDefinition) bool {
+	return typeName != "Query" || f.Name != "_service" && f.Name != "_entities" && !strings.HasPrefix(f.Name, "__")
+}
+
+func (l *loader) subgraphDefinition(def *ast.Definition) *ast.Definition {
+	out, t := *def, l.schema.ByName[def.Name]
+	out.Fields = nil
+	if t != nil {
+		out.Directives = withApollo(nil, l.defs[t.Name].Directives)
+	}
+	for _, f := range def.Fields {
+		if !forGateway(def.Name, f) {
+			continue
+		}
+		shown := *f
+		if t != nil && t.ByName[f.Name] != nil {
+			shown.Directives = withApollo(f.Directives, t.ByName[f.Name].Def.Directives)
+		}
+		out.Fields = append(out.Fields, &shown)
+	}
+	return &out
+}
+
+// withApollo adds those of the written directives that are Apollo's.
+func withApollo(shown, written ast.DirectiveList) ast.DirectiveList {
+	for _, d := range written {
+		if federation().Directives.ForName(d.Name) == nil || shown.ForName(d.Name) != nil {
+			continue
+		}
+		copied := &ast.Directive{Name: d.Name}
+		if fields := argument(d, "fields"); fields != nil { // it may be written without quotes
+			copied.Arguments = ast.ArgumentList{{Name: "fields", Value: &ast.Value{Kind: ast.StringValue, Raw: fields.Raw}}}
+		}
+		shown = append(slices.Clip(shown), copied)
+	}
+	return shown
+}

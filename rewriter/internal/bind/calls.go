@@ -1,0 +1,120 @@
+package bind
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
+	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
+)
+
+// reader binds the selection on a service's answer. As in Dgraph, all of it
+// comes from that answer, even fields that are stored or have a call of their own.
+type reader struct {
+	*binder
+	name    string
+	graphQL bool
+}
+
+func (b *binder) call(name string, resolver *model.Resolver, m operation.Merged) *plan.Call {
+	call := &plan.Call{Name: name, Resolver: resolver}
+	if resolver.Fault != "" {
+		b.failf(m[0].Position, "%s is refused for a fault in the schema: %s", name, resolver.Fault)
+		return call
+	}
+	var selection string
+	call.Result, selection = reader{b, name, resolver.GraphQL != nil}.read(m)
+	if resolver.GraphQL != nil {
+		call.Operation = resolver.GraphQL.Head + selection + "}"
+	}
+	return call
+}
+
+// read returns how to read a field, and the selection that asks a GraphQL service for it.
+func (r reader) read(m operation.Merged) (plan.Reading, string) {
+	if d := m.Directive("cascade"); d != nil {
+		r.failf(d.Position, "@cascade has no effect on the result of %s, which another service gives", r.name)
+	}
+	leaf := r.out(m[0], plan.Leaf)
+	out := plan.Reading{Name: m[0].Alias, Key: m[0].Name, Type: leaf.Type, At: leaf.At, Enum: leaf.Enum}
+	if len(m[0].SelectionSet) == 0 {
+		return out, ""
+	}
+	t := r.schema.ByName[out.Type.Name()]
+	if t == nil { // a geometry, or a generated type
+		t = &model.Type{Name: out.Type.Name()}
+	}
+	var asked [][]string
+	keys := map[string]string{}
+	for _, possible := range possibleTypes(t) {
+		c, lines := r.members(possible, m.Selections(), keys)
+		out.Cases, asked = append(out.Cases, c), append(asked, lines)
+	}
+	last := len(out.Cases) - 1
+	lines, typeless := asked[last], &out.Cases[last]
+	for i, c := range out.Cases[:last] {
+		for _, f := range c.Fields {
+			if !slices.ContainsFunc(typeless.Fields, func(have plan.Reading) bool { return have.Name == f.Name }) {
+				typeless.Fields = append(typeless.Fields, f)
+			}
+		}
+		if own := slices.DeleteFunc(asked[i], func(line string) bool { return slices.Contains(asked[last], line) }); len(own) > 0 {
+			lines = append(lines, "... on "+c.Typename+block(own))
+		}
+	}
+	if len(lines) > len(asked[last]) && !slices.Contains(lines, "__typename") || len(lines) == 0 {
+		lines = append(lines, "__typename")
+	}
+	return out, block(lines)
+}
+
+func block(lines []string) string { return "{\n" + strings.Join(lines, "\n") + "\n}" }
+
+// members binds the selection on one type. Keys holds the field, with its arguments, that each key of the request has.
+func (r reader) members(t *model.Type, set ast.SelectionSet, keys map[string]string) (c plan.Case, lines []string) {
+	c = plan.Case{Typename: t.Name, DgraphType: t.Dgraph}
+	for _, m := range r.collectAll(t.Name, set) {
+		if m[0].Name == "__typename" {
+			c.Fields, lines = append(c.Fields, plan.Reading{Name: m[0].Alias, Typename: t.Name}), append(lines, "__typename")
+			continue
+		}
+		field, selection := r.read(m)
+		if f := t.ByName[field.Key]; f != nil {
+			field.Key = f.RemoteName
+		}
+		asked := field.Key + r.argumentsText(m[0])
+		// The service sees no alias, unless one field is asked for in two ways.
+		label := ""
+		for r.graphQL && keys[field.Key] != "" && keys[field.Key] != asked {
+			field.Key += "_"
+			label = field.Key + ": "
+		}
+		keys[field.Key] = asked
+		c.Fields, lines = append(c.Fields, field), append(lines, label+asked+selection)
+	}
+	return c, lines
+}
+
+func (r reader) argumentsText(f *ast.Field) string {
+	if len(f.Arguments) == 0 {
+		return ""
+	}
+	if !r.graphQL {
+		r.failf(f.Position, "the arguments of %s have no effect on the result of %s, which another service gives", f.Name, r.name)
+	}
+	var texts []string
+	args := r.arguments(f)
+	for _, written := range f.Arguments {
+		if v := args.Get(written.Name); v.Kind >= input.Null {
+			texts = append(texts, v.Name+": "+v.GraphQL())
+		}
+	}
+	if len(texts) == 0 {
+		return ""
+	}
+	return "(" + strings.Join(texts, ", ") + ")"
+}

@@ -1,0 +1,98 @@
+package input
+
+import (
+	"bytes"
+	"encoding/json"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
+)
+
+// JSON returns the value for another service. An object leaves out its variables that were not given.
+func (v Value) JSON() json.RawMessage { return v.append(nil, false) }
+
+// GraphQL returns the value as a literal.
+func (v Value) GraphQL() string { return string(v.append(nil, true)) }
+
+func (v Value) append(out []byte, literal bool) []byte {
+	switch v.Kind {
+	case Scalar:
+		return v.appendScalar(out, literal)
+	case List:
+		out = append(out, '[')
+		for _, item := range v.Items {
+			out = append(item.append(out, literal), ',')
+		}
+		return append(bytes.TrimSuffix(out, []byte(",")), ']')
+	case Object:
+		out = append(out, '{')
+		for _, item := range v.Items {
+			if item.Kind < Null {
+				continue
+			}
+			if literal {
+				out = append(out, item.Name...)
+			} else {
+				out = append(out, marshal(item.Name)...)
+			}
+			out = append(item.append(append(out, ':'), literal), ',')
+		}
+		return append(bytes.TrimSuffix(out, []byte(",")), '}')
+	}
+	return append(out, "null"...)
+}
+
+func (v Value) appendScalar(out []byte, literal bool) []byte {
+	switch s := v.Scalar; {
+	case v.Spelling != "":
+		return append(out, v.Spelling...)
+	case s.Kind == model.Float:
+		return append(out, marshal(s.Float)...)
+	case s.Quoted() && (s.Kind != model.Enum || !literal):
+		return append(out, marshal(s.Text)...) // GraphQL's strings have JSON's escapes
+	default:
+		return append(out, s.String()...)
+	}
+}
+
+func marshal(value any) []byte {
+	text, _ := json.Marshal(value) // it is a string, a finite number, or decoded JSON
+	return text
+}
+
+// scalarValue keeps the spelling of a time, which another service may count on.
+func scalarValue(s scalar.Value, form ast.ValueKind, text string, at *ast.Position) Value {
+	v := Value{Kind: Scalar, Scalar: s, At: at}
+	switch {
+	case s.Kind == model.DateTime && form == ast.IntValue:
+		v.Spelling = text
+	case s.Kind == model.DateTime && text != s.Text:
+		v.Spelling = string(marshal(text))
+	}
+	return v
+}
+
+// untyped reads an _Any, which is kept as JSON.
+func untyped(v *ast.Value, vars Variables) Value {
+	out := Value{Kind: Scalar, Spelling: v.Raw, At: v.Position}
+	switch v.Kind {
+	case ast.Variable:
+		if out = (Value{}); vars[v.Raw] != nil {
+			out = *vars[v.Raw]
+		}
+	case ast.StringValue, ast.BlockValue, ast.EnumValue:
+		out.Spelling = string(marshal(v.Raw))
+	case ast.ListValue:
+		out.Kind = List
+	case ast.ObjectValue:
+		out.Kind = Object
+	}
+	for _, child := range v.Children {
+		item := untyped(child.Value, vars)
+		item.Name = child.Name
+		out.Items = append(out.Items, item)
+	}
+	return out
+}

@@ -1,0 +1,186 @@
+// Package remote finishes a reply with what other services answer: @custom(http:)
+// and @lambda fields, and @lambdaOnMutate's events. It also puts Apollo's
+// entities in order. The plan says what to call; see [plan.Remote].
+package remote
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"net/url"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+)
+
+// Config configures a [Client].
+type Config struct {
+	// LambdaURL may be empty.
+	LambdaURL string
+	// AtOnce bounds the calls that one request has open.
+	AtOnce     int
+	ReplyBytes int
+	// Timeout bounds the delivery of an event.
+	Timeout time.Duration
+	Log     *slog.Logger
+	// Observe hears of each call. Kind is "http", "lambda" or "webhook".
+	Observe func(kind string, failed bool, took time.Duration)
+}
+
+// Client is safe for concurrent use.
+type Client struct {
+	Config
+	transport *http.Transport
+
+	// pending has an entry for each event on its way.
+	pending    chan struct{}
+	deliveries sync.WaitGroup
+	life       context.Context
+	end        context.CancelFunc
+	// closing orders the start of a delivery and the wait for all of them.
+	closing sync.RWMutex
+	closed  bool
+}
+
+// New returns a Client. Close it after use.
+func New(config Config) *Client {
+	c := &Client{Config: config, pending: make(chan struct{}, maxPendingEvents), transport: &http.Transport{
+		Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true, MaxResponseHeaderBytes: 1 << 20,
+		MaxIdleConns: 1024, MaxIdleConnsPerHost: 256, IdleConnTimeout: time.Minute,
+	}}
+	c.life, c.end = context.WithCancel(context.Background())
+	return c
+}
+
+type (
+	callerKey struct{}
+	clientKey struct{}
+)
+
+// For returns the context of one request. Its calls forward those of the caller's headers that the schema names.
+func (c *Client) For(ctx context.Context, caller http.Header) context.Context {
+	return context.WithValue(context.WithValue(ctx, clientKey{}, c), callerKey{}, caller)
+}
+
+// ClientOf returns the Client whose [Client.For] made ctx.
+func ClientOf(ctx context.Context) *Client {
+	c, _ := ctx.Value(clientKey{}).(*Client)
+	return c
+}
+
+func caller(ctx context.Context) http.Header {
+	header, _ := ctx.Value(callerKey{}).(http.Header)
+	return header
+}
+
+// Check refuses a root field that needs a lambda server, if there is none.
+func (c *Client) Check(r *plan.Remote) error {
+	if c.LambdaURL != "" || r == nil {
+		return nil
+	}
+	const cure = "so the server needs --lambda-url"
+	if r.Webhook != nil {
+		return fmt.Errorf("%s has @lambdaOnMutate, %s", r.Webhook.Type, cure)
+	}
+	for _, call := range r.All() {
+		if call.Resolver.Lambda {
+			return fmt.Errorf("%s has @lambda, %s", call.Name, cure)
+		}
+	}
+	return nil
+}
+
+// request is one call, ready to send.
+type request struct {
+	method, url string
+	body        []byte
+	// private headers go only to the url's own origin.
+	private http.Header
+	// pinned follows no redirect to another origin, since the body holds the caller's token.
+	pinned bool
+}
+
+const maxRedirects = 10
+
+var errTooLarge = errors.New("too large")
+
+// send returns a reply's status and body, whose bytes it takes from budget.
+func (c *Client) send(ctx context.Context, r request, budget *atomic.Int64) (int, []byte, error) {
+	out, err := http.NewRequestWithContext(ctx, r.method, r.url, bytes.NewReader(r.body))
+	if err != nil {
+		return 0, nil, withoutURL(ctx, err)
+	}
+	out.Header.Set("Content-Type", "application/json")
+	for name, values := range r.private {
+		out.Header[name] = values
+	}
+	response, err := (&http.Client{Transport: c.transport, CheckRedirect: r.redirect}).Do(out)
+	if err != nil {
+		return 0, nil, withoutURL(ctx, err)
+	}
+	defer response.Body.Close()
+	body, err := io.ReadAll(metered{response.Body, budget})
+	if errors.Is(err, errTooLarge) {
+		return 0, nil, c.tooLarge()
+	}
+	return response.StatusCode, body, withoutURL(ctx, err)
+}
+
+func (c *Client) tooLarge() error {
+	return plan.Exceeded("the size of the services' replies", c.ReplyBytes, "max-reply-bytes")
+}
+
+func (r request) redirect(next *http.Request, via []*http.Request) error {
+	if len(via) >= maxRedirects {
+		return fmt.Errorf("it redirects %d times", maxRedirects)
+	}
+	next.Header.Del("Referer") // a URL may hold a key
+	foreign := func(hop *http.Request) bool {
+		return hop.URL.Scheme != via[0].URL.Scheme || hop.URL.Host != via[0].URL.Host
+	}
+	if !foreign(next) && !slices.ContainsFunc(via, foreign) {
+		return nil
+	}
+	if r.pinned {
+		return errors.New("it redirects to another host")
+	}
+	for name := range r.private {
+		next.Header.Del(name)
+	}
+	next.Header.Del("Authorization") // from a login in the URL
+	return nil
+}
+
+// withoutURL keeps a URL, which may hold a key, out of an error.
+func withoutURL(ctx context.Context, err error) error {
+	if err == nil {
+		return nil
+	}
+	if located := (*url.Error)(nil); errors.As(err, &located) {
+		err = located.Err
+	}
+	return cmp.Or(context.Cause(ctx), err)
+}
+
+type metered struct {
+	io.Reader
+	budget *atomic.Int64
+}
+
+func (m metered) Read(p []byte) (int, error) {
+	n, err := m.Reader.Read(p)
+	if m.budget.Add(-int64(n)) < 0 {
+		return 0, errTooLarge
+	}
+	return n, err
+}
+
+func succeeded(status int) bool { return status/100 == 2 }
