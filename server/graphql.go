@@ -74,16 +74,15 @@ func (s *Server) answer(r *http.Request, x *exchange, out []byte) (err error) {
 			return unauthenticated{err}
 		}
 	}
-	if err = s.plan(current, request, x); err != nil {
+	outdated, err := s.planLive(ctx, current, request, x)
+	if err != nil {
 		return err
 	}
 	if x.plan.Mutation && r.Method == http.MethodGet {
 		return refuse(http.StatusMethodNotAllowed, "a mutation cannot be sent by GET; use POST")
 	}
 	x.result = s.execute(ctx, r.Header, x.plan, out)
-	// A schema update through Dgraph's /admin takes away a @reverse that was added by hand.
-	if len(x.plan.Reversed) > 0 && slices.ContainsFunc(x.result.Errors, lostReverse) {
-		current.monitor.ForgetReverse()
+	if outdated() {
 		if x.result = (engine.Result{}); s.plan(current, request, x) == nil {
 			x.result = s.execute(ctx, r.Header, x.plan, out)
 		}
@@ -104,11 +103,6 @@ func (s *Server) plan(current *served, request rewriter.Request, x *exchange) er
 		x.plan = plan.Of(planned)
 	}
 	return err
-}
-
-func lostReverse(err *gqlerror.Error) bool {
-	var refusal *dgraph.Refusal
-	return errors.As(err, &refusal) && strings.Contains(refusal.Message, "reverse edge")
 }
 
 type unauthenticated struct{ error }
@@ -145,4 +139,9 @@ func (s *Server) allowOrigin(w http.ResponseWriter, r *http.Request) {
 		h.Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
 		h.Set("Access-Control-Max-Age", "600")
 	}
+}
+
+func lostReverse(err *gqlerror.Error) bool {
+	var refusal *dgraph.Refusal
+	return errors.As(err, &refusal) && strings.Contains(refusal.Message, "reverse edge")
 }

@@ -130,9 +130,5 @@ func (b *binder) oneOfKeys(f *model.Field, keys []scalar.Value) filter.Node {
 		}
 		return filter.OneOf(uids)
 	}
-	values := make([]dql.Value, len(keys))
-	for i, key := range keys {
-		values[i] = key.DQL()
-	}
-	return &filter.Compare{Field: f, Func: dql.In(f.Pred, values), Values: len(values), Indexed: true, Identifies: len(values) == 1}
+	return filter.Compares(b.tuning.Live(f), scalar.Test{Op: dql.Eq, Values: keys})
 }

@@ -1,7 +1,6 @@
 package bind
 
 import (
-	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
@@ -82,8 +81,7 @@ func (b *binder) identity(t *model.Type, args input.Value) filter.Node {
 		case f == t.ID:
 			terms = append(terms, filter.OneOf([]uint64{b.uid(arg)}))
 		default:
-			equal := dql.Compare(dql.Eq, f.Pred, arg.Scalar.DQL())
-			terms = append(terms, &filter.Compare{Field: f, Func: equal, Values: 1, Indexed: true, Identifies: true})
+			terms = append(terms, b.keyIs(f, arg.Scalar))
 		}
 	}
 	if len(terms) == 0 {
