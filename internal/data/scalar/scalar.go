@@ -35,7 +35,7 @@ func OfTime(t time.Time) Value {
 }
 
 // The spellings of a DateTime that Dgraph takes. Without an offset it is UTC.
-var timeLayouts = []string{time.RFC3339Nano, "2006-01-02T15:04:05", "2006-01-02", "2006-01", "2006"}
+var timeLayouts = []string{time.RFC3339Nano, "2006-01-02T15:04:05", "2006-01-02 15:04:05 -0700 MST", "2006-01-02", "2006-01", "2006"}
 
 // Parse reads unquoted text as a scalar of the given kind.
 func Parse(kind model.Scalar, text string) (Value, error) {
