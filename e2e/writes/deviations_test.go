@@ -40,9 +40,10 @@ func differ(t *testing.T, sdl string, author claims, script string, deviations [
 }
 
 func TestDeviationsInMutations(t *testing.T) {
-	differ(t, office, nil, staff, []deviation{
+	const more = `addPerson(input: [{k: "ed", age: 9, bio: "tall"}]) { numUids } addSite(input: [{k: "s", name: "port", nameFr: "havre"}]) { numUids }`
+	differ(t, office, nil, staff+more, []deviation{
 		{"an unset operand", step{text: `mutation($age: Int) { deletePerson(filter: {age: {lt: $age}}) { numUids } }`},
-			`"numUids":4`, "refusing to write: age.lt"},
+			`"numUids":5`, "refusing to write: age.lt"},
 		{"an unset eq", step{text: `mutation($age: Int) { deletePerson(filter: {age: {eq: $age}}) { numUids } }`},
 			`"numUids":1`, "refusing to write: age.eq"},
 		{"a link moves to a new node", step{text: `updateDesk(input: {filter: {k: {eq: "d1"}}, set: {user: {k: "new"}}}) { numUids }`},
@@ -56,7 +57,13 @@ func TestDeviationsInMutations(t *testing.T) {
 		{"a new node of an interface", step{text: `updatePerson(input: {filter: {k: {eq: "ada"}}, set: {devices: [{k: "none"}]}}) { numUids }`},
 			`+none dgraph.type ["Device"]`, "an interface cannot be created"},
 		{"null for a list", step{text: `updatePerson(input: {filter: {k: {eq: "ada"}}, set: {tags: ["t"], marks: null}, remove: {tags: null}}) { person { tags } }`},
-			"unsupported type for list", `"tags":[]`},
+			"unsupported type for list", `"tags":["t"]`},
+		{"null in remove beside set", step{text: `updatePerson(input: {filter: {k: {eq: "ada"}}, set: {age: 5}, remove: {age: null}}) { person { age } }`},
+			`"age":null`, `"age":5`},
+		{"removing an empty string", step{text: `updatePerson(input: {filter: {k: {eq: "ed"}}, remove: {bio: ""}}) { person { bio } }`},
+			`"bio":null`, `"bio":"tall"`},
+		{"removing the text without a language", step{text: `updateSite(input: {filter: {}, remove: {name: null}}) { site { nameFr } }`},
+			`"nameFr":null`, `"nameFr":"havre"`},
 		{"removing false", step{text: `updatePerson(input: {filter: {k: {eq: "ada"}}, remove: {active: false}}) { person { active } }`},
 			"-ada Person.active true", `"active":true`},
 		{"null for a required default", step{text: `addNote(input: [{k: "n4", state: null}]) { numUids }`},

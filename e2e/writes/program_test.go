@@ -33,7 +33,7 @@ func TestPreviewIsWhatRuns(t *testing.T) {
 		return gql2dql.Run(t, 0, append([]string{"rewrite", "--schema", "schema.graphql"}, args...))
 	}
 	harness.Contains(t, rewrite("delete.graphql", "--claims", `{"USER": "ada"}`), "rules let no node through")
-	harness.Contains(t, rewrite("delete.graphql", "--claims", `{"ROLE": "admin"}`), "NOT", "Doc.open", "<0xf001> * * .")
+	harness.Contains(t, rewrite("delete.graphql", "--claims", `{"ROLE": "admin"}`), "NOT", "Doc.open", "<0xf001> <dgraph.type> * .")
 
 	var preview struct{ Steps []rewriter.Step }
 	harness.Must(t, json.Unmarshal([]byte(rewrite("update.graphql", "--claims", `{"USER": "ada"}`, "--strategy", "cascade", "--format", "json")), &preview))

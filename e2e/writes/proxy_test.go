@@ -22,8 +22,15 @@ type proxy struct {
 	onCommit func(n int64, end func(abort bool) error) error
 }
 
+// Query splits a mutation that carries its commit into the two.
 func (p *proxy) Query(ctx context.Context, request *api.Request) (*api.Response, error) {
-	return p.alpha.Query(ctx, request)
+	commits := request.CommitNow
+	request.CommitNow = false
+	response, err := p.alpha.Query(ctx, request)
+	if err == nil && commits {
+		_, err = p.CommitOrAbort(ctx, response.Txn)
+	}
+	return response, err
 }
 
 func (p *proxy) CommitOrAbort(ctx context.Context, txn *api.TxnContext) (*api.TxnContext, error) {

@@ -27,10 +27,16 @@ func TestFieldsRunInOrderAndStopAtAFailure(t *testing.T) {
 	expect(t, db.BuiltIn, `{ queryTeam { k } queryPerson { k } }`, `{"queryTeam": [{"k": "blue"}], "queryPerson": []}`)
 }
 
-func TestFailureAfterTheFirstWriteLeavesNothing(t *testing.T) {
+func TestWriteThatDgraphRefusesLeavesNothing(t *testing.T) {
 	e := setUp(t, office, nil, `addLogin(input: [{k: "ada", password: "long enough"}]) { numUids }`)
-	// The set has been sent by the time that Dgraph refuses the remove's short password.
-	refused(t, e, `updateLogin(input: {filter: {}, set: {visits: 1}, remove: {password: "tiny"}}) { numUids }`, "Dgraph refused")
+	const update = `updateLogin(input: {filter: {}, set: {visits: 1, password: "tiny"}}) `
+	// The first carries its commit, and its outcome is known all the same.
+	for _, text := range []string{update + `{ numUids }`, update + `{ login { k } }`} {
+		refused(t, e, text, "Dgraph refused")
+		if message := e.Ask(t, operation(text)).Messages(); strings.Contains(message, "unknown") {
+			t.Errorf("%s: %s", text, message)
+		}
+	}
 }
 
 func TestPayloadThatCannotBeRead(t *testing.T) {
@@ -43,14 +49,24 @@ func TestPayloadThatCannotBeRead(t *testing.T) {
 }
 
 func TestCommitOfUnknownOutcomeIsNotRetried(t *testing.T) {
-	for name, arrives := range map[string]bool{"the answer is lost": true, "the commit is lost": false} {
-		t.Run(name, func(t *testing.T) {
+	for _, c := range []struct {
+		name, selection string
+		arrives         bool
+		code            codes.Code
+	}{
+		{"the answer is lost", "numUids", true, codes.Unavailable},
+		{"the commit is lost", "numUids", false, codes.Unavailable},
+		{"the answer to a commit on its own is lost", "note { k }", true, codes.Unavailable},
+		{"an error without a code follows the commit", "numUids", true, codes.Unknown},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			arrives := c.arrives
 			reset(t, office)
 			p := &proxy{onCommit: func(_ int64, end func(bool) error) error {
 				_ = end(!arrives) // what is stored shows how it went
-				return status.Error(codes.Unavailable, "the connection was lost")
+				return status.Error(c.code, "the connection was lost")
 			}}
-			reply := p.serve(t, office).Ask(t, `mutation { addNote(input: [{k: "n"}]) { numUids } addTeam(input: [{k: "red"}]) { numUids } }`)
+			reply := p.serve(t, office).Ask(t, `mutation { addNote(input: [{k: "n"}]) { `+c.selection+` } addTeam(input: [{k: "red"}]) { numUids } }`)
 			harness.Contains(t, reply.Messages(), "the outcome is unknown", "addTeam was not executed")
 			if code := reply.Errors[0].Extensions.Code; code != "OUTCOME_UNKNOWN" || p.commits.Load() != 1 || string(reply.Data) != `{"addNote":null}` {
 				t.Errorf("%s with the code %q, after %d commits", reply.Data, code, p.commits.Load())
@@ -81,6 +97,9 @@ func TestOverlappingWritesTakeTurns(t *testing.T) {
 	set := func(k, patch string) string {
 		return `updatePerson(input: {filter: {k: {eq: "` + k + `"}}, set: {` + patch + `}})`
 	}
+	replace := func(k, field, with string) string {
+		return `updatePerson(input: {filter: {k: {eq: "` + k + `"}}, set: {` + field + `: ` + with + `}, remove: {` + field + `: null}})`
+	}
 	const deleteAda = `deletePerson(filter: {k: {eq: "ada"}})`
 	for name, pair := range map[string][2]string{
 		"one key":                  {`addPerson(input: [{k: "ed", age: 1}])`, `addNote(input: [{k: "n4", writer: {k: "ed", age: 2}}])`},
@@ -90,33 +109,48 @@ func TestOverlappingWritesTakeTurns(t *testing.T) {
 		"a link to a deleted node": {deleteAda, `addNote(input: [{k: "n4", writer: {id: #ada}}])`},
 		"a link of many to many":   {`deleteTeam(filter: {})`, set("bo", `teams: [{k: "red"}]`)},
 		"a list on a deleted node": {deleteAda, set("ada", `tags: ["late"]`)},
+		"two lists replaced":       {replace("bo", "tags", `["a"]`), replace("bo", "tags", `["b"]`)},
+		"two edges replaced":       {replace("cal", "teams", `[{k: "red"}]`), replace("cal", "teams", `[{k: "blue"}]`)},
+		"a list emptied and grown": {replace("bo", "tags", `[]`), set("bo", `tags: ["b"]`)},
 		"a deleted node's value":   {`deleteDesk(filter: {})`, `updateDesk(input: {filter: {}, set: {floor: 9}})`},
 	} {
 		t.Run(name, func(t *testing.T) {
-			for i, slow := range pair {
-				e := setUp(t, office, nil, staff)
-				g := stored(t)
-				text := func(field string) string { return g.fill(operation(field + " { numUids }")) }
-				e.Data(t, text(pair[1-i]))
-				wantReply, want := e.Ask(t, text(slow)), stored(t)
-
-				e = setUp(t, office, nil, staff)
-				g = stored(t)
-				p := &proxy{onCommit: func(n int64, end func(bool) error) error {
-					if n == 1 {
-						if _, err := e.Send("/graphql", "application/json", harness.Body(text(pair[1-i]))); err != nil {
-							return err
-						}
-					}
-					return end(false)
-				}}
-				reply, got := p.serve(t, office).Ask(t, text(slow)), stored(t)
-				if extra := changes(want.facts, got.facts); extra != "" || got.faults() != nil || string(reply.Data) != string(wantReply.Data) {
-					t.Errorf("%s, overtaken by %s\n got %s %s\nwant %s\nthe graphs differ by %s\nfaults: %q", slow, pair[1-i], reply.Data, reply.Messages(), wantReply.Data, extra, got.faults())
-				}
-			}
+			takeTurns(t, office, pair, func() harness.Endpoint { return setUp(t, office, nil, staff) })
 		})
 	}
+}
+
+// takeTurns has each of two writes overtake the other, on the graph that start makes.
+func takeTurns(t *testing.T, sdl string, pair [2]string, start func() harness.Endpoint) {
+	t.Helper()
+	for i, slow := range pair {
+		e := start()
+		g := stored(t)
+		text := func(field string) string { return g.fill(operation(field + " { numUids }")) }
+		e.Data(t, text(pair[1-i]))
+		wantReply, want := e.Ask(t, text(slow)), stored(t)
+
+		e = start()
+		g = stored(t)
+		reply, got := overtaken(t, sdl, e, text(slow), text(pair[1-i])), stored(t)
+		if extra := changes(want.facts, got.facts); extra != "" || got.faults() != nil || string(reply.Data) != string(wantReply.Data) {
+			t.Errorf("%s, overtaken by %s\n got %s %s\nwant %s\nthe graphs differ by %s\nfaults: %q", slow, pair[1-i], reply.Data, reply.Messages(), wantReply.Data, extra, got.faults())
+		}
+	}
+}
+
+// overtaken runs slow through gql2dql, and fast on another endpoint just before slow's first commit.
+func overtaken(t *testing.T, sdl string, other harness.Endpoint, slow, fast string) harness.Reply {
+	t.Helper()
+	p := &proxy{onCommit: func(n int64, end func(bool) error) error {
+		if n == 1 {
+			if _, err := other.Send("/graphql", "application/json", harness.Body(fast)); err != nil {
+				return err
+			}
+		}
+		return end(false)
+	}}
+	return p.serve(t, sdl).Ask(t, slow)
 }
 
 const writers = 32

@@ -48,6 +48,8 @@ var scripts = map[string]string{
 		updateSite(input: {filter: {}, set: {name: "dock"}, remove: {nameFr: "rade"}}) { site { name nameFr } }
 		addSite(input: [{k: "t", nameFr: "cale", name: "slip"}]) { site { name nameFr } }
 		updateSite(input: {filter: {k: {eq: "t"}}, set: {nameFr: "rive", name: "bank"}}) { site { name nameFr } }
+		updateSite(input: {filter: {}, set: {rooms: [{k: "r3"}]}}) { numUids }
+		deleteRoom(filter: {k: {eq: "r3"}}) { numUids room { sites { k } } }
 		deleteSite(filter: {}) { numUids site { rooms { k } } }
 		{ queryRoom { k sites { k } } }`,
 	"keys": `

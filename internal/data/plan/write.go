@@ -11,7 +11,7 @@ type Write struct {
 	Action model.Action
 	Type   *model.Type
 
-	// Match lists, under [RowsKey], the nodes that an update or a delete picks.
+	// Match lists, under [RowsKey], the nodes that an update or a delete picks, and looks up those that its input names.
 	// It is nil if the filter or the rules let none through.
 	Match *Fetch
 	// Inputs are the nodes of an add.

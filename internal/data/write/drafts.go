@@ -39,7 +39,7 @@ func (w *writer) create(in *plan.Input) (*draft, error) {
 	d := &draft{typ: in.Type, origin: in, given: map[string]bool{}, node: dql.Node{Blank: in.Type.Name + "_" + strconv.Itoa(len(w.changes.Created)+1)}}
 	w.drafts, w.changes.Created = append(w.drafts, d), append(w.changes.Created, Created{d.node, in.Type})
 	for _, t := range slices.Concat([]*model.Type{in.Type}, in.Type.Interfaces) {
-		w.values.Set = append(w.values.Set, dql.Triple{Subject: d.node, Pred: model.TypePred, Object: dql.String(t.Dgraph)})
+		w.changes.Set = append(w.changes.Set, dql.Triple{Subject: d.node, Pred: model.TypePred, Object: dql.String(t.Dgraph)})
 	}
 	return d, w.claimKeys(d, in)
 }
@@ -97,7 +97,6 @@ func (w *writer) top(in *plan.Input) (*draft, error) {
 func (w *writer) nested(in *plan.Input, via *model.Field) (dql.Node, error) {
 	node, exists, err := w.found.existing(in)
 	if exists || err != nil {
-		w.touched[node.UID] = true
 		return node, err
 	}
 	d := w.created[in]
@@ -152,7 +151,7 @@ func every[T any](items []T, holds func(T) bool) bool {
 func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 	given := d.given
 	if d.stored() {
-		given, w.touched[d.node.UID] = map[string]bool{}, true
+		given = map[string]bool{}
 	}
 	for _, a := range in.Values {
 		if given[a.Field.Name] {
@@ -160,7 +159,7 @@ func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 		}
 		given[a.Field.Name] = !a.Null
 		for _, v := range a.Values {
-			w.values.Set = append(w.values.Set, dql.Triple{Subject: d.node, Pred: a.Field.Pred, Object: v})
+			w.set(d.node, a.Field, v)
 		}
 	}
 	for _, link := range in.Links {
@@ -186,7 +185,7 @@ func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 func (w *writer) defaults(d *draft, t *model.Type, action model.Action, given map[string]bool) error {
 	for _, f := range t.Fields {
 		text, defaulted := f.Defaults[action]
-		if _, named := given[f.Name]; named || !defaulted { // as in Dgraph, null turns a default down
+		if _, named := given[f.Name]; named || !defaulted || d.stored() && w.clears(f) { // as in Dgraph, null turns a default down
 			continue
 		}
 		value := scalar.OfTime(w.now)
@@ -197,7 +196,7 @@ func (w *writer) defaults(d *draft, t *model.Type, action model.Action, given ma
 			}
 		}
 		given[f.Name] = true
-		w.values.Set = append(w.values.Set, dql.Triple{Subject: d.node, Pred: f.Pred, Object: value.DQL()})
+		w.set(d.node, f, value.DQL())
 	}
 	return nil
 }
@@ -217,7 +216,6 @@ func (w *writer) finishDrafts() error {
 			}
 		}
 	}
-	w.drafts = nil
 	return nil
 }
 

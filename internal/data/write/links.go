@@ -28,10 +28,10 @@ const (
 	unlinkAll
 )
 
-// slot is one edge of one node.
+// slot is one predicate of one node.
 type slot struct {
 	node dql.Node
-	pred string
+	pred dql.Pred
 }
 
 type link struct {
@@ -62,101 +62,126 @@ func newLinks() links {
 	}
 }
 
-// load reads, in one request, the stored links that the steps may displace.
+// displaces says whose stored links a step on a field must know: those of its own node, and those of its target.
+func displaces(kind stepKind, f *model.Field) (own, targets bool) {
+	// Dgraph deletes a to-one link whatever its target, so the target is checked here.
+	own = kind == unlinkAll || !f.List && (f.Inverse != nil || kind == unlink)
+	return own, kind != unlinkAll && f.Inverse != nil && !f.Inverse.List
+}
+
+// load reads, in one request, the stored links that the steps may displace and that the lookup has not brought.
 func (l *links) load(store Store, steps []step) error {
 	var fields []*model.Field
 	wanted := map[*model.Field][]uint64{}
 	want := func(node dql.Node, f *model.Field) {
-		if s := (slot{node, f.Pred.Name}); node.Blank == "" && !l.loaded[s] {
-			if l.loaded[s] = true; wanted[f] == nil {
+		if node.Blank == "" && !l.loaded[slot{node, f.Pred}] && !l.supposeLinked {
+			if wanted[f] == nil {
 				fields = append(fields, f)
 			}
 			wanted[f] = append(wanted[f], node.UID)
 		}
 	}
 	for _, s := range steps {
-		inverse := s.field.Inverse
-		// Dgraph deletes a to-one link whatever its target, so the target is checked here.
-		if s.kind == unlinkAll || !s.field.List && (inverse != nil || s.kind == unlink) {
+		own, targets := displaces(s.kind, s.field)
+		if own {
 			want(s.from, s.field)
 		}
-		if s.kind != unlinkAll && inverse != nil && !inverse.List {
-			want(s.to, inverse)
+		if targets {
+			want(s.to, s.field.Inverse)
 		}
 	}
 	if len(fields) == 0 {
 		return nil
 	}
-	blocks, err := read(store, linksRequest(fields, wanted), nil)
+	var q dql.Query
 	for i, f := range fields {
-		for _, r := range blocks["links"+strconv.Itoa(i+1)] {
-			l.remember(r, f)
-			for _, target := range r.To {
-				if f.Inverse != nil && !f.Inverse.List {
-					l.remember(target, f.Inverse)
-				}
-			}
-		}
+		slices.Sort(wanted[f])
+		q.Blocks = append(q.Blocks, linksBlock(i+1, dql.UIDs(slices.Compact(wanted[f])...), f))
+	}
+	blocks, err := read(store, request("read the links that may be displaced", q.Blocks), nil)
+	for i, f := range fields {
+		l.remember(blocks[q.Blocks[i].Name], f)
 	}
 	return err
 }
 
-func linksRequest(fields []*model.Field, wanted map[*model.Field][]uint64) *plan.Fetch {
-	var q dql.Query
+// linksBlock reads an edge of some nodes and, where the way back holds one node, that too.
+func linksBlock(number int, nodes dql.Func, f *model.Field) dql.Block {
 	id := dql.Field{Source: dql.UID{}}
-	for i, f := range fields {
-		edge := dql.Field{Alias: "to", Source: f.Pred, Fields: []dql.Field{id}}
-		if f.Inverse != nil && !f.Inverse.List {
-			edge.Fields = append(edge.Fields, dql.Field{Alias: "to", Source: f.Inverse.Pred, Fields: []dql.Field{id}})
-		}
-		slices.Sort(wanted[f])
-		q.Blocks = append(q.Blocks, dql.Block{Name: "links" + strconv.Itoa(i+1), Func: dql.UIDs(wanted[f]...), Fields: []dql.Field{id, edge}})
+	edge := dql.Field{Alias: "to", Source: f.Pred, Fields: []dql.Field{id}}
+	if back, paired := wayBack(f); paired && !back.list {
+		edge.Fields = append(edge.Fields, dql.Field{Alias: "to", Source: back.pred, Fields: []dql.Field{id}})
 	}
-	return &plan.Fetch{Title: "read the links that may be displaced", DQL: q.String()}
+	return dql.Block{Name: "links" + strconv.Itoa(number), Func: nodes, Fields: []dql.Field{id, edge}}
 }
 
-// remember takes a slot's stored targets. Nothing has been sent yet, so what earlier steps set is newer.
-func (l *links) remember(r record.Node, f *model.Field) {
-	s := slot{dql.Node{UID: uint64(r.UID)}, f.Pred.Name}
-	if _, written := l.current[s]; written && !f.List {
-		return
+// half is one direction of a link.
+type half struct {
+	pred dql.Pred
+	list bool
+}
+
+func halfOf(f *model.Field) half { return half{f.Pred, f.List} }
+
+// wayBack returns the other half of a field's links: its inverse, or the edge that it reads in reverse.
+func wayBack(f *model.Field) (back half, paired bool) {
+	switch {
+	case f.Pred.Reverse:
+		return half{dql.Pred{Name: f.Pred.Name}, f.Storage.List}, true
+	case f.Inverse != nil:
+		return halfOf(f.Inverse), true
 	}
-	for _, target := range r.To {
-		l.current[s] = append(l.current[s], dql.Node{UID: uint64(target.UID)})
+	return half{}, false
+}
+
+// remember takes the reply to a [linksBlock], before any step is played.
+func (l *links) remember(rows record.Nodes, f *model.Field) {
+	keep := func(r record.Node, pred dql.Pred) {
+		targets := make([]dql.Node, len(r.To))
+		for i, target := range r.To {
+			targets[i].UID = uint64(target.UID)
+		}
+		l.current[slot{dql.Node{UID: uint64(r.UID)}, pred}] = targets
+	}
+	back, paired := wayBack(f)
+	for _, r := range rows {
+		l.loaded[slot{dql.Node{UID: uint64(r.UID)}, f.Pred}] = true
+		if keep(r, f.Pred); paired && !back.list {
+			for _, target := range r.To {
+				keep(target, back.pred)
+			}
+		}
 	}
 }
 
 // apply plays the steps through and returns their net effect.
-func (l *links) apply(steps []step) (Mutation, error) {
+func (l *links) apply(steps []step) (del, set dql.Triples, err error) {
 	for _, s := range steps {
 		switch s.kind {
 		case connect:
 			if err := l.connect(s.from, s.field, s.to); err != nil {
-				return Mutation{}, blame(s.in, err)
+				return nil, nil, blame(s.in, err)
 			}
 		case unlink:
 			l.cut(s.from, s.field, s.to)
 		case unlinkAll:
-			for _, target := range slices.Clone(l.current[slot{s.from, s.field.Pred.Name}]) {
+			for _, target := range slices.Clone(l.current[slot{s.from, s.field.Pred}]) {
 				l.cut(s.from, s.field, target)
 			}
 		}
 	}
-	var m Mutation
 	for _, change := range l.order {
-		triple := dql.Triple{Subject: change.node, Pred: dql.Pred{Name: change.pred}, Object: change.to}
-		_, replaced := l.assigned[change.slot]
+		triple := dql.Triple{Subject: change.node, Pred: change.pred, Object: change.to}
+		_, assigned := l.assigned[change.slot]
 		switch {
 		case l.changed[change]:
-			m.Set = append(m.Set, triple)
-		case !replaced: // setting a to-one link replaces the old one
-			m.Delete = append(m.Delete, triple)
+			set = append(set, triple)
+		case assigned && len(l.current[change.slot]) > 0: // setting a to-one link replaces the old one
+		case change.node.Blank == "" && change.to.Blank == "":
+			del = append(del, triple)
 		}
 	}
-	l.order = nil
-	clear(l.changed)
-	clear(l.assigned)
-	return m, nil
+	return del, set, nil
 }
 
 func (l *links) connect(from dql.Node, f *model.Field, to dql.Node) error {
@@ -178,7 +203,7 @@ func (l *links) makeRoom(node dql.Node, f *model.Field, target dql.Node) error {
 	if f.List {
 		return nil
 	}
-	s := slot{node, f.Pred.Name}
+	s := slot{node, f.Pred}
 	if other, taken := l.assigned[s]; taken && other != target {
 		return fmt.Errorf("%s holds one node, and this mutation would give the same %s two", f, f.Owner.Name)
 	}
@@ -193,8 +218,11 @@ func (l *links) makeRoom(node dql.Node, f *model.Field, target dql.Node) error {
 }
 
 func (l *links) set(node dql.Node, f *model.Field, target dql.Node) {
-	s := slot{node, f.Pred.Name}
+	s := slot{node, f.Pred}
 	if !f.List {
+		for _, old := range l.current[s] {
+			l.record(link{s, old}, false)
+		}
 		l.current[s] = nil
 	}
 	l.current[s] = append(l.current[s], target)
@@ -203,15 +231,17 @@ func (l *links) set(node dql.Node, f *model.Field, target dql.Node) {
 
 // cut removes a link and its other half.
 func (l *links) cut(from dql.Node, f *model.Field, to dql.Node) {
-	l.cutHalf(from, f, to)
-	if f.Inverse != nil {
-		l.cutHalf(to, f.Inverse, from)
+	if !f.Pred.Reverse { // Dgraph keeps that side itself
+		l.cutHalf(from, halfOf(f), to)
+	}
+	if back, paired := wayBack(f); paired {
+		l.cutHalf(to, back, from)
 	}
 }
 
-func (l *links) cutHalf(node dql.Node, f *model.Field, target dql.Node) {
-	s := slot{node, f.Pred.Name}
-	if !f.List {
+func (l *links) cutHalf(node dql.Node, h half, target dql.Node) {
+	s := slot{node, h.pred}
+	if !h.list {
 		if !l.supposeLinked && !slices.Contains(l.current[s], target) {
 			return
 		}

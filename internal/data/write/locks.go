@@ -1,48 +1,97 @@
 package write
 
 import (
-	"maps"
+	"crypto/sha256"
+	"encoding/binary"
+	"math/rand/v2"
 	"slices"
-	"strconv"
+	"sync/atomic"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
-// Locks is the number of lock slots that a node has.
-const Locks = 16
-
-// noLock leaves the locks out, for a preview.
-const noLock = -1
-
-// holdLocks makes a delete conflict with a concurrent write that links to the
-// same node. Dgraph aborts only transactions that write the same entry, and
-// adding to a list does not clash with clearing it, so half a pair could survive.
+// Dgraph aborts only transactions that write the same entry, and adding to a list does not clash with
+// emptying it. So half a pair, or an index entry, could outlive a delete. Locks are further conflict keys.
 //
-// Deleting a type name that no node has stores nothing, and still counts as a
-// write. A delete takes all of a node's slots and any other write takes one,
-// so that writers to a popular node seldom wait for each other.
-func (w *writer) holdLocks(lock int) {
-	if len(w.changes.Mutations) == 0 || lock == noLock {
-		return
+// A node has several. What empties a list or deletes the node takes them all, and
+// what adds to it takes one, so that writers to a popular node seldom meet.
+// Servers agree on the keys by computing them alike: changing how ends that across versions.
+const lockSlots = 16
+
+// turn deals out the slots, so that one server's writers in flight have different ones.
+var turn = func() *atomic.Uint32 {
+	var n atomic.Uint32
+	n.Store(rand.Uint32())
+	return &n
+}()
+
+// locks holds the stored nodes to lock, with true for all their slots.
+type locks map[uint64]bool
+
+func (l locks) exclude(node dql.Node) {
+	if node.Blank == "" {
+		l[node.UID] = true
 	}
-	m := &w.changes.Mutations[0]
-	var locks dql.Triples
-	take := func(node dql.Node, slot int) {
-		locks = append(locks, dql.Triple{Subject: node, Pred: model.TypePred, Object: dql.String("gql2dql.lock." + strconv.Itoa(slot))})
+}
+
+func (l locks) share(node dql.Node) {
+	if node.Blank == "" && !l[node.UID] {
+		l[node.UID] = false
 	}
-	for _, uid := range slices.Sorted(maps.Keys(w.touched)) {
-		take(dql.Node{UID: uid}, lock%Locks)
+}
+
+// mayBeShared reports whether another write could hold one slot of a node of the type.
+// A write to any other field conflicts with the node's delete anyway.
+func (w *writer) mayBeShared(t *model.Type) bool {
+	return slices.ContainsFunc(t.Fields, func(f *model.Field) bool {
+		return f.Stored() && (f.List || f.Pred.Reverse || w.live.predicates[f.Pred.Name].NoConflict)
+	})
+}
+
+func (w *writer) lockKeys() (keys []uint64) {
+	if w.changes.Empty() {
+		return nil
 	}
-	if w.Action == model.Delete {
-		for _, match := range w.found.matched {
-			// A write to a field that is not a list conflicts with the delete anyway.
-			if slices.ContainsFunc(match.objectType(w.Type).Fields, func(f *model.Field) bool { return f.List && !f.Pred.Reverse }) {
-				for slot := range Locks {
-					take(match.node, slot)
-				}
+	for _, t := range w.changes.Set {
+		f, live := w.live.used[t.Pred.Name], w.live.predicates[t.Pred.Name]
+		if f == nil {
+			continue // the type of a new node
+		}
+		if live.List || live.NoConflict {
+			w.locks.share(t.Subject)
+		}
+		if target, isLink := t.Object.(dql.Node); isLink && f.Storage.Reverse {
+			w.locks.share(target)
+		}
+		// Without these two, Dgraph lets concurrent writes give one value to two nodes.
+		if value, isValue := t.Object.(dql.Value); isValue && f.Key && (live.NoConflict || !live.Upsert) {
+			keys = append(keys, conflictKey([]byte("gql2dql.id\x00"+t.Pred.Name+"\x00"+value.String())))
+		}
+	}
+	// Under @noconflict, two moves of one to-one link would both commit, and each would keep its other half.
+	for _, t := range slices.Concat(w.changes.Delete, w.changes.Set) {
+		if live := w.live.predicates[t.Pred.Name]; live.NoConflict && live.Type == "uid" && !live.List {
+			w.locks.exclude(t.Subject)
+		}
+	}
+	if len(w.locks) == 0 {
+		return keys
+	}
+	mine := uint64(turn.Add(1) % lockSlots)
+	for uid, all := range w.locks {
+		first := conflictKey(binary.BigEndian.AppendUint64([]byte("gql2dql.node"), uid))
+		for slot := range uint64(lockSlots) {
+			if all || slot == mine {
+				keys = append(keys, first+slot)
 			}
 		}
 	}
-	m.Delete = append(locks, m.Delete...)
+	return keys
+}
+
+// conflictKey stays clear of 0 and of the largest number, which Zero's table cannot hold.
+func conflictKey(name []byte) uint64 {
+	sum := sha256.Sum256(name)
+	return binary.BigEndian.Uint64(sum[:])>>1 | 1<<32
 }

@@ -6,18 +6,29 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/vektah/gqlparser/v2/ast"
+
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/record"
 )
 
+func request(title string, blocks []dql.Block) *plan.Fetch {
+	q := dql.Query{Blocks: blocks}
+	return &plan.Fetch{Title: title, DQL: q.String(), Reads: q.Predicates()}
+}
+
 func read(store Store, fetch *plan.Fetch, uids []uint64) (map[string]record.Nodes, error) {
+	return decode[record.Nodes](store, fetch, uids)
+}
+
+func decode[Block any](store Store, fetch *plan.Fetch, uids []uint64) (map[string]Block, error) {
 	reply, err := store.Query(fetch, uids)
 	if err != nil {
 		return nil, err
 	}
-	var blocks map[string]record.Nodes
+	var blocks map[string]Block
 	if err := json.Unmarshal(reply, &blocks); err != nil {
 		return nil, fmt.Errorf("reading Dgraph's reply: %w", err)
 	}
@@ -51,8 +62,6 @@ type found struct {
 	matched []stored
 	byUID   map[uint64]stored
 	byKey   map[keyValue][]stored
-	// supposed means that a preview made it all up.
-	supposed bool
 }
 
 // eachInput visits the write's input objects, nested ones too.
@@ -77,9 +86,34 @@ func eachInput(w *plan.Write, visit func(in *plan.Input, nested bool)) {
 // keysPerBlock keeps Dgraph's work on a long list of keys linear.
 const keysPerBlock = 500
 
-// lookupRequest finds every ID and @id value of the input in one request. It
-// returns nil if there is none, and the @id field behind each block.
-func lookupRequest(w *plan.Write) (*plan.Fetch, map[string]*model.Field) {
+// lookup is the request that a write starts with: the IDs and @id values of
+// its input, and the stored links that it can be expected to displace.
+type lookup struct {
+	blocks []dql.Block
+	// keys and edges give the field behind each block of those kinds.
+	keys, edges map[string]*model.Field
+}
+
+const (
+	idsBlock = "ids"
+	// matched is the variable of the nodes that the filter picks.
+	matched dql.Var = "nodes.matched"
+)
+
+// Complete returns the blocks of an update's or a delete's first request, given the one that matches its nodes.
+func Complete(w *plan.Write, match dql.Block) (dql.Block, []dql.Block) {
+	match.Fields = []dql.Field{{Source: dql.UID{}}}
+	if w.Action == model.Delete || w.Type.Kind != ast.Object {
+		match.Fields = append(match.Fields, dql.Field{Source: model.TypePred})
+	}
+	if len(ownEdges(w)) > 0 {
+		match.Var = matched
+	}
+	return match, newLookup(w).blocks
+}
+
+func newLookup(w *plan.Write) *lookup {
+	l := &lookup{keys: map[string]*model.Field{}, edges: map[string]*model.Field{}}
 	var uids []uint64
 	var fields []*model.Field
 	values, seen := map[string][]dql.Value{}, map[keyValue]bool{}
@@ -97,59 +131,80 @@ func lookupRequest(w *plan.Write) (*plan.Fetch, map[string]*model.Field) {
 			}
 		}
 	})
-	var q dql.Query
+	l.readEdges(matched, ownEdges(w))
+	edges := namedEdges(w)
 	identity := []dql.Field{{Source: dql.UID{}}, {Source: model.TypePred}}
 	slices.Sort(uids)
 	if uids = slices.DeleteFunc(slices.Compact(uids), func(uid uint64) bool { return uid == 0 }); len(uids) > 0 {
-		q.Blocks = append(q.Blocks, dql.Block{Name: "ids", Func: dql.UIDs(uids...), Fields: identity})
+		l.find(dql.Block{Name: idsBlock, Func: dql.UIDs(uids...), Fields: identity}, edges[""])
 	}
-	byBlock := map[string]*model.Field{}
 	for _, f := range fields {
 		for chunk := range slices.Chunk(values[f.Pred.Name], keysPerBlock) {
-			name := "keys" + strconv.Itoa(len(byBlock)+1)
-			byBlock[name] = f
-			q.Blocks = append(q.Blocks, dql.Block{Name: name, Func: dql.In(f.Pred, chunk), Fields: append(slices.Clip(identity), dql.Field{Alias: "key", Source: f.Pred})})
+			name := "keys" + strconv.Itoa(len(l.keys)+1)
+			l.keys[name] = f
+			l.find(dql.Block{Name: name, Func: dql.In(f.Pred, chunk), Fields: append(slices.Clip(identity), dql.Field{Alias: "key", Source: f.Pred})}, edges[f.Pred.Name])
 		}
 	}
-	if len(q.Blocks) == 0 {
-		return nil, nil
-	}
-	return &plan.Fetch{Title: "look up the IDs and @id values of the input", DQL: q.String()}, byBlock
+	return l
 }
 
-func lookUp(w *plan.Write, store Store) (*found, error) {
+// find adds a block, and reads some edges of the nodes that it finds.
+func (l *lookup) find(block dql.Block, edges []*model.Field) {
+	if len(edges) > 0 {
+		block.Var = dql.Var("nodes." + block.Name)
+	}
+	l.blocks = append(l.blocks, block)
+	l.readEdges(block.Var, edges)
+}
+
+func (l *lookup) readEdges(of dql.Var, edges []*model.Field) {
+	for _, f := range edges {
+		block := linksBlock(len(l.edges)+1, dql.InVars(of), f)
+		l.blocks, l.edges[block.Name] = append(l.blocks, block), f
+	}
+}
+
+// fetch returns the request, or nil if an add has nothing to look up.
+func (l *lookup) fetch(w *plan.Write) *plan.Fetch {
+	if w.Action != model.Add || len(l.blocks) == 0 {
+		return w.Match
+	}
+	return request("look up the IDs and @id values of the input", l.blocks)
+}
+
+func (w *writer) lookUp() error {
 	f := &found{byUID: map[uint64]stored{}, byKey: map[keyValue][]stored{}}
-	if w.Match != nil {
-		blocks, err := read(store, w.Match, nil)
-		if err != nil {
-			return nil, err
-		}
-		for _, r := range blocks[plan.RowsKey] {
-			f.matched = append(f.matched, storedAs(r))
-		}
+	w.found = f
+	l := newLookup(w.Write)
+	fetch := l.fetch(w.Write)
+	if fetch == nil {
+		return nil
 	}
-	fetch, byBlock := lookupRequest(w)
-	if fetch == nil || w.Action != model.Add && len(f.matched) == 0 {
-		return f, nil
+	blocks, err := read(w.store, fetch, nil)
+	if err != nil {
+		return err
 	}
-	blocks, err := read(store, fetch, nil)
-	for name, nodes := range blocks {
-		for _, r := range nodes {
-			field := byBlock[name]
-			if field == nil {
-				f.byUID[uint64(r.UID)] = storedAs(r)
-				continue
-			}
+	for _, r := range blocks[plan.RowsKey] {
+		f.matched = append(f.matched, storedAs(r))
+	}
+	for _, r := range blocks[idsBlock] {
+		f.byUID[uint64(r.UID)] = storedAs(r)
+	}
+	for name, field := range l.edges {
+		w.links.remember(blocks[name], field)
+	}
+	for name, field := range l.keys {
+		for _, r := range blocks[name] {
 			key := keyValue{field.Pred.Name, string(r.Key)}
 			if field.Scalar == model.String && r.Key != nil {
 				if err := json.Unmarshal(r.Key, &key.value); err != nil {
-					return nil, fmt.Errorf("reading %s: %w", field, err)
+					return fmt.Errorf("reading %s: %w", field, err)
 				}
 			}
 			f.byKey[key] = append(f.byKey[key], storedAs(r))
 		}
 	}
-	return f, err
+	return nil
 }
 
 // existing finds the stored node that an input names by its ID, or else by any of its @id values.

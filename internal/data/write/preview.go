@@ -16,16 +16,14 @@ const previewUID = 0xf001
 
 // Preview lists a write's requests without running them. It supposes that the
 // filter matches one node, that an object with nothing but an ID or @id values
-// names a stored node, that any other is new, and that the only stored links
-// are those that a remove names.
+// names a stored node, that any other is new, that the only stored links and
+// values are those that a remove names, and that the schema has been applied.
 func Preview(w *plan.Write) []*plan.Fetch {
-	store := &recorder{}
-	if w.Match != nil {
-		store.fetches = append(store.fetches, w.Match)
-	} else if w.Action != model.Add {
+	if w.Action != model.Add && w.Match == nil {
 		return []*plan.Fetch{{Title: "write", DQL: "# nothing: the filter and the caller's rules let no node through\n"}}
 	}
-	if lookup, _ := lookupRequest(w); lookup != nil {
+	store := &recorder{}
+	if lookup := newLookup(w).fetch(w); lookup != nil {
 		store.fetches = append(store.fetches, lookup)
 	}
 	supposed, madeUp := suppose(w)
@@ -34,15 +32,16 @@ func Preview(w *plan.Write) []*plan.Fetch {
 		write.Title += " (uids from 0xf001 stand for nodes that the steps before find)"
 	}
 	// A fixed time keeps the output repeatable.
-	changes, err := compute(w, store, supposed, time.Unix(0, 0).UTC(), noLock)
+	writer := newWriter(w, store, time.Unix(0, 0).UTC())
+	writer.found, writer.links.supposeLinked, writer.live.supposed = supposed, true, true
+	changes, err := writer.compute()
 	if err != nil {
 		write.DQL = "# refused, unless Dgraph holds other nodes than supposed: " + strings.ReplaceAll(err.Error(), "\n", " ") + "\n"
 		return append(store.fetches, write)
 	}
-	for _, m := range changes.Mutations {
-		write.DQL += dql.MutationText(m.Delete, m.Set)
+	if write.DQL = dql.MutationText(changes.Delete, changes.Set); changes.Empty() {
+		write.DQL = "# nothing, unless Dgraph holds other nodes than supposed\n"
 	}
-	write.DQL = cmp.Or(write.DQL, "# nothing, unless Dgraph holds other nodes than supposed\n")
 	var payload []*plan.Fetch
 	if w.Payload != nil {
 		payload = append(payload, w.Payload)
@@ -56,7 +55,7 @@ func Preview(w *plan.Write) []*plan.Fetch {
 
 // suppose makes up what a preview's lookups find, and reports whether it had to make up a uid.
 func suppose(w *plan.Write) (*found, bool) {
-	supposed := &found{byUID: map[uint64]stored{}, byKey: map[keyValue][]stored{}, supposed: true}
+	supposed := &found{byUID: map[uint64]stored{}, byKey: map[keyValue][]stored{}}
 	onlyRefers := func(in *plan.Input, nested bool) bool {
 		return nested && len(in.Values) == len(in.Keys) && len(in.Links) == 0
 	}
@@ -113,4 +112,8 @@ type recorder struct{ fetches []*plan.Fetch }
 func (r *recorder) Query(fetch *plan.Fetch, _ []uint64) ([]byte, error) {
 	r.fetches = append(r.fetches, fetch)
 	return []byte("{}"), nil
+}
+
+func (*recorder) Describe(_, _ []string) func() (dql.Schema, error) {
+	return func() (dql.Schema, error) { return dql.Schema{}, nil }
 }

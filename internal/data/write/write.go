@@ -1,9 +1,9 @@
 // Package write works out the triples of a mutation from its plan and from
 // what the transaction reads. It does no I/O of its own.
 //
-// A write goes in three steps: look up the nodes that the input names, resolve
-// each input object to a stored or a new node, and link them while keeping both
-// halves of every @hasInverse pair in step.
+// A write goes in steps: look up the nodes that the input names, resolve each
+// input object to a stored or a new node, link them while keeping both halves
+// of every @hasInverse pair in step, and add what keeps the indexes right.
 package write
 
 import (
@@ -24,15 +24,16 @@ var ErrDenied = errors.New("authorization failed")
 type Store interface {
 	// Query runs a request, with uids as its $uids if there are any.
 	Query(fetch *plan.Fetch, uids []uint64) ([]byte, error)
+	// Describe starts to read the live definitions of predicates and types, and returns a function that waits for them.
+	Describe(predicates, types []string) func() (dql.Schema, error)
 }
-
-// Mutation is one request's triples.
-type Mutation struct{ Delete, Set dql.Triples }
 
 // Changes is what a write does.
 type Changes struct {
-	// Mutations are sent in order. An update's remove follows its set, as in Dgraph.
-	Mutations []Mutation
+	// Delete and Set make one mutation, in that order.
+	Delete, Set dql.Triples
+	// Locks are the conflict keys that the commit needs besides those of the triples.
+	Locks []uint64
 	// Roots are the nodes of the payload.
 	Roots []dql.Node
 	// Created are the new nodes, whose add rules are checked once they are written.
@@ -40,6 +41,9 @@ type Changes struct {
 	// Count is the payload's numUids.
 	Count int
 }
+
+// Empty reports whether there is nothing to send.
+func (c *Changes) Empty() bool { return len(c.Delete)+len(c.Set) == 0 }
 
 // Created is a new node.
 type Created struct {
@@ -53,47 +57,65 @@ type writer struct {
 	store Store
 	now   time.Time
 	found *found
+	live  *storage
 
 	changes Changes
-	// values and steps are what the input asks of the mutation that is being built.
-	values  Mutation
+	// steps are what the input asks of edges. Scalars go straight to changes.
 	steps   []step
 	links   links
 	drafts  []*draft
 	byKey   map[keyValue][]*draft
 	created map[*plan.Input]*draft
-	// touched are the stored nodes that gain something, and so must not be deleted meanwhile.
-	touched map[uint64]bool
+	locks   locks
 }
 
-// Compute reads what w depends on and returns its changes. Lock picks one of
-// the write's lock slots, and should differ between concurrent writes.
-func Compute(w *plan.Write, store Store, now time.Time, lock int) (*Changes, error) {
-	found, err := lookUp(w, store)
-	if err != nil {
-		return nil, err
+func newWriter(w *plan.Write, store Store, now time.Time) *writer {
+	return &writer{
+		Write: w, store: store, now: now, live: newStorage(store), links: newLinks(),
+		byKey: map[keyValue][]*draft{}, created: map[*plan.Input]*draft{}, locks: locks{},
 	}
-	return compute(w, store, found, now, lock)
 }
 
-func compute(write *plan.Write, store Store, found *found, now time.Time, lock int) (*Changes, error) {
-	w := &writer{Write: write, store: store, now: now, found: found, byKey: map[keyValue][]*draft{}, touched: map[uint64]bool{}}
-	w.links, w.created = newLinks(), map[*plan.Input]*draft{}
-	w.links.supposeLinked = found.supposed
-	var err error
-	switch w.Action {
-	case model.Add:
-		err = w.add()
-	case model.Update:
-		err = w.update()
-	default:
-		err = w.delete()
+// Compute reads what a write depends on and returns its changes.
+func Compute(write *plan.Write, store Store, now time.Time) (*Changes, error) {
+	if write.Action != model.Add && write.Match == nil {
+		return &Changes{}, nil
 	}
-	if err != nil {
+	w := newWriter(write, store, now)
+	fields := namedFields(write)
+	held, types := doomed(write)
+	described := w.live.ask(slices.Concat(fields, held), types)
+	lookupErr := w.lookUp()
+	if err := described(); err != nil {
 		return nil, err
 	}
-	w.holdLocks(lock)
+	// A missing predicate fails the lookup too, in words that name no cure.
+	if write.Action != model.Delete || len(w.found.matched) > 0 {
+		if err := w.live.check(fields); err != nil {
+			return nil, err
+		}
+	}
+	if lookupErr != nil {
+		return nil, lookupErr
+	}
+	return w.compute()
+}
+
+func (w *writer) compute() (*Changes, error) {
+	resolve := map[model.Action]func() error{model.Add: w.add, model.Update: w.update, model.Delete: w.delete}[w.Action]
+	for _, stage := range []func() error{resolve, w.live.checkWritten, w.keepIndexes} {
+		if err := stage(); err != nil {
+			return nil, err
+		}
+	}
+	w.changes.Locks = w.lockKeys()
 	return &w.changes, nil
+}
+
+// set gives a scalar field a value.
+func (w *writer) set(node dql.Node, f *model.Field, v dql.Value) {
+	w.live.use(f)
+	w.changes.Set = append(w.changes.Set, dql.Triple{Subject: node, Pred: f.Pred, Object: v})
 }
 
 func (w *writer) add() error {
@@ -122,125 +144,29 @@ func (w *writer) add() error {
 			return err
 		}
 	}
-	if err := w.flush(); err != nil {
-		return err
-	}
 	w.changes.Count = len(w.changes.Created)
-	return nil
+	return w.link()
 }
 
-func (w *writer) update() error {
-	if w.Set == nil && w.Remove == nil {
-		return nil
-	}
-	nodes := make([]*draft, len(w.found.matched))
-	for i, match := range w.found.matched {
-		nodes[i] = &draft{node: match.node, typ: match.objectType(w.Type)}
-		w.changes.Roots = append(w.changes.Roots, match.node)
-	}
-	w.changes.Count = len(nodes)
-	if err := w.set(nodes); err != nil || w.Remove == nil {
-		return err
-	}
-	for _, node := range nodes {
-		if err := w.remove(node, w.Remove); err != nil {
-			return err
-		}
-	}
-	return w.flush()
-}
-
-// set applies an update's set. As in Dgraph, the update defaults come only with one.
-func (w *writer) set(nodes []*draft) error {
-	if w.Set == nil {
-		return nil
-	}
-	if err := w.checkNewKeys(w.Set, nodes); err != nil {
-		return err
-	}
-	for _, node := range nodes {
-		if err := w.fill(node, w.Set, nil); err != nil {
-			return err
-		}
-	}
-	return w.flush()
-}
-
-func (w *writer) remove(d *draft, patch *plan.Input) error {
-	for _, a := range patch.Values {
-		if a.Null {
-			w.values.Delete = append(w.values.Delete, dql.Triple{Subject: d.node, Pred: a.Field.Pred})
-		}
-		for _, v := range a.Values {
-			w.values.Delete = append(w.values.Delete, dql.Triple{Subject: d.node, Pred: a.Field.Pred, Object: v})
-		}
-	}
-	for _, link := range patch.Links {
-		field := d.field(link.Field)
-		if link.Null {
-			w.steps = append(w.steps, step{kind: unlinkAll, from: d.node, field: field})
-		}
-		for _, target := range link.Targets {
-			if !target.HasUID && len(target.Keys) == 0 {
-				return fmt.Errorf("to remove a node from %s, name it by its ID or an @id field", field)
-			}
-			node, exists, err := w.found.existing(target)
-			if err != nil {
-				return err
-			}
-			if exists {
-				w.steps = append(w.steps, step{unlink, d.node, field, node, target})
-			}
-		}
-	}
-	return nil
-}
-
-func (w *writer) delete() error {
-	for _, match := range w.found.matched {
-		w.changes.Roots = append(w.changes.Roots, match.node)
-		for _, f := range match.objectType(w.Type).Fields {
-			if f.Inverse != nil {
-				w.steps = append(w.steps, step{kind: unlinkAll, from: match.node, field: f})
-			}
-		}
-		w.values.Delete = append(w.values.Delete, dql.Triple{Subject: match.node})
-	}
-	w.changes.Count = len(w.changes.Roots)
-	if err := w.flush(); err != nil || w.changes.Count == 0 {
-		return err
-	}
-	// The wildcard already removes a deleted node's own half of each pair.
-	deleted := map[dql.Node]bool{}
-	for _, root := range w.changes.Roots {
-		deleted[root] = true
-	}
-	m := &w.changes.Mutations[0]
-	m.Delete = slices.DeleteFunc(m.Delete, func(t dql.Triple) bool { return deleted[t.Subject] && t.Object != nil })
-	return nil
-}
-
-// flush turns what has been asked so far into one mutation.
-func (w *writer) flush() error {
+// link completes the new nodes, and turns the steps into triples.
+func (w *writer) link() error {
 	if err := w.finishDrafts(); err != nil {
 		return err
 	}
 	if err := w.links.load(w.store, w.steps); err != nil {
 		return err
 	}
-	m, err := w.links.apply(w.steps)
+	del, set, err := w.links.apply(w.steps)
 	if err != nil {
 		return err
 	}
-	if err := w.checkLosers(); err != nil {
-		return err
+	for _, s := range w.steps {
+		if w.live.use(s.field); s.field.Inverse != nil {
+			w.live.use(s.field.Inverse)
+		}
 	}
-	m.Delete, m.Set = append(m.Delete, w.values.Delete...), append(w.values.Set, m.Set...)
-	if len(m.Delete)+len(m.Set) > 0 {
-		w.changes.Mutations = append(w.changes.Mutations, m)
-	}
-	w.values, w.steps = Mutation{}, nil
-	return nil
+	w.changes.Delete, w.changes.Set = append(del, w.changes.Delete...), append(w.changes.Set, set...)
+	return w.checkLosers()
 }
 
 // checkLosers applies the update rule to the nodes that a moved link was taken from.
@@ -252,7 +178,6 @@ func (w *writer) checkLosers() error {
 			return fmt.Errorf("%w: a link would be taken from a %s whose update rule does not hold", ErrDenied, t.Name)
 		}
 	}
-	clear(w.links.losers)
 	return nil
 }
 
@@ -289,4 +214,26 @@ func Refused(store Store, guard *plan.Fetch, uids []uint64) ([]uint64, error) {
 		passed[uint64(r.UID)] = true
 	}
 	return slices.DeleteFunc(slices.Clone(uids), func(uid uint64) bool { return passed[uid] }), nil
+}
+
+// HasAddRules reports whether [CheckCreated] has anything to read.
+func HasAddRules(w *plan.Write, changes *Changes) bool {
+	return slices.ContainsFunc(changes.Created, func(c Created) bool { return w.Guards[plan.Guard{Type: c.Type, Action: model.Add}] != nil })
+}
+
+// CheckCreated applies the add rules, which can be tested only once the nodes are written and have uids.
+func CheckCreated(store Store, w *plan.Write, changes *Changes, created map[string]uint64) error {
+	byType := map[*model.Type][]uint64{}
+	for _, c := range changes.Created {
+		byType[c.Type] = append(byType[c.Type], created[c.Node.Blank])
+	}
+	for t, uids := range byType {
+		slices.Sort(uids)
+		if refused, err := Refused(store, w.Guards[plan.Guard{Type: t, Action: model.Add}], uids); err != nil {
+			return err
+		} else if len(refused) > 0 {
+			return fmt.Errorf("%w: the add rule of %s does not hold", ErrDenied, t.Name)
+		}
+	}
+	return nil
 }

@@ -11,6 +11,7 @@ import (
 // Inside a transaction Dgraph finds an index key that it is asked for by value,
 // but a scan of an index misses the keys that the transaction has added. So
 // ranges, searches and orders can be wrong between a write and its commit.
+// So is a negative first on an edge that the transaction has changed: it gives the first node.
 
 // eachScan visits the comparisons, at any hop, that may scan an index or a predicate.
 func eachScan(n filter.Node, visit func(filter.Node)) {
@@ -63,7 +64,7 @@ func mayScan(f *Field) (scans bool) {
 	found := func(filter.Node) { scans = true }
 	switch {
 	case f.Rows != nil:
-		scans = len(f.Rows.Order) > 0 || slices.ContainsFunc(f.Rows.Selection.Fields, mayScan)
+		scans = len(f.Rows.Order) > 0 || f.Rows.First < 0 && f.Rows.Edge != nil || slices.ContainsFunc(f.Rows.Selection.Fields, mayScan)
 		eachScan(f.Rows.Where, found)
 	case f.Totals != nil:
 		eachScan(f.Totals.Where, found)

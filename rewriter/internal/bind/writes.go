@@ -62,6 +62,9 @@ func (w writer) match(t *model.Type, v input.Value) {
 	}
 	w.strict = false
 	w.Where = filter.All(w.among(t, where), w.permits(t, w.Plan.Action))
+	if w.tuning.Uncommitted {
+		avoidScans(w.Where)
+	}
 }
 
 func (w writer) guard(t *model.Type, action model.Action) {

@@ -6,6 +6,7 @@ import (
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/write"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
@@ -20,9 +21,9 @@ func (p *planner) write(f *bind.Field) plan.Field {
 	if w.Action != model.Add && !filter.Is(f.Write.Where, filter.False) {
 		r := p.request()
 		p.choosing = hasChoices(f.Write.Where)
-		block := r.rootSet(w.Type, f.Write.Where).block()
-		block.Fields = []dql.Field{{Source: dql.UID{}}, {Source: model.TypePred}}
+		block, lookups := write.Complete(w, r.rootSet(w.Type, f.Write.Where).block())
 		r.result(plan.RowsKey, block)
+		r.query.Blocks = append(r.query.Blocks, lookups...)
 		w.Match = r.fetch("match the nodes to " + string(w.Action))
 	}
 	w.Guards = map[plan.Guard]*plan.Fetch{}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -61,23 +60,24 @@ func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error)
 	}
 	var changes *write.Changes
 	var created map[string]uint64
+	w := f.Write
 	err = r.Client.Write(r.ctx, func(txn *dgraph.Txn) (err error) {
 		r.txn = txn
-		if changes, err = write.Compute(f.Write, r, time.Now().UTC(), rand.IntN(write.Locks)); err != nil {
+		if changes, err = write.Compute(w, r, time.Now().UTC()); err != nil {
 			return err
 		}
-		// A delete's payload shows the nodes as they were.
-		if f.Write.Action == model.Delete {
-			if entry, errs, err = r.payload(f, changes, nil); err == nil {
-				_, err = r.send(changes)
+		// A delete's payload shows the nodes as they were. One without rows needs nothing from Dgraph.
+		if w.Action == model.Delete || w.Payload == nil {
+			if entry, errs, err = r.payload(f, changes, nil); err != nil {
+				return err
 			}
-			return err
 		}
-		if created, err = r.send(changes); err == nil {
-			err = r.checkCreated(f.Write, changes, created)
+		// Where it can be, any other is read before the commit, so that a failure leaves nothing written.
+		payloadNext := w.Action != model.Delete && w.Payload != nil && !w.PayloadAfterCommit
+		if created, err = r.send(changes, !payloadNext && !write.HasAddRules(w, changes)); err == nil {
+			err = write.CheckCreated(r, w, changes, created)
 		}
-		// Where it can be, the payload is read now, so that a failure leaves nothing written.
-		if err == nil && !f.Write.PayloadAfterCommit {
+		if err == nil && payloadNext {
 			entry, errs, err = r.payload(f, changes, created)
 		}
 		return err
@@ -93,47 +93,24 @@ func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error)
 	return entry, errs, err
 }
 
-// send writes the changes, and returns the uids of the new nodes.
-func (r *run) send(changes *write.Changes) (map[string]uint64, error) {
-	var created map[string]uint64
-	for _, m := range changes.Mutations {
-		// A blank name lasts for one request.
-		for i, triple := range m.Delete {
-			if node, isNode := triple.Object.(dql.Node); isNode && node.Blank != "" {
-				m.Delete[i].Object = dql.Node{UID: created[node.Blank]}
-			}
-			if triple.Subject.Blank != "" {
-				m.Delete[i].Subject = dql.Node{UID: created[triple.Subject.Blank]}
-			}
-		}
-		start := time.Now()
-		uids, err := r.txn.Mutate(r.ctx, m.Delete, m.Set)
-		r.record("write", func() string { return dql.MutationText(m.Delete, m.Set) }, 0, start)
-		if err != nil {
-			return nil, err
-		}
-		if created == nil {
-			created = uids
-		}
-	}
-	return created, nil
+// Describe implements write.Store.
+func (r *run) Describe(predicates, types []string) func() (dql.Schema, error) {
+	return r.txn.Describe(r.ctx, predicates, types)
 }
 
-// checkCreated applies the add rules, which can be tested only once the nodes are written.
-func (r *run) checkCreated(w *plan.Write, changes *write.Changes, created map[string]uint64) error {
-	byType := map[*model.Type][]uint64{}
-	for _, c := range changes.Created {
-		byType[c.Type] = append(byType[c.Type], created[c.Node.Blank])
+// send writes the changes, and returns the uids of the new nodes. Last means that nothing is read afterwards.
+func (r *run) send(changes *write.Changes, last bool) (map[string]uint64, error) {
+	if changes.Empty() {
+		return nil, nil
 	}
-	for t, uids := range byType {
-		slices.Sort(uids)
-		if refused, err := write.Refused(r, w.Guards[plan.Guard{Type: t, Action: model.Add}], uids); err != nil {
-			return err
-		} else if len(refused) > 0 {
-			return fmt.Errorf("%w: the add rule of %s does not hold", write.ErrDenied, t.Name)
-		}
+	mutate := r.txn.Mutate
+	if r.txn.Lock(changes.Locks); last {
+		mutate = r.txn.MutateLast
 	}
-	return nil
+	start := time.Now()
+	created, err := mutate(r.ctx, changes.Delete, changes.Set)
+	r.record("write", func() string { return dql.MutationText(changes.Delete, changes.Set) }, 0, start)
+	return created, err
 }
 
 // payload reads the field's selection, and returns its key and value.

@@ -1,0 +1,68 @@
+package dgraph
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"sync"
+
+	"github.com/gql2dql/gql2dql/dql"
+)
+
+// Describe starts to read the definitions of some predicates and types from the transaction's Alpha, and returns
+// a function that waits for them. Of a predicate it reads what a write depends on. The transaction may go on meanwhile.
+func (t *Txn) Describe(ctx context.Context, predicates, types []string) func() (dql.Schema, error) {
+	var ofPredicates struct {
+		Schema []struct {
+			Predicate, Type    string
+			Tokenizer          []string
+			List, Lang, Upsert bool
+			NoConflict         bool `json:"no_conflict"`
+		}
+	}
+	var ofTypes struct {
+		Types []struct {
+			Name   string
+			Fields []struct{ Name string }
+		}
+	}
+	var reads sync.WaitGroup
+	var predicatesErr, typesErr error
+	if len(predicates) > 0 {
+		reads.Go(func() { predicatesErr = t.readSchema(ctx, dql.DescribePredicates(predicates), &ofPredicates) })
+	}
+	if len(types) > 0 {
+		reads.Go(func() { typesErr = t.readSchema(ctx, dql.DescribeTypes(types), &ofTypes) })
+	}
+	return func() (schema dql.Schema, err error) {
+		reads.Wait()
+		for _, p := range ofPredicates.Schema {
+			pred := dql.Predicate{Name: p.Predicate, Type: p.Type, List: p.List, Lang: p.Lang, Upsert: p.Upsert, NoConflict: p.NoConflict}
+			for _, name := range p.Tokenizer {
+				pred.Indexes = append(pred.Indexes, dql.Index{Name: name})
+			}
+			schema.Predicates = append(schema.Predicates, pred)
+		}
+		for _, t := range ofTypes.Types {
+			def := dql.TypeDef{Name: t.Name}
+			for _, f := range t.Fields {
+				def.Predicates = append(def.Predicates, f.Name)
+			}
+			schema.Types = append(schema.Types, def)
+		}
+		return schema, cmp.Or(predicatesErr, typesErr)
+	}
+}
+
+// readSchema asks for no timestamp, since the schema has only one version.
+func (t *Txn) readSchema(ctx context.Context, request string, into any) error {
+	var reply []byte
+	if err := t.client.call(ctx, t.alpha, func(ctx context.Context) error {
+		response, err := t.client.dgo.NewReadOnlyTxn().BestEffort().Query(ctx, request)
+		reply = response.GetJson()
+		return err
+	}); err != nil || len(reply) == 0 {
+		return err
+	}
+	return json.Unmarshal(reply, into)
+}
