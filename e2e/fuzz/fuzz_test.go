@@ -34,9 +34,6 @@ func TestMain(m *testing.M) { harness.Main(m, &db) }
 // badValue matches Dgraph's complaints about a value in well-formed DQL, which the caller gets as they are.
 var badValue = regexp.MustCompile(`(?i)distance|coord|ring with|vector|vfloat|password too short|zone offset`)
 
-// twoKeys matches an order by several fields. Dgraph may fail to page one, on its own endpoint too.
-var twoKeys = regexp.MustCompile(`order(asc|desc): [^,]+, order(asc|desc):`)
-
 // try reports whether the request got as far as Dgraph.
 func try(t *testing.T, schema *gqlschema.Schema, strategy rewriter.Strategy, request rewriter.Request) bool {
 	t.Helper()
@@ -55,9 +52,6 @@ func try(t *testing.T, schema *gqlschema.Schema, strategy rewriter.Strategy, req
 		var refusal *dgraph.Refusal
 		if errors.Is(err, dgraph.ErrUnavailable) || errors.Is(err, dgraph.ErrOutcomeUnknown) {
 			t.Fatalf("Dgraph stopped: %v\n%s\n%s", err, request.Query, text)
-		}
-		if twoKeys.MatchString(text) && strings.Contains(err.Message, "different type can not be compared") {
-			continue
 		}
 		if errors.As(err, &refusal) && !badValue.MatchString(refusal.Message) || strings.Contains(err.Message, "unexpected reply") {
 			t.Errorf("%.300q\n%s\n%s", err.Message, request.Query, text)

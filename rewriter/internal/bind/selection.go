@@ -120,9 +120,6 @@ func (b *binder) field(f *model.Field, m operation.Merged, c *cascade) *Field {
 	switch {
 	case f == nil:
 		return &Field{Out: b.out(m[0], plan.Leaf)}
-	case f.Needs != "":
-		b.failf(m[0].Position, "%s needs %s, which is not supported", f, f.Needs)
-		return &Field{}
 	case f.Name != m[0].Name:
 		out := b.out(m[0], plan.Inline)
 		totals := b.totals(f.Target, m)

@@ -1,0 +1,78 @@
+package inversion
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/db/doctor"
+)
+
+// hub writes one hive with many bees, of which the last is the queen.
+func hub(t *testing.T, bees int) map[string]uint64 {
+	var quads strings.Builder
+	quads.WriteString("_:h <dgraph.type> \"Hive\" .\n_:h <Hive.name> \"h7\" .\n")
+	for i := range bees {
+		fmt.Fprintf(&quads, "_:h <Hive.bees> _:b%d .\n_:b%[1]d <Bee.hive> _:h .\n_:b%[1]d <dgraph.type> \"Bee\" .\n", i)
+	}
+	fmt.Fprintf(&quads, "_:b%d <Bee.job> \"queen\" .", bees-1)
+	return db.Mutate(t, "", quads.String())
+}
+
+func TestAHubAboveTheReplyLimitIsChecked(t *testing.T) {
+	a := newApiary(t)
+	uids := hub(t, 3000)
+	p := a.serve(t, "--max-reply-bytes", "20000", "--verify-interval", "200ms")
+	harness.Eventually(t, "the pair to be used", func() bool { return reads(t, p, byBee, "Bee.hive") })
+
+	delete(uids, "h")
+	last := slices.Max(slices.Collect(maps.Values(uids)))
+	db.Mutate(t, fmt.Sprintf("<%#x> <Bee.hive> * .", last), "")
+	p.Await(t, fmt.Sprintf("has Hive.bees %#x, which lacks", last))
+}
+
+func TestACheckThatFailsIsLogged(t *testing.T) {
+	a := newApiary(t)
+	hub(t, 3)
+	p := a.serve(t, "--max-reply-bytes", "60")
+	p.Await(t, "the check of a @hasInverse pair failed")
+	harness.Contains(t, p.Output(), "Hive.bees", "too large")
+}
+
+// A read during a commit can show one half of a link without the other.
+func TestWritersMakeNoPairLookBroken(t *testing.T) {
+	newApiary(t)
+	server := db.Serve(t, sdl, nil)
+	server.Data(t, `mutation { addHive(input: [{name: "a", bees: {job: "queen"}}, {name: "b"}]) { numUids } }`)
+	ctx, stop := context.WithCancel(t.Context())
+	var writer sync.WaitGroup
+	defer writer.Wait()
+	defer stop()
+	var moves atomic.Int64
+	writer.Go(func() {
+		for i := 0; ctx.Err() == nil; i++ {
+			move := fmt.Sprintf(`mutation { updateBee(input: {filter: {}, set: {hive: {name: "%c"}}}) { numUids } }`, 'a'+i%2)
+			if reply, _ := server.Send("/graphql", "application/json", harness.Body(move)); bytes.Contains(reply, []byte(`"numUids":1`)) {
+				moves.Add(1)
+			}
+		}
+	})
+	edge := doctor.PairedEdges(model.Of(harness.Load(t, sdl)))[0]
+	for checks := 0; checks < 300; checks++ {
+		found, err := (&doctor.PairCheck{Client: db.Client, Edge: edge, Pause: func(*model.Field, int) bool { return true }}).Run(ctx)
+		if harness.Must(t, err); len(found.Halves) > 0 {
+			t.Fatalf("check %d found that %s", checks, found.Halves[0])
+		}
+	}
+	if moves.Load() < 10 {
+		t.Errorf("the bee moved only %d times", moves.Load())
+	}
+}
