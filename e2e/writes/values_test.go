@@ -43,14 +43,3 @@ func TestDefaultNow(t *testing.T) {
 		t.Errorf("from %v on, the add gave %+v and the update %+v", start, added, updated)
 	}
 }
-
-func TestLambdaOnMutateIsRefused(t *testing.T) {
-	e := fresh(t, office)
-	db.Mutate(t, "", `_:h <dgraph.type> "Hook" .`+"\n"+`_:h <Hook.k> "h" .`)
-	refused(t, e, `addHook(input: [{k: "new"}]) { numUids }`, "@lambdaOnMutate")
-	refused(t, e, `deleteHook(filter: {}) { numUids }`, "@lambdaOnMutate")
-	refused(t, e, `addRack(input: [{k: "r", hook: {k: "new"}}]) { numUids }`, "@lambdaOnMutate")
-	// Neither of these would call the lambda.
-	expect(t, e, `addRack(input: [{k: "r", hook: {k: "h"}}]) { numUids } updateHook(input: {filter: {}, set: {n: 1}}) { numUids }`,
-		`{"addRack": {"numUids": 1}, "updateHook": {"numUids": 1}}`)
-}

@@ -207,9 +207,6 @@ func (w *writer) finishDrafts() error {
 		if err := w.defaults(d, d.typ, model.Add, d.given); err != nil {
 			return err
 		}
-		if d.typ.LambdaOnMutate[model.Add] {
-			return fmt.Errorf("adding a %s needs @lambdaOnMutate, which is not supported", d.typ.Name)
-		}
 		for _, f := range d.typ.Fields {
 			if f.Def.Type.NonNull && f.Stored() && !f.Pred.Reverse && !d.given[f.Name] && settable(f) {
 				return blame(d.origin, fmt.Errorf("type %s requires a value for field %s, but no value present%s", d.typ.Name, f.Name, w.named(d)))

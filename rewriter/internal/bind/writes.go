@@ -32,7 +32,9 @@ func (b *binder) write(root *model.Root, m operation.Merged) *Write {
 		}
 		if p.Upsert {
 			w.guard(t, model.Update)
-			w.guard(t, model.Read)
+			if !w.tuning.HiddenWrites {
+				w.guard(t, model.Read)
+			}
 		}
 	case model.UpdateRoot:
 		p.Action, args = model.Update, args.Get("input")
@@ -41,12 +43,6 @@ func (b *binder) write(root *model.Root, m operation.Merged) *Write {
 	default:
 		p.Action = model.Delete
 		w.match(t, args.Get("filter"))
-	}
-	// A write through an interface is a write to its types.
-	for _, affected := range slices.Concat([]*model.Type{t}, t.Objects) {
-		if affected.LambdaOnMutate[w.Plan.Action] {
-			b.failf(m[0].Position, "%s needs @lambdaOnMutate of %s, which is not supported", m[0].Name, affected.Name)
-		}
 	}
 	w.payload(t, m)
 	w.Plan.PayloadAfterCommit = needsCommit(w.Write)
@@ -61,7 +57,10 @@ func (w writer) match(t *model.Type, v input.Value) {
 		w.vanished(v.Items[0])
 	}
 	w.strict = false
-	w.Where = filter.All(w.among(t, where), w.permits(t, w.Plan.Action))
+	if !w.tuning.HiddenWrites {
+		where = w.among(t, where)
+	}
+	w.Where = filter.All(where, w.permits(t, w.Plan.Action))
 	if w.tuning.Uncommitted {
 		avoidScans(w.Where)
 	}
@@ -178,13 +177,7 @@ func (w writer) literals(f *model.Field, v input.Value) []dql.Value {
 
 func (w writer) payload(t *model.Type, m operation.Merged) {
 	typeName := m[0].Definition.Type.Name()
-	var c *cascade
-	if d := m.Directive("cascade"); d != nil {
-		// Its fields, if it has any, are the payload's and name no predicate.
-		if c = (&cascade{}); len(d.Arguments) > 0 {
-			w.failf(d.Position, "@cascade(fields:) belongs on the list inside the payload")
-		}
-	}
+	c := w.payloadCascade(typeName, m)
 	for _, m := range w.collect(typeName, m.Selections()) {
 		f := &Field{Out: constant(m[0], typeName)}
 		switch {

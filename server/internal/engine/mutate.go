@@ -31,7 +31,7 @@ func (r *run) mutate(p *plan.Plan, out []byte) Result {
 		if i > 0 {
 			result.Data = append(result.Data, ',')
 		}
-		entry, errs, err := r.field(f)
+		entry, errs, err := r.mutation(f)
 		if stopped = err != nil; stopped {
 			entry, errs = []byte(`"`+f.Name+`":null`), gqlerror.List{fieldError(f, err)}
 			// Dgraph answers null and no more, so as not to tell a caller what the rules hide.
@@ -40,6 +40,7 @@ func (r *run) mutate(p *plan.Plan, out []byte) Result {
 			}
 		}
 		result.Data, result.Errors = append(result.Data, entry...), append(result.Errors, errs...)
+		stopped = stopped || failedRemotely(f, errs)
 	}
 	result.Data = append(result.Data, '}')
 	return result
@@ -82,6 +83,9 @@ func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error)
 		}
 		return err
 	})
+	if err == nil {
+		r.notify(f, changes.Roots, created)
+	}
 	if err != nil || !f.Write.PayloadAfterCommit {
 		return entry, errs, err
 	}
