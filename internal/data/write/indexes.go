@@ -134,13 +134,19 @@ func deleteAll(s slot, held []Held) dql.Triples {
 	return del
 }
 
-// Reindex returns the triples that put back every token of what some nodes hold for a predicate, and change no value.
-func Reindex(store Store, p dql.Predicate, uids []uint64) (del, set dql.Triples, err error) {
-	slots := make([]slot, len(uids))
+// Reindex returns the changes that put back every token of what some nodes, in order, hold for a predicate. They change no value.
+func Reindex(store Store, p dql.Predicate, uids []uint64) (*Changes, error) {
+	slots, all := make([]slot, len(uids)), locks{}
 	for i, uid := range uids {
-		slots[i] = slot{dql.Node{UID: uid}, dql.Pred{Name: p.Name}}
+		if slots[i] = (slot{dql.Node{UID: uid}, dql.Pred{Name: p.Name}}); p.NoConflict {
+			all.exclude(slots[i].node)
+		}
 	}
 	held, err := readHeld(store, slots, map[string]dql.Predicate{p.Name: p})
+	if err != nil {
+		return nil, err
+	}
+	changes := &Changes{Locks: all.keys()}
 	for _, s := range slots {
 		var c cell
 		if p.Lang {
@@ -148,7 +154,7 @@ func Reindex(store Store, p dql.Predicate, uids []uint64) (del, set dql.Triples,
 		} else {
 			c.inList(s, held[s])
 		}
-		del, set = append(del, c.del...), append(set, c.set...)
+		changes.Delete, changes.Set = append(changes.Delete, c.del...), append(changes.Set, c.set...)
 	}
-	return del, set, err
+	return changes, nil
 }

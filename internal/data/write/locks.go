@@ -75,11 +75,15 @@ func (w *writer) lockKeys() (keys []uint64) {
 			w.locks.exclude(t.Subject)
 		}
 	}
-	if len(w.locks) == 0 {
-		return keys
+	return append(keys, w.locks.keys()...)
+}
+
+func (l locks) keys() (keys []uint64) {
+	if len(l) == 0 {
+		return nil
 	}
 	mine := uint64(turn.Add(1) % lockSlots)
-	for uid, all := range w.locks {
+	for uid, all := range l {
 		first := conflictKey(binary.BigEndian.AppendUint64([]byte("gql2dql.node"), uid))
 		for slot := range uint64(lockSlots) {
 			if all || slot == mine {

@@ -1,5 +1,5 @@
 // Package doctor finds what is wrong with a database for a schema: missing
-// indexes, half-written inverse pairs, edges to deleted nodes and untyped nodes.
+// indexes, values that an index has lost, half-written inverse pairs, edges to deleted nodes and untyped nodes.
 package doctor
 
 import (
@@ -23,13 +23,14 @@ type Checkup struct {
 	// Out gets the findings, and Progress what is being checked.
 	Out, Progress io.Writer
 
+	live       dql.Schema
 	findings   int
 	lastReport time.Time
 }
 
 // Run returns the number of findings that are left.
 func (c *Checkup) Run(ctx context.Context) (int, error) {
-	for _, check := range []func(context.Context) error{c.storage, c.pairs, c.danglingEdges, c.untypedNodes} {
+	for _, check := range []func(context.Context) error{c.storage, c.indexes, c.pairs, c.danglingEdges, c.untypedNodes} {
 		if err := check(ctx); err != nil {
 			return c.findings, err
 		}
@@ -66,6 +67,7 @@ func (c *Checkup) storage(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	c.live = live
 	diff := migrate.Compare(c.Schema.Storage, live)
 	if len(diff.Missing) > 0 {
 		c.finding(diff.Missing, "the DQL schema lacks %d things that the GraphQL schema needs; gql2dql apply adds them", len(diff.Missing))
@@ -73,7 +75,22 @@ func (c *Checkup) storage(ctx context.Context) error {
 	if len(diff.Conflicts) > 0 {
 		c.finding(diff.Conflicts, "%d predicates are stored in another form than the GraphQL schema says", len(diff.Conflicts))
 	}
+	for _, p := range c.Schema.Storage.Predicates {
+		if p.Upsert && c.liveOf(p).NoConflict {
+			c.finding(nil, "%s is an @id but has @noconflict: gql2dql keeps its values unique, but Dgraph lets other clients give one to two nodes; alter it to drop @noconflict", p.Name)
+		}
+	}
 	return nil
+}
+
+// liveOf returns Dgraph's definition of a predicate, which is empty if it has none.
+func (c *Checkup) liveOf(p dql.Predicate) dql.Predicate {
+	for _, have := range c.live.Predicates {
+		if have.Name == p.Name {
+			return have
+		}
+	}
+	return dql.Predicate{}
 }
 
 func (c *Checkup) pairs(ctx context.Context) error {

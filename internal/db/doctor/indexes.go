@@ -1,0 +1,154 @@
+package doctor
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/write"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+)
+
+// indexes finds the values that an index has lost, because another client removed one that shared a token with them.
+func (c *Checkup) indexes(ctx context.Context) error {
+	for _, want := range c.Schema.Storage.Predicates {
+		p := c.liveOf(want)
+		if p.Type != want.Type || p.Type == "geo" || !write.SharesTokens(p) {
+			continue
+		}
+		check := &indexCheck{client: c.Client, pred: p, healthy: map[wordIndex]example{}}
+		lost, err := check.all(ctx, c.progress("the index of "+p.Name))
+		if err == nil && len(lost) > 0 && c.Repair {
+			found := len(lost)
+			if err = reindex(ctx, c.Client, p, slices.Sorted(maps.Keys(lost))); err == nil {
+				lost, err = check.again(ctx, lost)
+				fmt.Fprintf(c.Out, "%s: indexed the values of %d nodes again\n", p.Name, found-len(lost))
+			}
+		}
+		if err != nil {
+			return fmt.Errorf("checking the index of %s: %w", p.Name, err)
+		}
+		if len(lost) == 0 {
+			continue
+		}
+		var examples []string
+		for _, uid := range slices.Sorted(maps.Keys(lost))[:min(len(lost), maxExamples)] {
+			examples = append(examples, fmt.Sprintf("%#x is not found by %.200s", uid, lost[uid]))
+		}
+		cure := "doctor --repair indexes them again"
+		if c.Repair {
+			cure = "indexing them again did not help, so drop the index and run gql2dql apply"
+		}
+		c.finding(examples, "%s: the index has lost values of %d nodes, so filters and rules miss them; %s", p.Name, len(lost), cure)
+	}
+	return nil
+}
+
+// indexCheck asks the indexes of one predicate for the values that its nodes hold.
+type indexCheck struct {
+	client *dgraph.Client
+	pred   dql.Predicate
+	// healthy has, for each index of words, a word by which it does find a node.
+	healthy map[wordIndex]example
+}
+
+// losses holds, for each node, one function that should find it and does not.
+type losses map[uint64]dql.Func
+
+// batchValues bounds the memory of a check. A probe may read a whole year's nodes, so it is made for many at once.
+const batchValues = 200_000
+
+func (c *indexCheck) all(ctx context.Context, count func(nodes int)) (losses, error) {
+	holders := dql.Pred{Name: c.pred.Name}
+	if c.pred.Lang {
+		holders.Lang = "."
+	}
+	lost := losses{}
+	for page, more := (dql.Page{First: pageSize}), true; more; {
+		txn, batch := c.client.Read(), newProbes(c.pred)
+		for more && batch.values < batchValues {
+			nodes, last, err := c.gather(ctx, txn, dql.Block{Func: dql.Has(holders), Page: page}, batch)
+			if err != nil {
+				return nil, err
+			}
+			count(nodes)
+			page.After, more = last, nodes == pageSize
+		}
+		if err := c.probe(ctx, txn, batch, lost); err != nil {
+			return nil, err
+		}
+	}
+	// While others write, Dgraph can read an index and its values at different moments.
+	return c.again(ctx, lost)
+}
+
+// again returns the losses that a new reading still shows.
+func (c *indexCheck) again(ctx context.Context, suspects losses) (losses, error) {
+	lost := losses{}
+	for uids := range slices.Chunk(slices.Sorted(maps.Keys(suspects)), pageSize) {
+		txn, batch := c.client.Read(), newProbes(c.pred)
+		if _, _, err := c.gather(ctx, txn, dql.Block{Func: dql.UIDs(uids...)}, batch); err != nil {
+			return nil, err
+		}
+		if err := c.probe(ctx, txn, batch, lost); err != nil {
+			return nil, err
+		}
+	}
+	return lost, nil
+}
+
+// gather adds the values of a block's nodes to a batch.
+func (c *indexCheck) gather(ctx context.Context, txn *dgraph.Txn, block dql.Block, batch *probes) (nodes int, last uint64, err error) {
+	block.Name, block.Fields = "nodes", write.HeldFields(c.pred)
+	var reply struct{ Nodes []write.Row }
+	if err := txn.Decode(ctx, dql.Query{Blocks: []dql.Block{block}}.String(), &reply); err != nil {
+		return 0, 0, err
+	}
+	for _, row := range reply.Nodes {
+		var held []write.Held
+		if last, held, err = row.Held(c.pred); err != nil {
+			return 0, 0, err
+		}
+		for _, h := range held {
+			batch.add(last, h)
+		}
+	}
+	return len(reply.Nodes), last, nil
+}
+
+const reindexBatch = 200
+
+func reindex(ctx context.Context, client *dgraph.Client, p dql.Predicate, uids []uint64) error {
+	for batch := range slices.Chunk(uids, reindexBatch) {
+		if err := client.Write(ctx, func(txn *dgraph.Txn) error {
+			changes, err := write.Reindex(store{ctx, txn}, p, batch)
+			if err != nil || changes.Empty() {
+				return err
+			}
+			txn.Lock(changes.Locks)
+			_, err = txn.Mutate(ctx, changes.Delete, changes.Set)
+			return err
+		}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// store is a write.Store for requests without parameters.
+type store struct {
+	ctx context.Context
+	txn *dgraph.Txn
+}
+
+func (s store) Query(fetch *plan.Fetch, _ []uint64) ([]byte, error) {
+	reply, err := s.txn.Query(s.ctx, fetch.DQL, nil)
+	return reply.JSON, err
+}
+
+func (s store) Describe(predicates, types []string) func() (dql.Schema, error) {
+	return s.txn.Describe(s.ctx, predicates, types)
+}
