@@ -3,17 +3,13 @@ package server
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"net/http"
 	"net/url"
-	"reflect"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"time"
 
@@ -22,7 +18,6 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/gql2dql/gql2dql/dql"
-	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/rewriter"
 	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
 )
@@ -51,15 +46,18 @@ func (b *socketBackend) Stamp(ctx context.Context) (uint64, error) {
 }
 
 func (b *socketBackend) Errors(err error) (worded []json.RawMessage) {
-	var errs gqlerror.List
-	if !errors.As(err, &errs) {
-		errs = gqlerror.List{gqlerror.Wrap(err)}
-	}
-	for _, coded := range withCodes(errs) {
+	for _, coded := range withCodes(listOf(err)) {
 		text, _ := json.Marshal(coded) // it holds only strings and numbers
 		worded = append(worded, text)
 	}
 	return worded
+}
+
+func listOf(err error) (errs gqlerror.List) {
+	if !errors.As(err, &errs) {
+		errs = gqlerror.List{gqlerror.WrapIfUnwrapped(err)}
+	}
+	return errs
 }
 
 // survive, when deferred, turns a panic into an error. No HTTP server stands behind these goroutines to do so.
@@ -75,30 +73,31 @@ func (b *socketBackend) Prepare(ctx context.Context, header http.Header, payload
 	ctx, cancel := context.WithTimeoutCause(ctx, b.config.Timeout, timeout(b.config.Timeout))
 	defer cancel()
 	l := &live{socketBackend: b}
-	if err = b.readPayload(ctx, payload, &l.x.params); err != nil {
+	if err = b.readPayload(ctx, payload, &l.params); err != nil {
 		return op, err
 	}
 	if l.served, err = b.schema(); err != nil {
 		return op, err
 	}
-	l.request = rewriter.Request{Query: l.x.Query, OperationName: l.x.OperationName, Variables: l.x.Variables}
+	l.request = rewriter.Request{Query: l.params.Query, OperationName: l.params.OperationName, Variables: l.params.Variables}
 	if verifier := l.served.verifier; verifier != nil {
 		if l.request.Claims, err = verifier.Claims(ctx, header); err != nil {
 			return op, err
 		}
 		op.Expires = expiry(header.Get(l.served.model.Authorization.Header))
 	}
-	if err = l.replan(); err != nil {
+	x := exchange{params: l.params}
+	if err = b.plan(l.served, l.request, &x); err != nil {
 		return op, err
 	}
-	if !l.x.plan.Subscription {
+	if !x.plan.Subscription {
 		if b.draining.Load() {
 			return op, errDraining
 		}
 		op.Run = func(ctx context.Context) subscriptions.Result { return b.once(ctx, header, payload) }
 		return op, nil
 	}
-	for _, field := range l.x.plan.Fields {
+	for _, field := range x.plan.Fields {
 		switch {
 		case field.Remote != nil:
 			return op, fmt.Errorf("%s selects a @custom(http:) or @lambda field, which a subscription cannot watch", field.Name)
@@ -106,7 +105,7 @@ func (b *socketBackend) Prepare(ctx context.Context, header http.Header, payload
 			return op, field.Err
 		}
 	}
-	l.dropIdleClaims()
+	l.dropIdleClaims(x.plan)
 	op.Live, op.Key, op.Run = true, l.key(), l.run
 	return op, nil
 }
@@ -154,115 +153,3 @@ type keptResponse struct{ bytes.Buffer }
 
 func (*keptResponse) Header() http.Header { return http.Header{} }
 func (*keptResponse) WriteHeader(int)     {}
-
-// live is a subscription and its plan.
-type live struct {
-	*socketBackend
-	served  *served
-	request rewriter.Request
-	x       exchange
-	// version is that of the monitor when the plan was made.
-	version uint64
-}
-
-func (l *live) replan() error {
-	version := l.served.monitor.Version()
-	err := l.plan(l.served, l.request, &l.x)
-	if err == nil {
-		l.version = version
-	}
-	return err
-}
-
-// dropIdleClaims leaves out the claims without which the plan is the same, so that more callers share a run.
-func (l *live) dropIdleClaims() {
-	suffices := func(claims []byte) bool {
-		request, x := l.request, exchange{params: l.x.params}
-		request.Claims = claims
-		return l.plan(l.served, request, &x) == nil && reflect.DeepEqual(x.plan, l.x.plan)
-	}
-	var claims map[string]json.RawMessage
-	if json.Unmarshal(l.request.Claims, &claims) != nil || suffices(nil) {
-		l.request.Claims = nil
-		return
-	}
-	for _, name := range slices.Sorted(maps.Keys(claims)) {
-		value := claims[name]
-		delete(claims, name)
-		if fewer, err := json.Marshal(claims); err == nil && suffices(fewer) {
-			l.request.Claims = fewer
-		} else {
-			claims[name] = value
-		}
-	}
-}
-
-func (l *live) key() subscriptions.Digest {
-	// Decoding puts the variables in one order and spacing.
-	var variables map[string]any
-	decoder := json.NewDecoder(bytes.NewReader(l.request.Variables))
-	decoder.UseNumber()
-	_ = decoder.Decode(&variables) // they are an object, or absent
-	var ordered []byte
-	if len(variables) > 0 {
-		ordered, _ = json.Marshal(variables) // they were just decoded
-	}
-	r := l.request
-	return sha256.Sum256(fmt.Appendf(nil, "%p %q %q %q %q %q", l.served, r.Query, r.OperationName, ordered, r.Claims, l.x.Extensions.Strategy))
-}
-
-func (l *live) run(ctx context.Context) subscriptions.Result {
-	x := exchange{start: time.Now()}
-	if err := l.answer(ctx, &x); err != nil {
-		x.result.Data, x.result.Errors = []byte(`{"data":null`), gqlerror.List{gqlerror.WrapIfUnwrapped(err)}
-	}
-	// The rules of an earlier schema must not pass what was written under the next.
-	if l.current.Load() != l.served || ctx.Err() != nil {
-		return subscriptions.Result{Fault: subscriptions.Superseded}
-	}
-	touched, _ := x.cost()
-	l.metrics.touched.Add(float64(touched))
-	for _, request := range x.result.Requests {
-		l.metrics.dgraph.Observe(request.Duration.Seconds())
-	}
-	reply := x.result.Data
-	if len(x.result.Errors) > 0 {
-		reply = appendMember(reply, "errors", withCodes(x.result.Errors))
-		l.failed.Inc()
-	} else {
-		l.ok.Inc()
-	}
-	digest := sha256.Sum256(reply)
-	if l.config.Debug && x.plan != nil {
-		reply = appendMember(reply, "extensions", x.trace())
-	}
-	return subscriptions.Result{Reply: append(reply, '}'), Digest: digest, Fault: faultOf(x.result.Errors)}
-}
-
-func (l *live) answer(ctx context.Context, x *exchange) (err error) {
-	defer l.survive(&err)
-	ctx, cancel := context.WithTimeoutCause(ctx, l.config.Timeout, timeout(l.config.Timeout))
-	defer cancel()
-	if l.version != l.served.monitor.Version() {
-		if err = l.replan(); err != nil {
-			return err
-		}
-	}
-	x.plan, x.rewrite = l.x.plan, l.x.rewrite
-	x.result = l.engine.Run(ctx, x.plan, []byte(`{"data":`))
-	// The failure is retried, and then with a new plan.
-	if len(x.plan.Reversed) > 0 && slices.ContainsFunc(x.result.Errors, lostReverse) {
-		l.served.monitor.ForgetReverse()
-	}
-	return nil
-}
-
-func faultOf(errs gqlerror.List) subscriptions.Fault {
-	switch {
-	case errors.Is(errs, dgraph.ErrUnavailable):
-		return subscriptions.Unreachable
-	case errors.As(errs, new(*dgraph.Refusal)), errors.As(errs, new(timeout)):
-		return subscriptions.Failed
-	}
-	return subscriptions.None
-}

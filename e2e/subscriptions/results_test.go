@@ -72,14 +72,14 @@ func TestANestedFilterHearsOnlyItsOwnChanges(t *testing.T) {
 func TestEqualSubscriptionsShareARunAndIdleOnesCostNone(t *testing.T) {
 	db.DropData(t)
 	ours := db.Serve(t, sdl, nil)
-	const callers = 20
+	const callers, rooms = 20, `subscription { queryRoom(order: {asc: name}, first: 5) { name posts(order: {asc: likes, then: {asc: text}}, first: 2) { text } } }`
 	var own, admins, public []client
 	for i := range callers {
 		user := fmt.Sprint("user", i)
 		admin := fmt.Sprintf(`{"X-Token": %q}`, token(t, time.Hour+time.Duration(i)*time.Second, map[string]any{"USER": user, "ROLE": "admin"}))
 		own = append(own, subscribe(t, ours, protocols[i%2], as(t, user), notes))
 		admins = append(admins, subscribe(t, ours, protocols[i%2], admin, notes))
-		public = append(public, subscribe(t, ours, protocols[i%2], as(t, user), `subscription { queryRoom { name } }`))
+		public = append(public, subscribe(t, ours, protocols[i%2], as(t, user), rooms))
 		own[i].hears(`{"queryNote": []}`)
 		admins[i].hears(`{"queryNote": []}`)
 		public[i].hears(`{"queryRoom": []}`)
@@ -104,7 +104,7 @@ func TestEqualSubscriptionsShareARunAndIdleOnesCostNone(t *testing.T) {
 
 	// A late subscriber sees what it has just written, though an equal subscription ran before that.
 	ours.Data(t, `mutation { addRoom(input: {name: "new"}) { numUids } }`)
-	subscribe(t, ours, socket.Current, "", `subscription { queryRoom { name } }`).hears(`{"queryRoom": [{"name": "new"}]}`)
+	subscribe(t, ours, socket.Current, "", rooms).hears(`{"queryRoom": [{"name": "new", "posts": []}]}`)
 }
 
 func TestTokens(t *testing.T) {

@@ -141,3 +141,12 @@ func TestConstantWritesSweepEveryOtherTime(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestANudgeSparesTheWait(t *testing.T) {
+	b := &counter{}
+	f := start(t, b, func(h *Hub) { h.timing.watch = time.Hour })
+	c := f.greeted().talk(subscribe(1, "a"), next(1, "0"))
+	b.value.Add(1)
+	f.Nudge()
+	c.talk(next(1, "1"))
+}

@@ -20,6 +20,7 @@ type Hub struct {
 	limits  Limits
 	timing  timing
 	feeds   *feeds
+	nudges  chan struct{}
 
 	mu          sync.Mutex
 	connections map[*connection]struct{}
@@ -31,7 +32,10 @@ type Hub struct {
 
 // New returns a Hub, which answers while [Hub.Run] runs.
 func New(backend Backend, limits Limits) *Hub {
-	return &Hub{backend: backend, limits: limits, timing: defaultTiming, feeds: newFeeds(limits.Subscriptions), connections: map[*connection]struct{}{}}
+	return &Hub{
+		backend: backend, limits: limits, timing: defaultTiming,
+		feeds: newFeeds(limits.Subscriptions), nudges: make(chan struct{}, 1), connections: map[*connection]struct{}{},
+	}
 }
 
 // Counts are what a Hub holds now.

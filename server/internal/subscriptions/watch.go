@@ -11,16 +11,38 @@ const (
 	busyAfter = 10
 )
 
+// Nudge says that something may just have been written, so that subscribers need not wait for the next look.
+func (h *Hub) Nudge() {
+	select {
+	case h.nudges <- struct{}{}:
+	default:
+	}
+}
+
 // watch asks for the stamp while anyone subscribes, and has the feeds run when it moves.
 func (h *Hub) watch(ctx context.Context) {
 	ticker := time.NewTicker(h.timing.watch)
 	defer ticker.Stop()
 	var writes detector
+	var nudged bool
 	for {
+		// One nudge is heeded between two ticks, and none under constant writes.
+		nudges := h.nudges
+		if nudged || writes.streak > busyAfter {
+			nudges = nil
+		}
+		nudged = false
 		select {
 		case <-ctx.Done():
 			return
+		case <-nudges:
+			nudged = true
 		case <-ticker.C:
+			// This look covers the writes that have nudged so far.
+			select {
+			case <-h.nudges:
+			default:
+			}
 		}
 		if h.backend.Outdated() {
 			for _, c := range h.all() {
