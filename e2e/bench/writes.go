@@ -1,0 +1,160 @@
+package main
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
+)
+
+var writeRounds = flag.Int("writes", 400, "rounds in which each small write is timed; 0 for none")
+
+const shopSchema = `
+type Shop { key: Int! @id  name: String @search(by: [exact])  items: [Item] @hasInverse(field: shop) }
+type Item { id: ID!  key: Int! @id  lot: Int @search  price: Int @search  name: String  tags: [String] @search(by: [exact])  shop: Shop }`
+
+const (
+	shopItems    = 5000
+	lotSize      = 500
+	writeClients = 8
+	addsByClient = 10
+)
+
+// shop writes to one parent, which has many children. It hands out keys, so that no two writes meet.
+type shop struct {
+	harness.T
+	builtIn harness.Endpoint
+	last    int
+}
+
+// items returns the input of some new children, and the key of the first, which is also their lot.
+func (s *shop) items(count int) (input string, lot int) {
+	lot = s.last + 1
+	inputs := make([]string, count)
+	for i := range inputs {
+		s.last++
+		inputs[i] = fmt.Sprintf(`{key: %d, lot: %d, price: 1, name: "item %[1]d", tags: ["new"], shop: {key: 1}}`, s.last, lot)
+	}
+	return "[" + strings.Join(inputs, ", ") + "]", lot
+}
+
+func (s *shop) add(count int, selection string) string {
+	input, _ := s.items(count)
+	return "addItem(input: " + input + ") { numUids " + selection + " }"
+}
+
+// stock stores some new children, and returns a filter that picks them.
+func (s *shop) stock(count int) string {
+	input, lot := s.items(count)
+	s.send(s.builtIn, "addItem(input: "+input+") { numUids }", count)
+	if count == 1 {
+		return fmt.Sprintf("{key: {eq: %d}}", lot)
+	}
+	return fmt.Sprintf("{lot: {eq: %d}}", lot)
+}
+
+// send runs one mutation field, which must write that many nodes.
+func (s *shop) send(e harness.Endpoint, field string, nodes int) {
+	var reply struct{ W struct{ NumUids int } }
+	if harness.Must(s, json.Unmarshal(e.Data(s, "mutation { w: "+field+" }"), &reply)); reply.W.NumUids != nodes {
+		s.Fatalf("%.200s wrote %d nodes, not %d", field, reply.W.NumUids, nodes)
+	}
+}
+
+// workload is a kind of write. Prepare returns the fields that each of its clients sends in one round.
+type workload struct {
+	title   string
+	nodes   int
+	rounds  int
+	prepare func() [][]string
+}
+
+func (s *shop) workloads(rounds int) []workload {
+	const rows = "item { id name shop { name } }"
+	one := func(field string) [][]string { return [][]string{{field}} }
+	update := func(count int, selection string) func() [][]string {
+		return func() [][]string {
+			return one("updateItem(input: {filter: " + s.stock(count) + ", set: {price: 2}}) { numUids " + selection + " }")
+		}
+	}
+	remove := func(count int) func() [][]string {
+		return func() [][]string { return one("deleteItem(filter: " + s.stock(count) + ") { numUids }") }
+	}
+	few := max(rounds/20, 3)
+	return []workload{
+		{"Add one node", 1, rounds, func() [][]string { return one(s.add(1, "")) }},
+		{"Add one node, and read it", 1, rounds, func() [][]string { return one(s.add(1, rows)) }},
+		{"Update one node", 1, rounds, update(1, "")},
+		{"Update one node, and read it", 1, rounds, update(1, rows)},
+		{"Delete one node", 1, rounds, remove(1)},
+		{fmt.Sprintf("%d clients add %d nodes each", writeClients, addsByClient), 1, few, func() [][]string {
+			clients := make([][]string, writeClients)
+			for i := range writeClients * addsByClient {
+				clients[i%writeClients] = append(clients[i%writeClients], s.add(1, ""))
+			}
+			return clients
+		}},
+		{fmt.Sprintf("Update %d nodes", lotSize), lotSize, few, update(lotSize, "")},
+		{fmt.Sprintf("Delete %d nodes", lotSize), lotSize, few, remove(lotSize)},
+	}
+}
+
+// round returns how long a workload's clients take, all at once.
+func (s *shop) round(w workload, e harness.Endpoint) time.Duration {
+	clients := w.prepare()
+	// A commit is answered before the Alpha has applied it, and that work belongs to the write before.
+	s.builtIn.Data(s, "{ getShop(key: 1) { key } }")
+	start := time.Now()
+	var group sync.WaitGroup
+	for _, fields := range clients {
+		group.Go(func() {
+			for _, field := range fields {
+				s.send(e, field, w.nodes)
+			}
+		})
+	}
+	group.Wait()
+	return time.Since(start)
+}
+
+// printWrites times mutations through gql2dql serve, with default flags, and through Dgraph's own endpoint.
+func printWrites(t harness.T, binary string) {
+	if *writeRounds == 0 {
+		return
+	}
+	db := harness.Start(t, localdb.Options{})
+	defer db.Kill()
+	db.Install(t, shopSchema)
+	s := &shop{T: t, builtIn: db.BuiltIn}
+	s.send(db.BuiltIn, `addShop(input: [{key: 1, name: "corner"}]) { numUids }`, 1)
+	for range shopItems / lotSize {
+		s.stock(lotSize)
+	}
+	schema := filepath.Join(db.Dir, "schema.graphql")
+	harness.Must(t, os.WriteFile(schema, []byte(shopSchema), 0o600))
+	served := harness.Command{Binary: binary}.Serve(t, "serve", "--schema", schema, "--dgraph", db.Alphas[0].GRPC)
+	fmt.Println("| Write, under one parent | gql2dql, ms | Built-in, ms | Ratio |\n|---|--:|--:|--:|")
+	for _, w := range s.workloads(*writeRounds) {
+		ours, theirs := &contender{endpoint: served.Endpoint}, &contender{endpoint: db.BuiltIn}
+		for range w.rounds {
+			pair := []*contender{ours, theirs}
+			if rand.N(2) == 0 {
+				slices.Reverse(pair)
+			}
+			for _, c := range pair {
+				c.times = append(c.times, s.round(w, c.endpoint))
+			}
+		}
+		fmt.Printf("| %s | %s | %s | %.2f |\n", w.title, cell(ours), cell(theirs), ratio(ours, theirs))
+	}
+	fmt.Println()
+}
