@@ -33,6 +33,9 @@ type stub struct {
 }
 
 func (s *stub) Query(ctx context.Context, request *api.Request) (*api.Response, error) {
+	if strings.HasPrefix(request.Query, "schema(pred") { // a write asks before it sends anything
+		return &api.Response{Json: []byte(`{"schema": [{"predicate": "Note.text", "type": "string"}]}`)}, nil
+	}
 	if s.answer == nil || strings.HasPrefix(request.Query, "schema") {
 		return &api.Response{Json: []byte("{}")}, nil
 	}

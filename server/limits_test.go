@@ -69,7 +69,7 @@ func TestTimeLimit(t *testing.T) {
 	alpha, _, _ := stalled()
 	s := start(t, alpha, func(c *config) { c.Timeout = 20 * time.Millisecond })
 	want(t, post(s, notes), http.StatusOK, refusal)
-	want(t, post(s, `mutation {addNote(input: {text: "a"}) {numUids}}`), http.StatusOK, refusal)
+	want(t, post(s, `mutation {addNote(input: {text: "a"}) {note {text}}}`), http.StatusOK, refusal)
 	slow := io.MultiReader(strings.NewReader("{"), iotest.ErrReader(os.ErrDeadlineExceeded))
 	want(t, do(s, http.MethodPost, "/graphql", slow, "Content-Type", plainJSON), http.StatusRequestTimeout, refusal)
 }
