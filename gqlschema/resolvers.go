@@ -110,6 +110,11 @@ func (l *loader) readCustomRoots(typeName string) {
 				}
 			}
 		}
+		for _, arg := range f.Arguments {
+			if arg.DefaultValue != nil && !arg.Type.NonNull && needs != customDQL {
+				l.warnf(arg.Position, "the default of %s on %s.%s has no effect: as in Dgraph, it is not sent to the service", arg.Name, typeName, f.Name)
+			}
+		}
 		if t := l.reserver(typeName, f.Name); t != nil {
 			l.errorf(f.Position, "field %s.%s: the name is reserved for the API generated for %s", typeName, f.Name, t.Name)
 		}

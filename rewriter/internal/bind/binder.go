@@ -125,7 +125,7 @@ func (b *binder) arguments(f *ast.Field) input.Value {
 }
 
 func (b *binder) countValues(v *input.Value) {
-	b.values += 1 + (len(v.Scalar.Text)+len(v.Spelling))/256
+	b.values += 1 + max(len(v.Scalar.Text), len(v.Spelling))/256
 	for i := 0; i < len(v.Items) && b.values <= b.tuning.Limits.Tokens; i++ {
 		b.countValues(&v.Items[i])
 	}

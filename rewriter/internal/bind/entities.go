@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
@@ -19,7 +20,7 @@ import (
 
 // service answers Apollo's _service.
 func (b *binder) service(f *Field, m operation.Merged) {
-	object := input.Value{Kind: input.Object}
+	var members []string
 	for _, m := range b.collect("_Service", m.Selections()) {
 		text := "_Service"
 		if m[0].Name == "sdl" {
@@ -29,9 +30,10 @@ func (b *binder) service(f *Field, m operation.Merged) {
 			b.exceed(m[0].Position, "the size of the reply", b.tuning.Limits.ReplyBytes, "max-reply-bytes")
 			return
 		}
-		object.Items = append(object.Items, input.Value{Kind: input.Scalar, Name: m[0].Alias, Scalar: scalar.Value{Kind: model.String, Text: text}})
+		quoted, _ := json.Marshal(text) // a string always marshals
+		members = append(members, fmt.Sprintf("%q:%s", m[0].Alias, quoted))
 	}
-	f.Out.Kind, f.Out.JSON = plan.Constant, object.JSON()
+	f.Out.Kind, f.Out.JSON = plan.Constant, []byte("{"+strings.Join(members, ",")+"}")
 }
 
 // entities binds _entities as one hidden root field for each type, from which the server picks the nodes in order.

@@ -103,7 +103,12 @@ func (b *binder) remoteRoot(f *Field, typeName string, resolver *model.Resolver,
 		typeName = "Query"
 	}
 	call := b.call(typeName+"."+m[0].Name, resolver, m)
-	call.Arguments = b.arguments(m[0]).JSON()
+	args := b.arguments(m[0])
+	// Dgraph sends no default, and the service may have its own. It refuses a required argument that is left out.
+	args.Items = slices.DeleteFunc(args.Items, func(arg input.Value) bool {
+		return m[0].Arguments.ForName(arg.Name) == nil && !m[0].Definition.Arguments.ForName(arg.Name).Type.NonNull
+	})
+	call.Arguments = args.JSON()
 	f.Out.Kind, f.Out.JSON, f.Out.Remote = plan.Constant, []byte("null"), &plan.Remote{Call: call}
 }
 

@@ -3,6 +3,8 @@ package input
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
@@ -10,7 +12,8 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
-// JSON returns the value for another service. An object leaves out its variables that were not given.
+// JSON returns the value for another service. As from Dgraph, an
+// object has its keys sorted, and leaves out the variables that were not given.
 func (v Value) JSON() json.RawMessage { return v.append(nil, false) }
 
 // GraphQL returns the value as a literal.
@@ -28,7 +31,11 @@ func (v Value) append(out []byte, literal bool) []byte {
 		return append(bytes.TrimSuffix(out, []byte(",")), ']')
 	case Object:
 		out = append(out, '{')
-		for _, item := range v.Items {
+		items := v.Items
+		if !literal {
+			items = slices.SortedFunc(slices.Values(items), func(a, b Value) int { return strings.Compare(a.Name, b.Name) })
+		}
+		for _, item := range items {
 			if item.Kind < Null {
 				continue
 			}

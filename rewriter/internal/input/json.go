@@ -12,6 +12,8 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
 // DecodeObject reads a JSON object, keeping every digit of its numbers.
@@ -138,7 +140,11 @@ func (c coercer) value(raw any, t *ast.Type) (Value, *pathError) {
 	if err != nil {
 		return Value{}, &pathError{cause: err}
 	}
-	return scalarValue(value, form, text, c.at), nil
+	out := scalarValue(value, form, text, c.at)
+	if number, isNumber := raw.(json.Number); isNumber && value.Kind == model.Float {
+		out.Spelling = string(number)
+	}
+	return out, nil
 }
 
 // form returns the literal that a JSON value stands for.

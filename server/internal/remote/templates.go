@@ -233,7 +233,7 @@ func geoJSON(kind model.Scalar, value []byte) json.RawMessage {
 		}
 		return marshal(list)
 	}
-	return marshal(object{"type": marshal(kind), "coordinates": coordinates(value)})
+	return fmt.Appendf(nil, `{"type":%q,"coordinates":%s}`, kind, coordinates(value))
 }
 
 // coordinates reads a point, or an object whose one field lists the parts.

@@ -1,0 +1,144 @@
+package remote
+
+import (
+	"bufio"
+	"embed"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+)
+
+const reviews = `mutation {
+  addProduct(input: [{upc: "p1", name: "Mug", reviews: [{body: "fine", stars: 5}, {body: "chipped", stars: 1}]}, {upc: "p2", reviews: [{body: "loud", stars: 2}]}]) { numUids }
+  addShelf(input: [{number: 10, label: "ten"}, {number: 9, label: "nine"}]) { numUids }
+  addDraft(input: [{key: "hers", owner: "ada"}, {key: "his", owner: "bob"}]) { numUids }
+}`
+
+func entities(selection string) string {
+	return `query($r: [_Any!]!) { _entities(representations: $r) { ` + selection + ` } }`
+}
+
+// representations takes a type and its key, and then the key's values as JSON.
+func representations(typeName, key string, values ...string) string {
+	for i, value := range values {
+		values[i] = fmt.Sprintf(`{"__typename": %q, %q: %s}`, typeName, key, value)
+	}
+	return `{"r": [` + strings.Join(values, ", ") + `]}`
+}
+
+func TestFederation(t *testing.T) {
+	p := open(t, "reviews", reviews)
+	var stored struct {
+		QueryReview []struct{ ID json.RawMessage }
+	}
+	harness.Must(t, json.Unmarshal(p.ours.Data(t, `{ queryReview { id } }`), &stored))
+	p.agree(t,
+		exchange{entities(`__typename ... on Shelf { label }`), representations("Shelf", "number", "10", "9", "10"), "", 0},
+		exchange{entities(`... on Review { body } ... on Shelf { label }`), representations("Review", "id", string(stored.QueryReview[2].ID), string(stored.QueryReview[0].ID)), "", 0},
+		exchange{entities(`... on Product { upc name weight reviews(order: {asc: stars}) { body } }`), representations("Product", "upc", `"p2"`, `"p1"`), "", 0},
+		exchange{entities(`... on Product { postage }`), representations("Product", "upc", `"p2", "weight": 900`, `"p1", "weight": 300`), "$CALL", 2},
+		exchange{`query($n: Int!) { e: _entities(representations: [{__typename: "Shelf", number: $n}]) { ... on Shelf { label } } }`, `{"n": 9}`, "", 0},
+	)
+
+	t.Run("a place for each representation", func(t *testing.T) {
+		query, given := entities(`... on Draft { owner }`), representations("Draft", "key", `"his"`, `"absent"`, `"hers"`)
+		ada := p.with("X-Auth", token(t, "ada"))
+		expect(t, ada.theirs.Ask(t, query, given), `{"_entities": [{"owner": "ada"}]}`, "")
+		expect(t, ada.ours.Ask(t, query, given), `{"_entities": [null, null, {"owner": "ada"}]}`, "")
+		expect(t, p.ours.Ask(t, query, given), `{"_entities": [null, null, null]}`, "")
+		expect(t, p.ours.Ask(t, query, `{"r": []}`), `{"_entities": []}`, "")
+		expect(t, p.ours.Ask(t, entities("__typename"), representations("Review", "id", `"no uid"`, `"0x0"`, `"0xffffff"`)), `{"_entities": [null, null, null]}`, "")
+	})
+
+	t.Run("several types in one request", func(t *testing.T) {
+		query := entities(`... on Shelf { label } ... on Product { reviewsAggregate { count } }`)
+		given := `{"r": [{"__typename": "Shelf", "number": "9"}, {"__typename": "Product", "upc": "p1"}, {"__typename": "Shelf", "number": 10}]}`
+		harness.Contains(t, p.theirs.Ask(t, query, given).Messages(), "only one unique typename")
+		reply := db.Serve(t, schema(t, "reviews"), func(c *harness.Config) { c.Debug = true }).Ask(t, query, given)
+		if expect(t, reply, `{"_entities": [{"label": "nine"}, {"reviewsAggregate": {"count": 2}}, {"label": "ten"}]}`, ""); len(reply.Extensions.DQL) != 1 {
+			t.Errorf("it took the requests %v", reply.Extensions.DQL)
+		}
+	})
+
+	t.Run("errors", func(t *testing.T) {
+		for given, cause := range map[string]string{
+			`{"r": [{"__typename": "Query"}]}`: "has a @key", `{"r": [7]}`: "JSON object",
+			`{"r": [{"__typename": "Shelf"}]}`: "needs the key number", representations("Shelf", "number", `"x"`): "whole number",
+		} {
+			expect(t, p.ours.Ask(t, entities("__typename"), given), "null", `["_entities"]`, "representations[0]", cause)
+		}
+		db.Mutate(t, "", `_:s <dgraph.type> "Shelf" .
+			_:s <Shelf.number> "1" .
+			_:p <dgraph.type> "Product" .
+			_:p <Product.upc> "bare" .
+			_:p <Product.reviews> _:r .
+			_:r <dgraph.type> "Review" .
+			_:r <Review.product> _:p .`)
+		expect(t, p.ours.Ask(t, entities(`... on Shelf { label }`), representations("Shelf", "number", "1", "9")),
+			`{"_entities": [null, {"label": "nine"}]}`, `["_entities",0,"label"]`, "non-nullable")
+		expect(t, p.ours.Ask(t, entities(`... on Product { reviews { body } }`), representations("Product", "upc", `"bare"`, `"p2"`)),
+			`{"_entities": [{"reviews": [null]}, {"reviews": [{"body": "loud"}]}]}`, `["_entities",0,"reviews",0,"body"]`)
+	})
+
+	t.Run("the SDL tells nothing private", func(t *testing.T) {
+		sdl := string(p.ours.Data(t, `{ _service { sdl } }`))
+		for _, private := range []string{service.url, "hush", "$USER", "VerificationKey"} {
+			if strings.Contains(sdl, private) {
+				t.Errorf("it holds %s", private)
+			}
+		}
+	})
+
+	t.Run("behind Apollo's gateway", func(t *testing.T) {
+		gateway := startGateway(t, p.ours.URL+"/graphql")
+		service.handle(func(w http.ResponseWriter, r *http.Request, _ call) { fmt.Fprintf(w, "%q", r.URL.RawQuery) })
+		for query, want := range map[string]string{
+			`{ products { name postage reviews(filter: {product: {reviews: {stars: {eq: 5}}}}, order: {asc: stars}) { body } } }`: `{"products": [
+				{"name": "Unreviewed", "postage": null, "reviews": null},
+				{"name": "Kettle", "postage": "grams=900", "reviews": []},
+				{"name": "Mug", "postage": "grams=300", "reviews": [{"body": "chipped"}, {"body": "fine"}]}]}`,
+			`{ queryReview(filter: {stars: {gt: 1}, product: {reviewsAggregate: {count: {eq: 2}}}}) { body product { name weight } } }`: `{"queryReview": [{"body": "fine", "product": {"name": "Mug", "weight": 300}}]}`,
+			`{ drafts { owner } }`: `{"drafts": [{"owner": null}, {"owner": "ada"}]}`,
+		} {
+			expect(t, gateway.With("X-Auth", token(t, "ada")).Ask(t, query), want, "")
+		}
+		expect(t, gateway.Ask(t, `mutation { addReview(input: {body: "new", product: {upc: "p2"}}) { review { product { weight } } } }`),
+			`{"addReview": {"review": [{"product": {"weight": 900}}]}}`, "")
+	})
+}
+
+//go:embed gateway/package*.json gateway/gateway.js
+var gatewayFiles embed.FS
+
+func startGateway(t *testing.T, subgraph string) harness.Endpoint {
+	t.Helper()
+	const needed = "Node.js 20 or later, with npm"
+	dir := t.TempDir()
+	harness.Must(t, os.CopyFS(dir, gatewayFiles))
+	install := exec.CommandContext(t.Context(), harness.Need(t, needed, "npm"), "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline")
+	install.Dir = filepath.Join(dir, "gateway")
+	if printed, err := install.CombinedOutput(); err != nil {
+		t.Fatalf("npm ci: %v\n%s", err, printed)
+	}
+	node := exec.CommandContext(t.Context(), harness.Need(t, needed, "node"), "gateway.js", subgraph)
+	// With no more of the environment, no Apollo key of the user's can switch reporting on.
+	node.Dir, node.Stderr, node.Env = install.Dir, os.Stderr, []string{"APOLLO_TELEMETRY_DISABLED=true", "PATH=" + os.Getenv("PATH"), "HOME=" + os.Getenv("HOME")}
+	_, err := node.StdinPipe()
+	harness.Must(t, err)
+	printed, err := node.StdoutPipe()
+	harness.Must(t, err)
+	harness.Must(t, node.Start())
+	t.Cleanup(func() { _ = node.Wait() }) // the test's context has ended it
+	url, err := bufio.NewReader(printed).ReadString('\n')
+	if err != nil {
+		t.Fatalf("the gateway did not start: %v", err)
+	}
+	return harness.Endpoint{URL: strings.TrimRight(url, "/\n")}
+}
