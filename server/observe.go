@@ -81,6 +81,7 @@ func (s *Server) observe(x *exchange, err error) {
 		operation = "unknown"
 	case x.plan.Mutation:
 		operation = "mutation"
+		s.sockets.Nudge()
 	}
 	switch {
 	case err != nil:

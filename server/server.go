@@ -32,6 +32,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/server/internal/engine"
 	"github.com/gql2dql/gql2dql/server/internal/remote"
+	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
 	"github.com/gql2dql/gql2dql/server/internal/tokens"
 )
 
@@ -86,6 +87,7 @@ type Server struct {
 	engine  *engine.Engine
 	remote  *remote.Client
 	metrics *metrics
+	sockets *subscriptions.Hub
 	places  []tokens.Place
 
 	current  atomic.Pointer[served]

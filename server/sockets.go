@@ -26,6 +26,7 @@ func (s *Server) withSockets(plain http.HandlerFunc) http.HandlerFunc {
 	gauge("gql2dql_subscriptions", "Open subscriptions.", func(c subscriptions.Counts) int { return c.Subscriptions })
 	gauge("gql2dql_subscriptions_distinct", "Open subscriptions, counting equal ones once.", func(c subscriptions.Counts) int { return c.Feeds })
 	gauge("gql2dql_subscriptions_waiting", "Distinct subscriptions that wait for their turn to run.", func(c subscriptions.Counts) int { return c.Waiting })
+	s.sockets = hub
 	s.background.Go(func() { hub.Run(s.life) })
 
 	return func(w http.ResponseWriter, r *http.Request) {
