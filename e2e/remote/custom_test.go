@@ -157,7 +157,7 @@ func textStaysText(t *testing.T, p pair) {
 		quoted, _ := json.Marshal(text)
 		service.handle(func(w http.ResponseWriter, r *http.Request, c call) {
 			var body struct{ Word string }
-			inPath := r.URL.Path == "/find/"+text && strings.Count(r.URL.EscapedPath(), "/") == 2 && r.URL.Query().Get("box[tags]") == text && len(r.URL.Query()) == 2
+			inPath := r.URL.Path == "/find/"+text && strings.Count(r.URL.EscapedPath(), "/") == 2 && r.URL.Query().Get("box[tags]") == text && len(r.URL.Query()) == 1
 			if !inPath && (json.Unmarshal([]byte(c.Body), &body) != nil || body.Word != text) || r.Header.Get("X-User") != "" {
 				t.Errorf("%q became %+v", text, c)
 			}

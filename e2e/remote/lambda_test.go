@@ -69,6 +69,11 @@ func webhooks(t *testing.T, p pair) {
 		{`updateLogged(input: {filter: {text: {eq: "three"}}, set: {text: "four"}}) { numUids }`, 1},
 		{`deleteLogged(filter: {text: {eq: "four"}}) { numUids }`, 0},
 		{`deleteNote(filter: {key: {eq: "none"}}) { numUids }`, 1},
+		{`addVault(input: {n: 1}) { numUids }`, 0},
+		{`updateVault(input: {filter: {}, set: {n: 1}}) { numUids }`, 1},
+		{`deleteVault(filter: {}) { numUids }`, 1},
+		{`updateNote(input: {filter: {}}) { numUids }`, 0},
+		{`addNote(input: []) { numUids }`, 0},
 		{`deleteNote(filter: {}) { note { key } } deleteFolder(filter: {}) { numUids }`, 2},
 	}
 	// An event that must not come would show among those of the next step.

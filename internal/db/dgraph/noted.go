@@ -1,31 +1,39 @@
 package dgraph
 
 import (
+	"cmp"
 	"context"
+	"sync"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 )
 
 type commitKey struct{}
 
-// NoteCommit returns a context that keeps the timestamp of a commit made under it, which dgo drops.
-func NoteCommit(ctx context.Context) context.Context {
-	return context.WithValue(ctx, commitKey{}, new(uint64))
+type timestamps struct {
+	sync.Mutex
+	start, commit uint64
 }
 
-// NotedCommit returns that timestamp, or 0 if there was nothing to commit.
-func NotedCommit(ctx context.Context) uint64 {
-	if ts, noting := ctx.Value(commitKey{}).(*uint64); noting {
-		return *ts
+// NoteCommit returns a context that keeps the timestamp of a commit made under it, which dgo drops.
+func NoteCommit(ctx context.Context) context.Context {
+	return context.WithValue(ctx, commitKey{}, new(timestamps))
+}
+
+// NotedCommit returns that timestamp. A write that changed nothing has made no
+// commit, so it gets the timestamp of a read, or 0 if that fails.
+func (c *Client) NotedCommit(ctx context.Context) uint64 {
+	noted, _ := ctx.Value(commitKey{}).(*timestamps)
+	if noted.commit == 0 && noted.start == 0 {
+		_, _ = c.Read().Query(ctx, "{ none(func: uid(0x1)) { uid } }", nil)
 	}
-	return 0
+	return cmp.Or(noted.commit, noted.start)
 }
 
 func noteCommit(ctx context.Context, txn *api.TxnContext) {
-	if txn.GetCommitTs() == 0 {
-		return
-	}
-	if ts, noting := ctx.Value(commitKey{}).(*uint64); noting {
-		*ts = txn.GetCommitTs()
+	if noted, noting := ctx.Value(commitKey{}).(*timestamps); noting {
+		noted.Lock()
+		defer noted.Unlock()
+		noted.start, noted.commit = max(noted.start, txn.GetStartTs()), max(noted.commit, txn.GetCommitTs())
 	}
 }

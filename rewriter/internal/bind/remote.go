@@ -116,7 +116,7 @@ func (b *binder) remoteRoot(f *Field, typeName string, resolver *model.Resolver,
 func (b *binder) attachRemote(f *Field, m operation.Merged) {
 	var webhook *plan.Webhook
 	// As in Dgraph, only the type's own mutations count: not a nested add, nor a write through an interface.
-	if w := f.Write; w != nil && w.Plan.Type.LambdaOnMutate[w.Plan.Action] {
+	if w := f.Write; w != nil && w.Plan.Type.LambdaOnMutate[w.Plan.Action] && !isEmpty(w.Plan) {
 		args, _ := input.Arguments(b.schema.API, m[0].Arguments, m[0].Definition.Arguments, b.vars) // the write has checked them
 		webhook = &plan.Webhook{Type: w.Plan.Type.Name, Action: w.Plan.Action, Input: args.Get("input").JSON()}
 	}
@@ -130,6 +130,11 @@ func (b *binder) attachRemote(f *Field, m operation.Merged) {
 			b.outline(r.Outline, m.Selections(), r.Entities != nil)
 		}
 	}
+}
+
+// isEmpty reports whether a mutation gives nothing to write, so that Dgraph would not start it.
+func isEmpty(w *plan.Write) bool {
+	return w.Action != model.Delete && len(w.Inputs) == 0 && w.Set == nil && w.Remove == nil
 }
 
 // outline adds the keys that lead to a call, and with every set all keys of this level.

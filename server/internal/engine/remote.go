@@ -48,5 +48,5 @@ func (r *run) notify(f *plan.Field, roots []dql.Node, created map[string]uint64)
 	for i, root := range roots {
 		uids[i] = root.UID + created[root.Blank]
 	}
-	remote.ClientOf(r.ctx).Notify(r.ctx, f.Remote, dgraph.NotedCommit(r.ctx), uids)
+	remote.ClientOf(r.ctx).Notify(r.ctx, f.Remote, r.Client.NotedCommit(r.ctx), uids)
 }
