@@ -69,8 +69,8 @@ func Start(t T, options localdb.Options) *DB {
 	Must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
 	options.Binary, options.Dir = DgraphBinary(t), dir
-	// Dgraph accepts @lambda only if it has a lambda server. No test calls it.
-	options.AlphaArgs = append(options.AlphaArgs, "--graphql", "extensions=false; lambda-url=http://127.0.0.1:1/")
+	// Dgraph accepts @lambda only if it has a lambda server. A test's own flag comes later, and wins.
+	options.AlphaArgs = append([]string{"--graphql", "extensions=false; lambda-url=http://127.0.0.1:1/"}, options.AlphaArgs...)
 	cluster, err := localdb.Start(context.Background(), options)
 	Must(t, err)
 	t.Cleanup(cluster.Kill)

@@ -24,6 +24,9 @@ type permission struct {
 	asked    time.Time
 }
 
+// LogsIn reports whether the client has an ACL user, whose rules may hide predicates.
+func (c *Client) LogsIn() bool { return c.config.User != "" }
+
 // Unreadable returns those of the predicates that the ACL login cannot be proven to read, which Dgraph
 // would drop from a query without a word. "~p" is a reverse edge. Without a login it asks nothing.
 func (c *Client) Unreadable(ctx context.Context, predicates []string) ([]string, error) {
@@ -78,7 +81,7 @@ func (c *Client) probe(ctx context.Context, predicates []string) (kept map[strin
 	}
 	block := dql.Block{Name: "probe", Func: dql.UIDs(1), Page: dql.Page{After: 1}, Filter: dql.Or(tests...), Fields: []dql.Field{{Source: dql.UID{}}}}
 	query := dql.Query{Blocks: []dql.Block{block}}.String()
-	err = c.onAny(func(a *alpha) error {
+	err = c.onAny(ctx, func(a *alpha) error {
 		return c.call(ctx, a, func(ctx context.Context) error {
 			response, err := c.dgo.NewReadOnlyTxn().BestEffort().Query(ctx, query)
 			kept = response.GetMetrics().GetNumUids()

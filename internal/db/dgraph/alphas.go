@@ -2,28 +2,37 @@ package dgraph
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"net"
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
+	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/connectivity"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
+	"google.golang.org/grpc/peer"
+	"google.golang.org/grpc/status"
 )
 
 // alpha is the connection to one Alpha. gRPC's own balancing will not do, since
 // a transaction sees its own writes for certain only on the Alpha that took them.
 type alpha struct {
-	address string
+	address   string
+	transport credentials.TransportCredentials
+	// only means that there is no other address to turn to.
+	only bool
 	*grpc.ClientConn
+	link atomic.Pointer[link]
+	// dropped is when a dead link was last closed.
+	dropped atomic.Pointer[time.Time]
 }
 
 func (c *Client) connect(address string) (*alpha, error) {
@@ -43,7 +52,9 @@ func (c *Client) connect(address string) (*alpha, error) {
 	if replyBytes == 0 {
 		replyBytes = math.MaxInt32
 	}
+	a := &alpha{address: address, transport: transport, only: len(config.Addresses) == 1}
 	options := []grpc.DialOption{
+		grpc.WithContextDialer(a.dial), grpc.WithUnaryInterceptor(intercept),
 		grpc.WithTransportCredentials(transport),
 		grpc.WithNoProxy(),
 		// gRPC's own backoff grows to two minutes, which is long to stay unready.
@@ -55,13 +66,30 @@ func (c *Client) connect(address string) (*alpha, error) {
 		grpc.WithInitialWindowSize(8 << 20), grpc.WithInitialConnWindowSize(32 << 20),
 		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(codec{}), grpc.MaxCallRecvMsgSize(replyBytes), grpc.MaxCallSendMsgSize(math.MaxInt32)),
 	}
-	if len(config.Addresses) > 1 {
-		options = append(options, grpc.WithContextDialer(watchedDialer(transport)))
-	}
 	// Passthrough looks the name up at each new connection, so an Alpha may move.
-	conn, err := grpc.NewClient("passthrough:///"+address, options...)
-	return &alpha{address, conn}, err
+	a.ClientConn, err = grpc.NewClient("passthrough:///"+address, options...)
+	return a, err
 }
+
+// intercept keeps the deadline from Dgraph, and marks the calls that never left.
+func intercept(ctx context.Context, method string, in, out any, conn *grpc.ClientConn, invoke grpc.UnaryInvoker, options ...grpc.CallOption) error {
+	var reached peer.Peer
+	err := invoke(undated{ctx}, method, in, out, conn, append(options, grpc.Peer(&reached))...)
+	if reached.Addr == nil && status.Code(err) == codes.Unavailable {
+		return unsent{err}
+	}
+	return err
+}
+
+// undated ends with its context but shows no deadline. An Alpha applies its own query-timeout only to calls without one.
+type undated struct{ context.Context }
+
+func (undated) Deadline() (time.Time, bool) { return time.Time{}, false }
+
+// unsent is the error of a call that found no connection.
+type unsent struct{ error }
+
+func (u unsent) GRPCStatus() *status.Status { return status.Convert(u.error) }
 
 // pick takes turns among the Alphas not yet tried that are connected, or else among those nearest to it.
 func (c *Client) pick(tried []*alpha) *alpha {
@@ -89,24 +117,6 @@ func (c *Client) pick(tried []*alpha) *alpha {
 	return failing[0]
 }
 
-// onAny runs do, which must be safe to repeat, on one Alpha after another until one can be reached.
-func (c *Client) onAny(do func(*alpha) error) error {
-	var tried []*alpha
-	for {
-		a := c.pick(tried)
-		err := do(a)
-		if errors.As(err, &staleLogin{}) {
-			err = do(a)
-		}
-		if !errors.Is(err, ErrUnavailable) || len(c.alphas) == 1 {
-			return err
-		}
-		if tried = append(tried, a); len(tried) == len(c.alphas) {
-			return fmt.Errorf("%w (all %d Alphas were tried)", err, len(tried))
-		}
-	}
-}
-
 // router is the one Alpha that dgo knows. It hands each call to the Alpha that [Client.call] put in its context.
 type router struct{}
 
@@ -120,7 +130,9 @@ func (r router) Login(ctx context.Context, in *api.LoginRequest, options ...grpc
 }
 
 func (r router) Query(ctx context.Context, in *api.Request, options ...grpc.CallOption) (*api.Response, error) {
-	return r.to(ctx).Query(ctx, in, options...)
+	response, err := r.to(ctx).Query(ctx, in, options...)
+	noteCommit(ctx, response.GetTxn())
+	return response, err
 }
 
 func (r router) Alter(ctx context.Context, in *api.Operation, options ...grpc.CallOption) (*api.Payload, error) {
@@ -128,7 +140,9 @@ func (r router) Alter(ctx context.Context, in *api.Operation, options ...grpc.Ca
 }
 
 func (r router) CommitOrAbort(ctx context.Context, in *api.TxnContext, options ...grpc.CallOption) (*api.TxnContext, error) {
-	return r.to(ctx).CommitOrAbort(ctx, addLocks(ctx, in), options...)
+	txn, err := r.to(ctx).CommitOrAbort(ctx, addLocks(ctx, in), options...)
+	noteCommit(ctx, txn)
+	return txn, err
 }
 
 func (r router) CheckVersion(ctx context.Context, in *api.Check, options ...grpc.CallOption) (*api.Version, error) {

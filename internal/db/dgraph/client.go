@@ -13,7 +13,6 @@ import (
 	"sync/atomic"
 
 	"github.com/dgraph-io/dgo/v230"
-	"github.com/dgraph-io/dgo/v230/protos/api"
 	"google.golang.org/grpc/metadata"
 )
 
@@ -44,6 +43,10 @@ type Client struct {
 	// loggingIn lets one caller log in for all, since Dgraph is slow to check a password.
 	loggingIn chan struct{}
 	access    access
+	// versions has those that were logged.
+	versions sync.Map
+	// listed has the predicates of the last schema that was read.
+	listed atomic.Pointer[[]string]
 	// watchers are the goroutines that end when the connections close.
 	watchers sync.WaitGroup
 }
@@ -60,7 +63,7 @@ func Open(config Config) (*Client, error) {
 			return nil, errors.Join(err, c.Close())
 		}
 		if c.alphas = append(c.alphas, a); config.Log != nil {
-			c.watchers.Go(func() { a.logChanges(config.Log) })
+			c.watchers.Go(func() { c.logChanges(a) })
 		}
 	}
 	return c, nil
@@ -75,13 +78,6 @@ func (c *Client) Close() (err error) {
 	return err
 }
 
-// Alter applies a DQL schema, and waits for its indexes.
-func (c *Client) Alter(ctx context.Context, schema string) error {
-	return c.onAny(func(a *alpha) error {
-		return c.call(ctx, a, func(ctx context.Context) error { return c.dgo.Alter(ctx, &api.Operation{Schema: schema}) })
-	})
-}
-
 // route returns a context that takes dgo's calls to one Alpha.
 func (c *Client) route(ctx context.Context, a *alpha) context.Context {
 	if c.config.AuthToken != "" {
@@ -94,7 +90,7 @@ func (c *Client) route(ctx context.Context, a *alpha) context.Context {
 func (c *Client) call(ctx context.Context, a *alpha, do func(context.Context) error) error {
 	ctx = c.route(ctx, a)
 	if err := c.logIn(ctx); err != nil {
-		return fmt.Errorf("logging in as %s to namespace %d: %w", c.config.User, c.config.Namespace, c.explain(ctx, a, err))
+		return untouched{fmt.Errorf("logging in as %s to namespace %d: %w", c.config.User, c.config.Namespace, c.explain(ctx, a, err))}
 	}
 	err := do(ctx)
 	switch {
@@ -102,7 +98,7 @@ func (c *Client) call(ctx context.Context, a *alpha, do func(context.Context) er
 		return nil
 	case c.config.User != "" && needsLogin(err):
 		c.loggedIn.Store(false)
-		return staleLogin{c.explain(ctx, a, err)}
+		return untouched{staleLogin{c.explain(ctx, a, err)}}
 	}
 	return c.explain(ctx, a, err)
 }

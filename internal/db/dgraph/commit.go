@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"time"
+
+	"github.com/dgraph-io/dgo/v230/protos/api"
+	"google.golang.org/grpc/metadata"
 )
 
 // ErrOutcomeUnknown means that a commit was sent and no answer came.
@@ -13,39 +15,53 @@ var ErrOutcomeUnknown = errors.New("the outcome is unknown: the commit may or ma
 
 const (
 	maxAttempts = 40
-	maxPause    = 250 * time.Millisecond
 	// A commit or a discard outlives the caller's context, by at most this long.
 	commitGrace  = 5 * time.Second
 	discardGrace = time.Second
 )
 
-// Write runs do in a transaction and commits it. It starts again after a conflict
-// or on losing an Alpha, when nothing was written, and never after a commit that got no answer.
+// Write runs do in a transaction and commits it. It starts again after a conflict or a passing
+// fault, when nothing was written, and never after a commit that got no answer.
 func (c *Client) Write(ctx context.Context, do func(*Txn) error) error {
-	pause := 2 * time.Millisecond
-	for attempt := 1; ; attempt++ {
-		err := c.onAny(func(a *alpha) error { return c.attempt(ctx, a, do) })
-		if !errors.Is(err, ErrAborted) {
+	for attempt, pause := 1, firstPause; ; attempt++ {
+		var t *Txn
+		last := attempt%maxAttempts == 0
+		err := c.onAny(ctx, func(a *alpha) error {
+			t = &Txn{client: c, txn: c.dgo.NewTxn(), alpha: a}
+			t.apart = last
+			return t.attempt(ctx, do)
+		})
+		switch {
+		case !errors.Is(err, ErrAborted):
 			return err
-		}
-		if attempt == maxAttempts {
+		case last && (len(t.tablets) == 0 || !t.moving(ctx)):
 			return fmt.Errorf("%w %d times; nothing was written, so it is safe to try again", err, attempt)
+		case !sleep(ctx, &pause):
+			return fmt.Errorf("%w: %w, or a tablet is moving; nothing was written", context.Cause(ctx), err)
 		}
-		select {
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case <-time.After(rand.N(pause)):
-		}
-		pause = min(2*pause, maxPause)
 	}
 }
 
-func (c *Client) attempt(ctx context.Context, a *alpha, do func(*Txn) error) error {
-	t := &Txn{client: c, txn: c.dgo.NewTxn(), alpha: a}
+// moving reports whether a tablet that the transaction wrote is being moved, or has been. Zero aborts a commit
+// for that in the words of a conflict, but also one that only names the tablets, and can conflict with nothing.
+func (t *Txn) moving(ctx context.Context) bool {
+	c := t.client
+	err := c.call(ctx, t.alpha, func(ctx context.Context) error {
+		response, err := c.dgo.NewTxn().Query(ctx, trivial)
+		if err == nil {
+			empty := &api.TxnContext{StartTs: response.GetTxn().GetStartTs(), Hash: response.GetTxn().GetHash(), Preds: t.tablets}
+			_, err = router{}.CommitOrAbort(metadata.AppendToOutgoingContext(ctx, "accessJwt", c.dgo.GetJwt().AccessJwt), empty)
+		}
+		return err
+	})
+	return errors.Is(err, ErrAborted)
+}
+
+func (t *Txn) attempt(ctx context.Context, do func(*Txn) error) error {
 	if err := do(t); err != nil {
 		discarding, cancel := context.WithTimeout(context.WithoutCancel(ctx), discardGrace)
 		defer cancel()
-		_ = t.txn.Discard(c.route(discarding, a)) // Dgraph drops an abandoned transaction by itself
+		_ = t.txn.Discard(t.client.route(discarding, t.alpha)) // Dgraph drops an abandoned transaction by itself
 		return err
 	}
 	if t.committed {
@@ -60,7 +76,7 @@ func (t *Txn) commit(ctx context.Context, send func(context.Context) error) erro
 	defer cancel(nil)
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(commitGrace, func() { cancel(context.Cause(ctx)) }) })()
 	err := t.client.call(committing, t.alpha, send)
-	if err != nil && !errors.Is(err, ErrAborted) && !errors.As(err, &staleLogin{}) {
+	if err != nil && !errors.As(err, &untouched{}) {
 		return fmt.Errorf("%w (%s)", ErrOutcomeUnknown, err.Error())
 	}
 	return err

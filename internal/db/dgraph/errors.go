@@ -4,9 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"regexp"
 	"strings"
-	"time"
 
 	"github.com/dgraph-io/dgo/v230"
 	"google.golang.org/grpc/codes"
@@ -31,33 +30,67 @@ type staleLogin struct{ error }
 
 func (s staleLogin) Unwrap() error { return s.error }
 
-// needsLogin knows a token that Dgraph no longer takes. A commit reports one
-// without a code, and an expired refresh token is taken for a wrong password.
+// passing is an [ErrUnavailable] that should end by itself within moments.
+type passing struct{ error }
+
+func (p passing) Unwrap() error { return p.error }
+
+// untouched is the error of a call that is known to have committed nothing.
+type untouched struct{ error }
+
+func (u untouched) Unwrap() error { return u.error }
+
+// outdated is a [passing] error that only a new snapshot cures.
+type outdated struct{ error }
+
+func (o outdated) Unwrap() error { return o.error }
+
+// needsLogin knows a token that Dgraph no longer takes. A commit reports one without a code, a later call
+// of a transaction misses the namespace that it held, and an expired refresh token is taken for a wrong password.
 func needsLogin(err error) bool {
 	s := status.Convert(err)
 	return s.Code() == codes.Unauthenticated || strings.Contains(strings.ToLower(s.Message()), "token is expired") ||
-		s.Message() == "invalid username or password"
+		strings.Contains(s.Message(), "No namespace in the metadata") || s.Message() == "invalid username or password"
 }
 
-// outages are Dgraph's words, which come without a code, for an Alpha that is up and cannot serve.
-var outages = []string{"server is not ready", "in draining mode", "No connection exists", "Unhealthy connection"}
+// Dgraph's words for its passing faults, which come without a code. It says none of them after a commit.
+var (
+	outages = regexp.MustCompile(wrappers + `(Please retry again, server is not ready|the server is in draining mode|No connection exists|Unhealthy connection|` +
+		`No network connection|429 Too Many Requests|Server overloaded with pending proposals|Raft isn't initialized|Temporary error|` +
+		`Tablet isn't being served|This server doesn't serve group|attr: \S+ groupId: \d+ Request sent to wrong server|` +
+		`Only leader can decide|Assigning IDs is only allowed on leader|No healthy connection found)`)
+	oldSnapshots = regexp.MustCompile(wrappers + `(StartTs: \d+ is from before MoveTs|readTs: \d+ less than minTs|Transaction is too old)`)
+)
+
+// wrappers match what Dgraph puts before a cause. They take no quotes or brackets, in which a user's text could pose as one.
+const wrappers = `^([^"\[(]*(: |desc = ))?`
 
 func (c *Client) explain(ctx context.Context, a *alpha, err error) error {
-	// Dgraph has the deadline too, and may report it a moment before the context does.
-	if deadline, set := ctx.Deadline(); set && !time.Now().Before(deadline) {
-		<-ctx.Done()
-	}
 	s := status.Convert(err)
 	message := strings.TrimPrefix(s.Message(), ": ")
+	unavailable := func() error { return fmt.Errorf("%w at %s: %s%s", ErrUnavailable, a.address, message, hint(message)) }
 	switch {
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
-	case errors.Is(err, dgo.ErrAborted) || s.Code() == codes.Aborted:
-		return ErrAborted
-	case s.Code() == codes.Unavailable || slices.ContainsFunc(outages, func(words string) bool { return strings.Contains(message, words) }):
-		return fmt.Errorf("%w at %s: %s%s", ErrUnavailable, a.address, message, hint(message))
+	case errors.Is(err, dgo.ErrAborted) || s.Code() == codes.Aborted || s.Code() == codes.FailedPrecondition && message == "Transaction conflict":
+		return untouched{ErrAborted}
+	case oldSnapshots.MatchString(message):
+		return untouched{passing{outdated{unavailable()}}}
+	case outages.MatchString(message):
+		return untouched{passing{unavailable()}}
+	case s.Code() == codes.Unavailable:
+		lost := unavailable()
+		if a.mayAnswer() {
+			lost = passing{lost}
+		}
+		if errors.As(err, &unsent{}) {
+			lost = untouched{lost}
+		}
+		return lost
 	case s.Code() == codes.ResourceExhausted && strings.Contains(message, "larger than max"):
 		return ErrTooLarge
+	case s.Code() == codes.DeadlineExceeded || strings.HasSuffix(message, "context deadline exceeded"):
+		return &Refusal{message + "; the query took longer than the Alpha's --limit query-timeout"}
 	case c.config.AuthToken != "" && strings.Contains(message, "["+c.config.AuthToken+"]"):
 		// Dgraph quotes the token, which must reach neither a client nor a log.
 		return &Refusal{"the auth token does not match the one of its --security flag"}
@@ -81,9 +114,6 @@ func hint(message string) string {
 		return "; it has ACLs, so pass --dgraph-user and a password"
 	case has("No Auth Token found"):
 		return " Pass it with --dgraph-auth-token-file."
-	case has("Arguments of different type can not be compared"):
-		return " It fails so when an order by several fields is paged, and the page ends next to the rows that lack the first field." +
-			" Filter those out with has."
 	case has("unauthorized ip address"):
 		return "; add this host to the Alphas' --security whitelist"
 	}

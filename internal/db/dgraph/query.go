@@ -3,6 +3,7 @@ package dgraph
 import (
 	"context"
 	"encoding/json"
+	"errors"
 
 	"github.com/dgraph-io/dgo/v230"
 )
@@ -14,6 +15,9 @@ type Txn struct {
 	// alpha takes all of a transaction that writes. One that only reads has none.
 	alpha *alpha
 	ending
+	written
+	// started means that a reply has fixed the snapshot, and outdated that Dgraph no longer serves it.
+	started, outdated bool
 }
 
 // Reply is Dgraph's answer to a query.
@@ -28,22 +32,45 @@ type Reply struct {
 // Read starts a read-only transaction, which needs no ending.
 func (c *Client) Read() *Txn { return &Txn{client: c, txn: c.dgo.NewReadOnlyTxn()} }
 
-// Query runs DQL. A read-only one moves on to the next Alpha if one is lost.
-func (t *Txn) Query(ctx context.Context, query string, vars map[string]string) (Reply, error) {
-	var reply Reply
-	ask := func(a *alpha) error {
-		return t.client.call(ctx, a, func(ctx context.Context) error {
-			response, err := t.txn.QueryWithVars(ctx, query, vars)
-			reply = Reply{response.GetJson(), response.GetMetrics().GetNumUids()["_total"], response.GetTxn().GetStartTs()}
-			return err
-		})
-	}
-	var err error
+// Query runs DQL. A read-only one outlasts the loss of an Alpha, and one that follows a write sees it.
+func (t *Txn) Query(ctx context.Context, query string, vars map[string]string) (reply Reply, err error) {
 	if t.alpha != nil {
-		err = ask(t.alpha)
-	} else {
-		err = t.client.onAny(ask)
+		return t.queryPinned(ctx, query, vars)
 	}
+	err = t.client.onAny(ctx, func(a *alpha) (err error) {
+		if reply, err = t.ask(ctx, a, query, vars); err != nil && t.started && errors.As(err, &outdated{}) {
+			t.outdated = true
+			return final{err}
+		}
+		return err
+	})
+	t.started = t.started || err == nil
+	return reply, err
+}
+
+// Outdated reports whether a read failed because Dgraph has given up its snapshot,
+// as when a tablet has moved. The same reads in a new transaction should succeed.
+func (t *Txn) Outdated() bool { return t.outdated }
+
+func (t *Txn) queryPinned(ctx context.Context, query string, vars map[string]string) (Reply, error) {
+	if t.over != nil && !t.settled {
+		if err := t.settle(ctx); err != nil {
+			return Reply{}, err
+		}
+	}
+	reply, err := t.ask(ctx, t.alpha, query, vars)
+	if err == nil && t.over != nil && t.over != t.alpha.link.Load() {
+		return Reply{}, errRelinked
+	}
+	return reply, err
+}
+
+func (t *Txn) ask(ctx context.Context, a *alpha, query string, vars map[string]string) (reply Reply, err error) {
+	err = t.client.call(ctx, a, func(ctx context.Context) error {
+		response, err := t.txn.QueryWithVars(ctx, query, vars)
+		reply = Reply{response.GetJson(), response.GetMetrics().GetNumUids()["_total"], response.GetTxn().GetStartTs()}
+		return err
+	})
 	return reply, err
 }
 

@@ -3,14 +3,42 @@ package dgraph
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/gql2dql/gql2dql/dql"
 )
 
-// Schema reads the live DQL schema.
-func (c *Client) Schema(ctx context.Context) (dql.Schema, error) {
+// Schema reads the live DQL schema. It makes sure of the absence of a predicate that is expected, or was there last time.
+func (c *Client) Schema(ctx context.Context, expected ...string) (schema dql.Schema, err error) {
+	if last := c.listed.Load(); last != nil {
+		expected = slices.Concat(expected, *last)
+	}
+	if err := c.onAny(ctx, func(a *alpha) (err error) {
+		read := func() (dql.Schema, error) { return c.schemaAt(ctx, a) }
+		if schema, err = read(); err == nil {
+			schema, err = c.confirm(ctx, a, schema, expected, read)
+		}
+		return err
+	}); err != nil {
+		return dql.Schema{}, err
+	}
+	c.listed.Store(new(Names(schema)))
+	return schema, nil
+}
+
+// Names returns the names of a schema's predicates.
+func Names(schema dql.Schema) []string {
+	names := make([]string, len(schema.Predicates))
+	for i, p := range schema.Predicates {
+		names[i] = p.Name
+	}
+	return names
+}
+
+func (c *Client) schemaAt(ctx context.Context, a *alpha) (dql.Schema, error) {
 	var reply struct {
 		Schema []struct {
 			Predicate, Type                            string
@@ -25,7 +53,9 @@ func (c *Client) Schema(ctx context.Context) (dql.Schema, error) {
 		}
 	}
 	var schema dql.Schema
-	err := c.Read().Decode(ctx, "schema {}", &reply)
+	t := c.Read()
+	t.alpha = a
+	err := t.Decode(ctx, "schema {}", &reply)
 	for _, p := range reply.Schema {
 		pred := dql.Predicate{
 			Name: p.Predicate, Type: p.Type, Indexes: p.IndexSpecs, List: p.List, Count: p.Count,
@@ -64,18 +94,15 @@ func (c *Client) StoredSchema(ctx context.Context) (string, error) {
 	if err := c.Read().Decode(ctx, query.String(), &reply); err != nil {
 		return "", err
 	}
+	// A block that the ACLs drop is left out of the reply, where one that finds nothing is empty.
+	if reply.Stored == nil && c.config.User != "" {
+		return "", fmt.Errorf("the user %s may not read the GraphQL schema stored in Dgraph; give it read access to %s, or pass --schema", c.config.User, pred.Name)
+	}
 	// If there are several, Dgraph serves the newest.
 	if n := len(reply.Stored); n > 0 && strings.TrimSpace(reply.Stored[n-1].Text) != "" {
 		return reply.Stored[n-1].Text, nil
 	}
 	return "", ErrNoSchema
-}
-
-// Ping reports whether the cluster answers a query.
-func (c *Client) Ping(ctx context.Context) error {
-	query := dql.Query{Blocks: []dql.Block{{Name: "ping", Func: dql.UIDs(1), Fields: []dql.Field{{Source: dql.UID{}}}}}}
-	_, err := c.Read().Query(ctx, query.String(), nil)
-	return err
 }
 
 // PersistedQuery returns the operation that Dgraph's own endpoint has stored

@@ -2,27 +2,25 @@ package dgraph
 
 import (
 	"context"
-	"log/slog"
-	"net"
-	"time"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
-	"google.golang.org/grpc"
 	"google.golang.org/grpc/connectivity"
-	"google.golang.org/grpc/credentials"
 )
 
-// logChanges keeps the connection up until it is closed, and logs each loss and return once.
-func (a *alpha) logChanges(log *slog.Logger) {
-	logged := connectivity.Idle
+// logChanges keeps a connection up until it is closed, and logs each loss and return once.
+func (c *Client) logChanges(a *alpha) {
+	log, logged := c.config.Log, connectivity.Idle
 	for state := a.GetState(); state != connectivity.Shutdown; state = a.GetState() {
 		switch state {
 		case connectivity.Idle:
 			a.Connect()
-		case logged:
 		case connectivity.Ready:
-			logged = state
-			log.Info("connected to an Alpha", "alpha", a.address)
+			if logged != state {
+				logged = state
+				log.Info("connected to an Alpha", "alpha", a.address)
+			}
+			c.logVersion(a)
+		case logged:
 		case connectivity.TransientFailure:
 			logged = state
 			log.Warn("cannot connect to an Alpha", "alpha", a.address)
@@ -31,58 +29,23 @@ func (a *alpha) logChanges(log *slog.Logger) {
 	}
 }
 
-const (
-	probeEvery = time.Second
-	// hungAfter is long for a call that does no work, so that a busy Alpha is not taken for a hung one.
-	hungAfter = 5 * time.Second
-)
-
-// watchedDialer makes connections that close when their Alpha hangs, so that
-// its calls fail over and new ones go elsewhere. gRPC's keepalive cannot do
-// this: a server by default drops a client that pings more than once in five minutes.
-func watchedDialer(transport credentials.TransportCredentials) func(context.Context, string) (net.Conn, error) {
-	return func(ctx context.Context, address string) (net.Conn, error) {
-		conn, err := new(net.Dialer).DialContext(ctx, "tcp", address)
+// logVersion logs each version once, whichever Alpha has it. One that is starting does not tell yet.
+func (c *Client) logVersion(a *alpha) {
+	for a.GetState() == connectivity.Ready {
+		ctx, cancel := context.WithTimeout(context.Background(), probeEvery)
+		version, err := api.NewDgraphClient(a.ClientConn).CheckVersion(c.route(ctx, a), &api.Check{})
 		if err != nil {
-			return nil, err
+			a.WaitForStateChange(ctx, connectivity.Ready)
+			cancel()
+			continue
 		}
-		probe, err := grpc.NewClient("passthrough:///"+address, grpc.WithTransportCredentials(transport), grpc.WithNoProxy())
-		if err != nil {
-			_ = conn.Close()
-			return nil, err
+		cancel()
+		if _, seen := c.versions.LoadOrStore(version.GetTag(), true); !seen {
+			c.config.Log.Info("Dgraph's version", "version", version.GetTag(), "alpha", a.address)
+			if warning := VersionWarning(version.GetTag()); warning != "" {
+				c.config.Log.Warn(warning, "alpha", a.address)
+			}
 		}
-		open, stop := context.WithCancel(context.Background())
-		go func() {
-			awaitHang(open, api.NewDgraphClient(probe))
-			_, _ = conn.Close(), probe.Close()
-		}()
-		return watchedConn{conn, stop}, nil
-	}
-}
-
-type watchedConn struct {
-	net.Conn
-	stop context.CancelFunc
-}
-
-func (c watchedConn) Close() error {
-	defer c.stop()
-	return c.Conn.Close()
-}
-
-// awaitHang returns when the Alpha leaves a call unanswered, or ctx ends. An error is an answer too.
-func awaitHang(ctx context.Context, alpha api.DgraphClient) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(probeEvery):
-		}
-		start := time.Now()
-		call, cancel := context.WithTimeout(ctx, hungAfter)
-		_, err := alpha.CheckVersion(call, &api.Check{})
-		if cancel(); err != nil && time.Since(start) >= hungAfter {
-			return
-		}
+		return
 	}
 }

@@ -1,0 +1,32 @@
+package dgraph
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/gql2dql/gql2dql/dql"
+)
+
+// trivial is a query that needs only a timestamp.
+var trivial = dql.Query{Blocks: []dql.Block{{Name: "ping", Func: dql.UIDs(1), Fields: []dql.Field{{Source: dql.UID{}}}}}}.String()
+
+// Ping reports whether an Alpha answers a query.
+func (c *Client) Ping(ctx context.Context) error {
+	_, err := c.Read().Query(ctx, trivial, nil)
+	return err
+}
+
+// Ready reports whether every group that holds a predicate of the schema can serve.
+// It asks at a new timestamp, which a group learns only through a quorum.
+func (c *Client) Ready(ctx context.Context, schema dql.Schema) error {
+	query := touch(append(Names(schema), "dgraph.type"))
+	err := c.onAny(ctx, func(a *alpha) error {
+		_, err := c.fresh().ask(ctx, a, query, nil)
+		return err
+	})
+	if errors.Is(err, ErrNoAnswer) {
+		return fmt.Errorf("%w; an Alpha may hang, or a group or Zero may have lost its quorum", err)
+	}
+	return err
+}

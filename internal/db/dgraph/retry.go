@@ -1,0 +1,74 @@
+package dgraph
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+)
+
+const (
+	firstPause, maxPause = 2 * time.Millisecond, 250 * time.Millisecond
+	// outagePatience covers the election of a leader. Past it, waiting would only pile requests up.
+	outagePatience = 15 * time.Second
+	// maxLogins bounds the tokens that one call may see expire.
+	maxLogins = 3
+)
+
+// onAny runs do, which must be safe to repeat, on one Alpha after another until one can serve.
+// If none can, it goes round again for as long as the fault is one that passes by itself.
+func (c *Client) onAny(ctx context.Context, do func(*alpha) error) error {
+	var tried []*alpha
+	var since time.Time
+	var hope error
+	for logins, pause := 0, firstPause; ; {
+		a := c.pick(tried)
+		err := do(a)
+		switch {
+		case errors.As(err, &staleLogin{}) && logins < maxLogins:
+			logins++
+			continue
+		case hope != nil && ctx.Err() != nil && errors.Is(err, context.Cause(ctx)):
+			return fmt.Errorf("%w: %w", err, hope)
+		case !errors.Is(err, ErrUnavailable) || errors.As(err, &final{}):
+			return err
+		case errors.As(err, &passing{}):
+			if hope = err; since.IsZero() {
+				since = time.Now()
+			}
+		}
+		if tried = append(tried, a); len(tried) < len(c.alphas) {
+			continue
+		}
+		if hope == nil || time.Since(since) > outagePatience {
+			if len(tried) > 1 {
+				err = fmt.Errorf("%w (all %d Alphas were tried)", err, len(tried))
+			}
+			return err
+		}
+		if !sleep(ctx, &pause) {
+			return fmt.Errorf("%w: %w", context.Cause(ctx), hope)
+		}
+		if tried = nil; !slices.ContainsFunc(c.alphas, (*alpha).mayAnswer) {
+			hope = nil
+		}
+	}
+}
+
+// final is an error that no other Alpha, and no later try, would cure.
+type final struct{ error }
+
+func (f final) Unwrap() error { return f.error }
+
+// sleep waits for up to pause, which it doubles, and reports false if ctx ends first.
+func sleep(ctx context.Context, pause *time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(rand.N(*pause)):
+		*pause = min(2**pause, maxPause)
+		return true
+	}
+}

@@ -1,0 +1,42 @@
+package dgraph
+
+import (
+	"context"
+	"regexp"
+
+	"github.com/dgraph-io/dgo/v230/protos/api"
+)
+
+// TestedVersion is the Dgraph that the tests run on.
+const TestedVersion = "v25.3.8"
+
+// Version asks an Alpha for its version.
+func (c *Client) Version(ctx context.Context) (tag string, err error) {
+	err = c.onAny(ctx, func(a *alpha) error {
+		return c.call(ctx, a, func(ctx context.Context) error {
+			version, err := router{}.CheckVersion(ctx, &api.Check{})
+			tag = version.GetTag()
+			return err
+		})
+	})
+	return tag, err
+}
+
+// mixesMoments matches v25.3.0 to v25.3.8, and builds that add a suffix to one of them.
+var mixesMoments = regexp.MustCompile(`^v?25\.3\.[0-8]($|[^0-9])`)
+
+// VersionWarning returns what a user of a version of Dgraph should know, if anything.
+func VersionWarning(tag string) string {
+	const untested = "; gql2dql is tested only with " + TestedVersion
+	const mixed = " can mix two moments in a read that runs during a commit, so a filter or an @auth rule across an edge may see one and the values the other;" +
+		" this is reported fixed in v25.4.0"
+	switch {
+	case tag == TestedVersion:
+		return "Dgraph " + tag + mixed
+	case mixesMoments.MatchString(tag):
+		return "Dgraph " + tag + mixed + untested
+	case tag == "":
+		return "Dgraph does not tell its version" + untested
+	}
+	return "this is Dgraph " + tag + untested
+}
