@@ -1,0 +1,272 @@
+package property
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+)
+
+var (
+	histories = flag.Uint64("histories", 2, "number of sequences of writes")
+	steps     = flag.Int("steps", 100, "number of writes in each")
+)
+
+// history is a trial whose graph is written to through the product, one random step after another.
+type history struct {
+	trial
+	servers []harness.Endpoint
+	// rank is the n of the last node that was made, and made lists those of the current step.
+	rank int64
+	made []*node
+}
+
+// phrases share words and trigrams.
+var phrases = []any{"chop leeks", "chop onions", "Chop", "hot onions", "hot chop leeks", "parrots", "carrots", "", "!"}
+
+func (h *history) value(f *field) any {
+	if f.name == "termWords" || f.name == "trigramWords" {
+		return pick(h.Rand, phrases)
+	}
+	return pick(h.Rand, f.domain.values)
+}
+
+func (h *history) create(typ string, depth int) fresh {
+	n := &node{typ: typ, values: map[string][]any{}, links: map[string][]*node{}}
+	h.rank++
+	h.made = append(h.made, n)
+	made := fresh{n, patch{fieldOf(typ, "n"): {h.rank}}}
+	for _, f := range h.someFields(typ, 8) {
+		if depth > 0 || !isEdge(f) {
+			made.patch[f] = h.operands(f, nil, true)
+		}
+	}
+	return made
+}
+
+// someFields leans towards the fields whose indexes are easily spoilt.
+func (h *history) someFields(typ string, most int) (fields []*field) {
+	for range 1 + h.IntN(most) {
+		f := h.field(typ, func(f *field) bool { return f.name != "n" && !f.reverse() })
+		if typ == "User" && h.chance(50) {
+			f = fieldOf(typ, pick(h.Rand, []string{"termWords", "trigramWords", "floats", "fars", "dates", "town", "townDe", "townSv"}))
+		}
+		if !slices.Contains(fields, f) {
+			fields = append(fields, f)
+		}
+	}
+	return fields
+}
+
+// operands returns values or nodes for a field, often ones that holder has.
+func (h *history) operands(f *field, holder *node, mayCreate bool) []any {
+	count, items := 1, []any{}
+	if f.list {
+		count = h.IntN(4)
+	}
+	for range count {
+		var held []any
+		if holder != nil {
+			held = slices.Clone(holder.values[f.pred])
+			for _, to := range related(holder, f, nil) {
+				held = append(held, to)
+			}
+		}
+		switch stored := h.graph.all(f.target); {
+		case len(held) > 0 && h.chance(70):
+			items = append(items, pick(h.Rand, held))
+		case !isEdge(f):
+			items = append(items, h.value(f))
+		case mayCreate && f.target != "Item" && h.chance(15):
+			items = append(items, h.create(cmp.Or(first(abstract[f.target]), f.target), 0))
+		default:
+			items = append(items, pick(h.Rand, stored))
+		}
+	}
+	return items
+}
+
+// matching returns a filter that picks from one to most nodes.
+func (h *history) matching(typ string, most int) (object, []*node) {
+	for {
+		filter := object{"id": []any{fmt.Sprintf("%#x", pick(h.Rand, h.graph.all(typ)).uid)}}
+		if h.chance(75) {
+			filter = h.filter(typ, 1+h.IntN(2))
+		}
+		// A null operand is refused, rather than dropped.
+		if nodes := keep(h.graph.all(typ), typ, filter); len(nodes) > 0 && len(nodes) <= most && !strings.Contains(literal(filter), "null") {
+			return filter, nodes
+		}
+	}
+}
+
+// step is one mutation field, and what it should do.
+type step struct {
+	action, typ string
+	args        object
+	nodes       []*node
+	refused     bool
+	apply       func()
+}
+
+func (h *history) next() step {
+	h.made = nil
+	s := step{typ: pick(h.Rand, append([]string{"User", "User", "User", "User", "User", "Item"}, objectTypes...))}
+	count, usual := len(h.graph.all(s.typ)), smallGraph[cmp.Or(first(abstract[s.typ]), s.typ)]
+	switch roll := h.IntN(100); {
+	case s.typ != "Item" && (roll < 12 || count < usual*2/3):
+		var inputs []any
+		var patches []patch
+		for range 1 + h.IntN(3) {
+			made := h.create(s.typ, 1)
+			s.nodes, patches, inputs = append(s.nodes, made.node), append(patches, made.patch), append(inputs, made.patch.input())
+		}
+		s.action, s.args, s.refused = "add", object{"input": inputs}, givesTwo(s.nodes, patches)
+		s.apply = func() {
+			for i, n := range s.nodes {
+				patches[i].apply(n)
+			}
+		}
+	case roll < 28 || count > 2*usual:
+		filter, nodes := h.matching(s.typ, 3)
+		s.action, s.args, s.nodes = "delete", object{"filter": filter}, nodes
+		s.apply = func() {
+			for _, n := range nodes {
+				erase(n)
+			}
+		}
+		// Each type keeps a node to link to.
+		if slices.ContainsFunc(nodes, func(n *node) bool { return len(h.graph.all(n.typ)) <= len(nodes) }) {
+			return h.next()
+		}
+	case roll < 34 && s.typ == "User":
+		n, set := pick(h.Rand, h.graph.all("User")), patch{}
+		for _, f := range h.someFields("User", 4) {
+			set[f] = h.operands(f, nil, true)
+		}
+		set[fieldOf("User", "n")] = n.values["Person.n"]
+		s.action, s.args, s.nodes = "add", object{"input": []any{set.input()}, "upsert": true}, []*node{n}
+		s.refused, s.apply = givesTwo(s.nodes, []patch{set}), func() { set.apply(n) }
+	default:
+		filter, nodes := h.matching(s.typ, pick(h.Rand, []int{1, 3, 100}))
+		set, remove := patch{}, patch{}
+		for _, f := range h.someFields(s.typ, 4) {
+			roll := h.IntN(100)
+			if roll < 55 {
+				set[f] = h.operands(f, nil, true)
+			}
+			if roll >= 35 && h.chance(25) {
+				remove[f] = nil
+			} else if roll >= 35 {
+				remove[f] = h.operands(f, pick(h.Rand, nodes), false)
+			}
+		}
+		s.action, s.args, s.nodes = "update", object{"input": object{"filter": filter, "set": set.input(), "remove": remove.input()}}, nodes
+		s.refused, s.apply = givesTwo(nodes, slices.Repeat([]patch{set}, len(nodes))), func() { update(nodes, set, remove) }
+	}
+	return s
+}
+
+// take sends a step and checks its reply. It returns the mutation, and whether that wrote.
+func (h *history) take(t *testing.T, s step) (mutation string, wrote bool) {
+	t.Helper()
+	payload := selection{alias: "w", name: s.action + s.typ, args: s.args, fields: []selection{{name: "numUids"}}}
+	var shown selection
+	if h.chance(60) {
+		shown = h.list(strings.ToLower(s.typ), s.typ, h.maybeFilter(object{}, s.typ, 1), 2)
+		payload.fields = append(payload.fields, shown)
+	}
+	mutation = "mutation { " + payload.String() + " }"
+	reply := pick(h.Rand, h.servers).Ask(t, mutation)
+	if s.refused {
+		harness.Contains(t, mutation+"\n"+reply.Messages(), "holds one node")
+		return mutation, false
+	}
+	if strings.Contains(reply.Messages(), "could match") {
+		return mutation, false
+	}
+	if len(reply.Errors) > 0 {
+		t.Fatalf("%s\nfailed: %s", mutation, reply.Messages())
+	}
+	want := object{"numUids": len(s.nodes)}
+	if s.action == "add" {
+		want["numUids"] = len(h.made)
+	}
+	if s.action != "delete" {
+		s.apply()
+		h.adopt(t)
+	}
+	if shown.name != "" {
+		want[shown.name] = rows(slices.SortedFunc(slices.Values(s.nodes), byUID), s.typ, shown)
+	}
+	if s.action == "delete" {
+		s.apply()
+	}
+	text, err := json.Marshal(object{"w": want})
+	harness.Must(t, err)
+	if got, want := harness.Canonical(t, reply.Data), harness.Canonical(t, text); got != want {
+		t.Errorf("got  %.1500s\nwant %.1500s", got, want)
+	}
+	return mutation, true
+}
+
+func byUID(a, b *node) int { return cmp.Compare(a.uid, b.uid) }
+
+// adopt learns the uids of the new nodes, and puts every list in their order.
+func (h *history) adopt(t *testing.T) {
+	t.Helper()
+	for _, n := range h.made {
+		pred := fieldOf(n.typ, "n").pred
+		var reply struct{ Q []struct{ UID string } }
+		harness.Must(t, json.Unmarshal(db.DQL(t, fmt.Sprintf("{ q(func: eq(%s, %d)) { uid } }", pred, n.values[pred][0])), &reply))
+		if len(reply.Q) != 1 {
+			t.Fatalf("%d nodes have the %s %v", len(reply.Q), pred, n.values[pred])
+		}
+		_, err := fmt.Sscan(reply.Q[0].UID, &n.uid)
+		harness.Must(t, err)
+		h.graph = append(h.graph, n)
+	}
+	slices.SortFunc(h.graph, byUID)
+	for _, n := range h.graph {
+		for _, targets := range n.links {
+			slices.SortFunc(targets, byUID)
+		}
+	}
+}
+
+// After each write, what is stored, what the indexes find and what random queries answer must all agree with the model.
+func TestRandomWrites(t *testing.T) {
+	for i := range *histories {
+		seed := *seed + i
+		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
+			h := &history{trial: newTrial(t, seed, smallGraph), rank: 1000}
+			// With these the languages share tokens.
+			harness.Must(t, db.Client.Alter(context.Background(), "town: string @lang @index(exact, term, trigram) ."))
+			for _, strategy := range harness.Strategies {
+				h.servers = append(h.servers, db.Serve(t, sdl, func(c *harness.Config) { c.Strategy = strategy }))
+			}
+			written := 0
+			for i := range *steps {
+				s := h.next()
+				mutation, wrote := h.take(t, s)
+				if wrote {
+					written++
+				}
+				h.checkStored(t)
+				h.checkIndexes(t)
+				if h.check(t, h.root()); t.Failed() {
+					t.Fatalf("at step %d: %s", i, mutation)
+				}
+			}
+			if t.Logf("%d of %d steps wrote", written, *steps); written < *steps*2/3 {
+				t.Error("too many were refused")
+			}
+		})
+	}
+}
