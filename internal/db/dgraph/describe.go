@@ -12,6 +12,17 @@ import (
 // Describe starts to read the definitions of some predicates and types from the transaction's Alpha, and returns
 // a function that waits for them. Of a predicate it reads what a write depends on. The transaction may go on meanwhile.
 func (t *Txn) Describe(ctx context.Context, predicates, types []string) func() (dql.Schema, error) {
+	started := t.describe(ctx, predicates, types)
+	return func() (dql.Schema, error) {
+		schema, err := started()
+		if err != nil {
+			return schema, err
+		}
+		return t.client.confirm(ctx, t.alpha, schema, predicates, func() (dql.Schema, error) { return t.describe(ctx, predicates, types)() })
+	}
+}
+
+func (t *Txn) describe(ctx context.Context, predicates, types []string) func() (dql.Schema, error) {
 	var ofPredicates struct {
 		Schema []struct {
 			Predicate, Type    string

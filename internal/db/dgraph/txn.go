@@ -51,6 +51,7 @@ func (t *Txn) Send(ctx context.Context, mutation *api.Mutation) (map[string]uint
 	}); err != nil {
 		return nil, err
 	}
+	t.wrote(response)
 	return blankNodes(response)
 }
 
@@ -70,7 +71,7 @@ const smallMutation = 100
 
 // MutateLast is [Txn.Mutate] as the last thing that a transaction does. It may commit in the same request.
 func (t *Txn) MutateLast(ctx context.Context, del, set dql.Triples) (map[string]uint64, error) {
-	if len(t.locks) > 0 || len(del)+len(set) > smallMutation || ctx.Err() != nil {
+	if t.apart || len(t.locks) > 0 || len(del)+len(set) > smallMutation || ctx.Err() != nil {
 		return t.Mutate(ctx, del, set)
 	}
 	var response *api.Response

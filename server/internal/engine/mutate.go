@@ -61,7 +61,7 @@ func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error)
 	}
 	var changes *write.Changes
 	var created map[string]uint64
-	w := f.Write
+	w, payloadLater := f.Write, false
 	err = r.Client.Write(r.ctx, func(txn *dgraph.Txn) (err error) {
 		r.txn = txn
 		if changes, err = write.Compute(w, r, time.Now().UTC()); err != nil {
@@ -78,6 +78,10 @@ func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error)
 		if created, err = r.send(changes, !payloadNext && !write.HasAddRules(w, changes)); err == nil {
 			err = write.CheckCreated(r, w, changes, created)
 		}
+		if payloadLater = w.PayloadAfterCommit; err == nil && payloadNext {
+			payloadNext, err = txn.SeesOwnWrites(r.ctx)
+			payloadLater = !payloadNext
+		}
 		if err == nil && payloadNext {
 			entry, errs, err = r.payload(f, changes, created)
 		}
@@ -86,11 +90,14 @@ func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error)
 	if err == nil {
 		r.notify(f, changes.Roots, created)
 	}
-	if err != nil || !f.Write.PayloadAfterCommit {
+	if err != nil || !payloadLater {
 		return entry, errs, err
 	}
-	r.txn = r.Client.Read()
-	if entry, errs, err = r.payload(f, changes, created); err != nil {
+	for again := true; again; again = r.txn.Outdated() {
+		r.txn = r.Client.Read()
+		entry, errs, err = r.payload(f, changes, created)
+	}
+	if err != nil {
 		// The cause is not wrapped, because its code would tell a client to try again.
 		err = errors.New("the write was committed, but its payload could not be read: " + err.Error())
 	}
