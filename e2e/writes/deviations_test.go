@@ -99,3 +99,8 @@ func TestDeviationsUnderRules(t *testing.T) {
 			`"numUids":12`, `{"addDoc":null}`},
 	})
 }
+
+func TestDeviationInIndexes(t *testing.T) {
+	const remove = `updateRecipe(input: {filter: {}, remove: {words: ["chop onions"]}}) { recipe(filter: {words: {anyofterms: "chop"}}) { k } }`
+	differ(t, kitchen, nil, addSoup(`words: ["chop onions", "chop leeks"]`), []deviation{{"a shared token", step{text: remove}, `"recipe":[]`, `"recipe":[{"k":"soup"}]`}})
+}
