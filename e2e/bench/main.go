@@ -76,6 +76,7 @@ func main() {
 	if *chartPath != "" {
 		harness.Must(process, os.WriteFile(*chartPath, chart(results[graphs[0].name]), 0o600))
 	}
+	printWrites(process, binary)
 	process.Exit(0)
 }
 

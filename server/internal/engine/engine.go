@@ -57,7 +57,10 @@ func (e *Engine) Run(ctx context.Context, p *plan.Plan, out []byte) Result {
 	if p.Mutation {
 		result = r.mutate(p, out)
 	} else {
-		result = r.query(p, out)
+		// Dgraph gives up a snapshot when a tablet moves.
+		for again := true; again; again = r.txn.Outdated() {
+			result = r.query(p, out)
+		}
 	}
 	result.Requests = r.requests
 	return result
