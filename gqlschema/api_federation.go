@@ -50,7 +50,7 @@ func (l *loader) describeService() {
 		}
 		used[name] = true
 		for _, f := range api.Types[name].Fields {
-			if !forGateway(name, f) {
+			if !l.forGateway(name, f) {
 				continue
 			}
 			visit(f.Type.Name())
@@ -72,8 +72,15 @@ func (l *loader) describeService() {
 	l.schema.ServiceSDL = b.String()
 }
 
-func forGateway(typeName string, f *ast.FieldDefinition) bool {
-	return typeName != "Query" || f.Name != "_service" && f.Name != "_entities" && !strings.HasPrefix(f.Name, "__")
+// forGateway follows Dgraph: a type that another service owns has no queries and no totals here.
+func (l *loader) forGateway(typeName string, f *ast.FieldDefinition) bool {
+	extends := func(name string) bool { return l.defs[name] != nil && l.defs[name].Directives.ForName("extends") != nil }
+	if typeName == "Query" || typeName == "Subscription" {
+		root := l.schema.Queries[f.Name]
+		return root != nil && root.Kind != model.ServiceRoot && root.Kind != model.EntitiesRoot && (root.Type == nil || !extends(root.Type.Name))
+	}
+	target, isTotals := strings.CutSuffix(f.Type.Name(), "AggregateResult")
+	return !isTotals || !extends(target) || l.defs[f.Type.Name()] != nil
 }
 
 func (l *loader) subgraphDefinition(def *ast.Definition) *ast.Definition {
@@ -83,7 +90,7 @@ func (l *loader) subgraphDefinition(def *ast.Definition) *ast.Definition {
 		out.Directives = withApollo(nil, l.defs[t.Name].Directives)
 	}
 	for _, f := range def.Fields {
-		if !forGateway(def.Name, f) {
+		if !l.forGateway(def.Name, f) {
 			continue
 		}
 		shown := *f

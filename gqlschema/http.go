@@ -89,7 +89,8 @@ func (r httpReader) readURL() {
 	}
 	r.URL = model.URLTemplate{Origin: (&url.URL{Scheme: u.Scheme, User: u.User, Host: u.Host}).String(), Query: u.RawQuery}
 	for segment := range strings.SplitSeq(u.EscapedPath(), "/") {
-		r.URL.Path = append(r.URL.Path, model.URLPart{Text: segment, Variable: r.urlVariable(at, segment, true)})
+		text, _ := url.PathUnescape(segment) // it was just escaped
+		r.URL.Path = append(r.URL.Path, model.URLPart{Text: segment, Variable: r.urlVariable(at, text, true)})
 	}
 	for pair := range strings.SplitSeq(u.RawQuery, "&") {
 		values, _ := url.ParseQuery(pair) // as in Dgraph, a malformed pair is left out
@@ -195,7 +196,7 @@ func (r httpReader) readBody(at *ast.Value, forGraphQL bool) (names []string) {
 	if strings.TrimSpace(at.Raw) == "" {
 		return nil
 	}
-	doc, err := dialect.ParseQuery("{f(body:"+at.Raw+"\n)}", 0)
+	doc, err := dialect.ParseQuery("{f(body:"+at.Raw+")}", 0)
 	if err != nil {
 		r.faultf(at, "the body is not a template such as {id: $id}: %s", syntaxMessage(err))
 		return nil
@@ -204,7 +205,7 @@ func (r httpReader) readBody(at *ast.Value, forGraphQL bool) (names []string) {
 	if r.Body = wrapper.Arguments[0].Value; len(wrapper.Arguments) > 1 {
 		r.unusablef(at, "the body is more than one value; put braces around it")
 	}
-	eachValue(r.Body, func(v *ast.Value) {
+	r.eachValue(at, r.Body, func(v *ast.Value) {
 		if v.Kind == ast.Variable {
 			names = append(names, v.Raw)
 		} else if !forGraphQL && (v.Kind == ast.EnumValue || v.Kind == ast.BlockValue) {
@@ -214,10 +215,16 @@ func (r httpReader) readBody(at *ast.Value, forGraphQL bool) (names []string) {
 	return names
 }
 
-func eachValue(v *ast.Value, visit func(*ast.Value)) {
+// eachValue walks a value inside the string at, and checks its numbers on the way.
+func (r httpReader) eachValue(at, v *ast.Value, visit func(*ast.Value)) {
+	if v.Kind == ast.IntValue || v.Kind == ast.FloatValue {
+		if _, err := v.Value(nil); err != nil {
+			r.faultf(at, "the number %s does not fit in 64 bits", v.Raw)
+		}
+	}
 	visit(v)
 	for _, below := range v.Children {
-		eachValue(below.Value, visit)
+		r.eachValue(at, below.Value, visit)
 	}
 }
 
@@ -239,7 +246,7 @@ func (r httpReader) readGraphQL(at *ast.Value) (names []string) {
 		names = append(names, v.Variable)
 	}
 	for _, arg := range call.Arguments {
-		eachValue(arg.Value, func(v *ast.Value) {
+		r.eachValue(at, arg.Value, func(v *ast.Value) {
 			if v.Kind == ast.Variable && !slices.Contains(names, v.Raw) {
 				r.faultf(at, "graphql uses $%s, and does not declare it", v.Raw)
 			}
@@ -306,11 +313,11 @@ func (r httpReader) headers(key string, report func(*ast.Value, string, ...any))
 	if list == nil || list.Kind == ast.NullValue {
 		return nil
 	}
-	items := list.Children
 	if list.Kind != ast.ListValue {
-		items, report = ast.ChildValueList{{Value: list}}, r.unusablef
+		r.warnf(list.Position, "field %s: %s has no effect, as in Dgraph, since it is not a list", r.name, key)
+		return nil
 	}
-	for _, item := range items {
+	for _, item := range list.Children {
 		name, from, renamed := strings.Cut(item.Value.Raw, ":")
 		if !renamed {
 			from = name

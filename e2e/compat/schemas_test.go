@@ -3,13 +3,17 @@ package compat
 import (
 	"errors"
 	"flag"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
 // eachSchema runs a subtest for every line of a file.
@@ -50,8 +54,22 @@ func TestSchemasAcceptedByBoth(t *testing.T) {
 		if valid, err := dgraphValidates(t, sdl), loadError(sdl); !valid || err != nil {
 			t.Fatalf("Dgraph finds it valid: %t; Load says: %v", valid, err)
 		}
+		if faults := model.Of(harness.Load(t, sdl)).Faults; len(faults) > 0 {
+			t.Errorf("--strict fails on it: %q", faults)
+		}
 		if *installEach {
 			matchAPIAndStorage(t, sdl)
+		}
+	})
+}
+
+func TestFaultySchemasLoadWithAWarning(t *testing.T) {
+	place := regexp.MustCompile(`^schema.graphql:[1-9]\d*:[1-9]\d*: `)
+	eachSchema(t, "faulty.txt", func(t *testing.T, sdl string) {
+		schema := harness.Load(t, sdl)
+		faults := model.Of(schema).Faults
+		if valid := dgraphValidates(t, sdl); valid || len(faults) == 0 || !place.MatchString(faults[0]) || !slices.Contains(schema.Warnings(), faults[0]) {
+			t.Errorf("Dgraph finds it valid: %t; the faults are %q", valid, faults)
 		}
 	})
 }

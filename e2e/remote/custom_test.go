@@ -3,7 +3,6 @@ package remote
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -253,12 +252,8 @@ func limits(t *testing.T, _ pair) {
 
 func metrics(t *testing.T, e harness.Endpoint) string {
 	t.Helper()
-	response, err := http.Get(e.URL + "/metrics")
-	harness.Must(t, err)
-	defer response.Body.Close()
-	text, err := io.ReadAll(response.Body)
-	harness.Must(t, err)
-	return string(text)
+	_, text := e.Get(t, "/metrics")
+	return text
 }
 
 func mutations(t *testing.T, p pair) {
