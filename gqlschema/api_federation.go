@@ -72,15 +72,35 @@ func (l *loader) describeService() {
 	l.schema.ServiceSDL = b.String()
 }
 
-// forGateway follows Dgraph: a type that another service owns has no queries and no totals here.
+// forGateway follows Dgraph: a type that another service owns has no queries here.
 func (l *loader) forGateway(typeName string, f *ast.FieldDefinition) bool {
-	extends := func(name string) bool { return l.defs[name] != nil && l.defs[name].Directives.ForName("extends") != nil }
 	if typeName == "Query" || typeName == "Subscription" {
 		root := l.schema.Queries[f.Name]
-		return root != nil && root.Kind != model.ServiceRoot && root.Kind != model.EntitiesRoot && (root.Type == nil || !extends(root.Type.Name))
+		return root != nil && root.Kind != model.ServiceRoot && root.Kind != model.EntitiesRoot && (root.Type == nil || !l.extends(root.Type.Name))
 	}
-	target, isTotals := strings.CutSuffix(f.Type.Name(), "AggregateResult")
-	return !isTotals || !extends(target) || l.defs[f.Type.Name()] != nil
+	return !l.ownersToGive(f.Type.Name(), map[string]bool{})
+}
+
+func (l *loader) extends(name string) bool {
+	return l.defs[name] != nil && l.defs[name].Directives.ForName("extends") != nil
+}
+
+// ownersToGive reports whether a generated type holds only totals or group keys of extended
+// types. Their owner may generate the same name with other fields, and the two would not compose.
+func (l *loader) ownersToGive(name string, seen map[string]bool) bool {
+	if l.defs[name] != nil || seen[name] {
+		return false
+	}
+	if target, isTotals := strings.CutSuffix(name, "AggregateResult"); isTotals {
+		return l.extends(target)
+	}
+	target, isKey := strings.CutSuffix(name, "GroupKey")
+	if !isKey || l.extends(target) {
+		return isKey
+	}
+	seen[name] = true
+	defer delete(seen, name)
+	return all(l.schema.API.Types[name].Fields, func(f *ast.FieldDefinition) bool { return l.ownersToGive(f.Type.Name(), seen) })
 }
 
 func (l *loader) subgraphDefinition(def *ast.Definition) *ast.Definition {
