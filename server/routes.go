@@ -63,14 +63,18 @@ const readyTimeout = 2 * time.Second
 var errDraining = errors.New("the server is shutting down")
 
 func (s *Server) readyz(w http.ResponseWriter, r *http.Request) {
-	_, err := s.schema()
+	current, err := s.schema()
 	if s.draining.Load() {
 		err = errDraining
 	}
 	if err == nil {
 		ctx, cancel := context.WithTimeoutCause(r.Context(), readyTimeout, dgraph.ErrNoAnswer)
 		defer cancel()
-		err = s.client.Ping(ctx)
+		if s.sockets.Counts().Subscriptions > 0 {
+			err = s.client.Readable(ctx, current.model.Storage)
+		} else {
+			err = s.client.Ready(ctx, current.model.Storage)
+		}
 	}
 	if err != nil {
 		http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)

@@ -17,7 +17,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/rewriter"
 	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
 )
@@ -36,13 +35,11 @@ func (b *socketBackend) Outdated() bool {
 	return b.seen != before
 }
 
-var stampQuery = (&dql.Query{Blocks: []dql.Block{{Name: "stamp", Func: dql.UIDs(1), Fields: []dql.Field{{Source: dql.UID{}}}}}}).String()
-
 func (b *socketBackend) Stamp(ctx context.Context) (uint64, error) {
-	reply, err := b.client.Read().Query(ctx, stampQuery, nil)
+	stamp, err := b.client.Stamp(ctx)
 	// A pair that is found out of step changes plans, and so results, some time after the write that broke it.
 	_, outOfStep := b.current.Load().monitor.Sides()
-	return reply.StartTs + uint64(outOfStep)<<48, err
+	return stamp + uint64(outOfStep)<<48, err
 }
 
 func (b *socketBackend) Errors(err error) (worded []json.RawMessage) {

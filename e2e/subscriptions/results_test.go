@@ -98,6 +98,7 @@ func TestEqualSubscriptionsShareARunAndIdleOnesCostNone(t *testing.T) {
 	}
 	harness.Eventually(t, "the runs to stop", func() bool {
 		before := metric(t, ours, "gql2dql_subscription_runs_total")
+		ours.AwaitReady(t)
 		time.Sleep(1200 * time.Millisecond)
 		return metric(t, ours, "gql2dql_subscription_runs_total") == before
 	})

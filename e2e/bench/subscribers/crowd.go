@@ -79,10 +79,10 @@ func (c *crowd) awaitQuiet() {
 	var last uint64
 	harness.Eventually(c, "a steady timestamp", func() bool {
 		time.Sleep(3 * time.Second)
-		reply, err := c.db.Client.Read().Query(context.Background(), `{q(func: uid(1)) {uid}}`, nil)
+		stamp, err := c.db.Client.Stamp(context.Background())
 		harness.Must(c, err)
-		steady := reply.StartTs == last
-		last = reply.StartTs
+		steady := stamp == last
+		last = stamp
 		return steady
 	})
 }
