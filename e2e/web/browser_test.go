@@ -24,7 +24,7 @@ func openBrowser(t *testing.T) context.Context {
 	t.Cleanup(stop)
 	ctx, stop = chromedp.NewContext(ctx)
 	t.Cleanup(stop)
-	harness.Must(t, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 720)))
+	harness.Must(t, chromedp.Do(ctx, chromedp.EmulateViewport(1440, 810)))
 	return ctx
 }
 

@@ -1,8 +1,6 @@
 package web
 
 import (
-	"context"
-	"flag"
 	"fmt"
 	"os"
 	"regexp"
@@ -14,66 +12,6 @@ import (
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
-
-var screenshot = flag.String("screenshot", "", "`file` to save a picture of the explorer in, such as ../../docs/explorer.png")
-
-// page is the explorer in a tab.
-type page struct {
-	*testing.T
-	ctx context.Context
-}
-
-// open loads the page, and waits for its first example.
-func open(ctx context.Context, t *testing.T, e harness.Endpoint) page {
-	t.Helper()
-	p := page{t, ctx}
-	p.do(chromedp.Navigate(e.URL + "/"))
-	p.settle()
-	return p
-}
-
-func (p page) do(steps ...chromedp.Action[chromedp.Void]) {
-	p.Helper()
-	harness.Must(p, chromedp.Do(p.ctx, steps...))
-}
-
-func evaluate[T any](p page, format string, args ...any) T {
-	p.Helper()
-	value, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](fmt.Sprintf(format, args...)))
-	harness.Must(p, err)
-	return value
-}
-
-func (p page) settle() {
-	p.Helper()
-	harness.Eventually(p, "the explorer to finish", func() bool { return evaluate[bool](p, `!document.getElementById("run").disabled`) })
-}
-
-func (p page) click(selector string) {
-	p.Helper()
-	p.do(chromedp.Click(chromedp.CSS(selector)))
-	p.settle()
-}
-
-func (p page) texts(selector string) []string {
-	p.Helper()
-	return evaluate[[]string](p, `[...document.querySelectorAll(%q)].map((node) => node.textContent)`, selector)
-}
-
-func (p page) text(selector string) string {
-	p.Helper()
-	return strings.Join(p.texts(selector), " ")
-}
-
-// run fills in the form, and returns the result.
-func (p page) run(query, variables, headers string) string {
-	p.Helper()
-	for id, text := range map[string]string{"query": query, "variables": variables, "headers": headers} {
-		evaluate[string](p, `document.getElementById(%q).value = %q`, id, text)
-	}
-	p.click("#run")
-	return p.text("#result")
-}
 
 // mutations returns dev's count of the mutations that it has run, as a line of its metrics.
 func mutations(t *testing.T) string {
@@ -127,11 +65,7 @@ func TestExplorer(t *testing.T) {
 		if slices.Contains(p.texts("#costs td:nth-child(2)"), "0") || len(p.texts("#plan li")) == 0 {
 			t.Errorf("no uids touched, or no plan: %s", p.text("#plan-section"))
 		}
-		if *screenshot != "" {
-			picture, err := chromedp.Run(browser, chromedp.CaptureScreenshot())
-			harness.Must(t, err)
-			harness.Must(t, os.WriteFile(*screenshot, picture, 0o600))
-		}
+		p.pose()
 		p.click("#costs tr:nth-child(2) button")
 		harness.Contains(t, p.text("#dql"), "@cascade")
 		harness.Contains(t, p.text("#costs td:last-child"), "same shown same")
@@ -164,9 +98,17 @@ func TestExplorer(t *testing.T) {
 		p := open(browser, t, gql2dql.Serve(t, "serve", "--explorer", "--schema", schema, "--dgraph", alpha).Endpoint)
 		const add = `mutation ($n: Int64) {addCounter(input: {big: $n}) {counter {big}}}`
 		harness.Contains(t, p.run(add, `{"n": 9007199254740993}`, ""), `"big": 9007199254740993`)
-		harness.Contains(t, p.text("#plan"), "--debug")
+		harness.Contains(t, p.text("#no-debug:not([hidden])"), "--debug")
 		harness.Contains(t, p.run(add, "", `{"X-Auth": "nonsense"}`), `"errors"`, "token")
 	})
+
+	for name, test := range map[string]func(page){
+		"completion": testCompletion, "completion by keyboard": testTyping, "mistakes are marked": testMistakes,
+		"valid operations are not marked": testNoFalseAlarms, "the view of the API": testReference,
+		"a token and a subscription": testSubscription, "no introspection": testNoIntrospection,
+	} {
+		t.Run(name, func(t *testing.T) { test(open(browser, t, dev.Endpoint)) })
+	}
 
 	harness.Must(t, chromedp.Do(browser, chromedp.Evaluate[chromedp.Void](`console.info("the end")`)))
 	for message, err := range console {

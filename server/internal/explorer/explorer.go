@@ -21,7 +21,7 @@ func AddTo(routes *http.ServeMux, config settings.Server, authHeader func() stri
 		w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src data:; frame-ancestors 'none'")
 		files.ServeHTTP(w, r)
 	}
-	for _, path := range []string{"/{$}", "/explorer.js", "/explorer.css"} {
+	for _, path := range []string{"/{$}", "/explorer.js", "/explorer.css", "/explorer/{module}"} {
 		routes.HandleFunc("GET "+path, page)
 	}
 	routes.HandleFunc("GET /explorer.json", func(w http.ResponseWriter, _ *http.Request) {

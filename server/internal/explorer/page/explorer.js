@@ -1,40 +1,26 @@
-"use strict";
+// Ties the form to the server.
 
-// Everything from the server goes into the page as text, never as HTML.
-const $ = (id) => document.getElementById(id);
+import { answerOf, setStatus, show } from "./explorer/answers.js";
+import { API, introspection } from "./explorer/api.js";
+import { post, subscribe } from "./explorer/client.js";
+import { $, button } from "./explorer/dom.js";
+import { Editor } from "./explorer/editor.js";
+import { graphql, operationAt, variables } from "./explorer/language.js";
+import { Reference } from "./explorer/reference.js";
+
 const strategies = ["auto", "cascade", "inverse"];
-let debug = false;
+let config;
+let api = new API();
+// described is the text from which api was made.
+let described;
+// unsubscribe is set while a subscription runs.
+let unsubscribe;
 
-function element(tag, text) {
-  const node = document.createElement(tag);
-  node.textContent = text;
-  return node;
-}
+const operation = () => operationAt(api, $("query").value, $("query").selectionStart);
+const queryEditor = new Editor($("query"), graphql(() => api));
+const variablesEditor = new Editor($("variables"), variables(() => api, () => operation()?.variables));
+const reference = new Reference(() => api);
 
-const token = /(?<key>"(?:[^"\\]|\\.)*"(?=:))|(?<string>"(?:[^"\\]|\\.)*")|(?<comment>^#.*)|(?<number>(?<![\w.])-?\d[\w.+-]*|\b(?:true|false|null)\b)|(?<keyword>@\w+|\b(?:var|as|func|AND|OR|NOT)\b)/g;
-
-// colouredLine marks the tokens of a line of JSON or DQL, and keeps its indent when it wraps.
-function colouredLine(text) {
-  const line = document.createElement("div");
-  line.style.setProperty("--indent", `${text.search(/\S|$/) + 4}ch`);
-  let done = 0;
-  for (const match of text.matchAll(token)) {
-    const span = element("span", match[0]);
-    span.className = Object.keys(match.groups).find((kind) => match.groups[kind]);
-    line.append(text.slice(done, match.index), span);
-    done = match.index + match[0].length;
-  }
-  line.append(text.slice(done));
-  return line;
-}
-
-function colour(id, text) {
-  // Past this size, a node for each token would stall the page.
-  if (text.length > 100_000) $(id).textContent = text;
-  else $(id).replaceChildren(...text.split(/(?<=\n)/).map(colouredLine));
-}
-
-// The text is sent as typed, because JavaScript's numbers would round an Int64.
 function objectText(id) {
   const text = $(id).value.trim() || "{}";
   let value;
@@ -49,112 +35,156 @@ function objectText(id) {
   return text;
 }
 
-function keepDigits(_, value, context) {
-  const rounded = typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;
-  return rounded && JSON.rawJSON ? JSON.rawJSON(context.source) : value;
+function readHeaders() {
+  const headers = new Headers(JSON.parse(objectText("headers")));
+  const token = $("token").value.trim().replace(/^bearer\s+/i, "");
+  if (token) headers.set(config.authHeader || "Authorization", config.authHeader ? token : `Bearer ${token}`);
+  return Object.fromEntries(headers);
 }
 
-function readForm() {
-  return { query: $("query").value, variables: objectText("variables"), headers: JSON.parse(objectText("headers")) };
+async function loadConfig() {
+  config = await (await fetch("explorer.json")).json();
+  $("token-header").textContent = config.authHeader ? `(sent in ${config.authHeader})` : "(this schema checks none)";
 }
 
-async function ask({ query, variables, headers }, strategy) {
-  const extensions = JSON.stringify(debug ? { strategy } : {});
-  const response = await fetch("graphql", {
-    method: "POST",
-    headers: { ...headers, "Content-Type": "application/json" },
-    body: `{"query":${JSON.stringify(query)},"variables":${variables},"extensions":${extensions}}`,
-  });
-  const { extensions: trace, ...reply } = JSON.parse(await response.text(), keepDigits);
-  return { strategy, trace, failed: Boolean(reply.errors), text: JSON.stringify(reply, null, 2) };
+// loadAPI keeps the API that it has, if it cannot get a newer one.
+async function loadAPI() {
+  try {
+    const { data, errors } = await post({ query: introspection, headers: readHeaders() });
+    if (!data?.__schema) throw new Error(errors[0].message);
+    const text = JSON.stringify(data);
+    if (text === described) return;
+    [described, api] = [text, new API(data.__schema)];
+  } catch (error) {
+    if (api.known) return;
+    api.lack = `The API cannot be read, so nothing is completed: ${error.message}`;
+  }
+  reference.show();
+  queryEditor.check();
+  variablesEditor.check();
 }
 
-function setStatus(text, bad) {
-  $("status").textContent = text;
-  $("status").className = bad ? "bad" : "";
+// The schema may have been edited in another window.
+const reload = () => loadConfig().then(loadAPI, () => {});
+
+function stop(why, bad) {
+  if (!unsubscribe) return;
+  unsubscribe();
+  unsubscribe = undefined;
+  if (document.activeElement === $("stop")) $("run").focus();
+  $("stop").hidden = true;
+  setStatus(why, bad);
 }
 
-function costRow(answers, answer, shown) {
-  const { touched_uids: touched, timings_ms: ms } = answer.trace;
-  const agreement = answer === shown ? "shown" : answer.text === shown.text ? "same" : "differs";
-  const row = document.createElement("tr");
-  const cells = ["", touched.toLocaleString(), ms.dgraph.toFixed(1), ms.total.toFixed(1), agreement];
-  row.append(...cells.map((cell) => element("td", cell)));
-  const button = row.firstChild.appendChild(element("button", answer.strategy));
-  button.title = "Show this strategy's DQL and plan";
-  button.ariaCurrent = answer === shown ? "true" : null;
-  button.addEventListener("click", () => show(answers, answer));
-  return row;
+// present leaves the editor alone if its text is no longer the one that was sent.
+function present(request, answers) {
+  show(answers);
+  if ($("query").value === request.query) queryEditor.refuse(answers[0].errors ?? []);
 }
 
-function show(answers, shown = answers[0]) {
-  const { trace, text, failed } = shown;
-  const steps = trace?.dql ?? [];
-  const notes = debug ? (trace?.plan ?? []) : ["Start the server with --debug to see the DQL and the plan."];
-  colour("result", text);
-  colour("dql", steps.map((step) => (steps.length > 1 ? `# ${step.title}\n` : "") + step.text).join("\n"));
-  $("plan").replaceChildren(...notes.map((note) => element("li", note)));
-  const rows = answers.filter((answer) => answer.trace).map((answer) => costRow(answers, answer, shown));
-  $("costs").tBodies[0].replaceChildren(...rows);
-  $("costs").hidden = rows.length === 0;
-  setStatus(failed ? "with errors" : "", failed);
+function follow(request, strategy) {
+  let count = 0;
+  const hear = (reply) => {
+    present(request, [answerOf(reply, strategy)]);
+    setStatus(`live: result ${++count} at ${new Date().toLocaleTimeString()}`, reply.errors);
+  };
+  unsubscribe = subscribe(request, config.debug ? strategy : undefined, hear, (why) => stop(`ended: ${why}`, true));
+  $("stop").hidden = false;
 }
 
 // mayWrite errs towards yes, since a wrong no would change data unasked.
 const mayWrite = () => /\bmutation\b/.test($("query").value);
 
+// The button stays enabled while it is busy, so that it keeps the keyboard's focus.
+const busy = () => $("run").ariaDisabled === "true";
+
 async function run() {
-  if ($("run").disabled) return;
-  $("run").disabled = true;
+  if (busy()) return;
+  stop();
+  $("run").ariaDisabled = "true";
   setStatus("running…");
   try {
     const chosen = $("strategy").value;
-    const request = readForm();
+    const { kind, name } = operation() ?? {};
+    variablesEditor.check();
+    const request = { query: $("query").value, operationName: name, variables: objectText("variables"), headers: readHeaders() };
+    if (kind === "subscription") return follow(request, chosen);
     // Comparing runs an operation three times, so one that wrote is not repeated.
-    const writes = mayWrite();
-    const answers = [await ask(request, chosen)];
-    if ($("compare").checked && !writes) {
-      for (const other of strategies.filter((name) => name !== chosen)) answers.push(await ask(request, other));
+    const [compare, writes] = [$("compare").checked, mayWrite()];
+    const answers = [];
+    for (const strategy of [chosen, ...strategies.filter((other) => compare && !writes && other !== chosen)]) {
+      answers.push(answerOf(await post(request, config.debug ? strategy : undefined), strategy));
     }
-    show(answers);
-    if ($("compare").checked && writes) setStatus("a mutation runs once, so it is not compared");
+    present(request, answers);
+    if (compare && writes) setStatus("a mutation runs once, so it is not compared");
+    if (answers[0].errors) await reload();
   } catch (error) {
-    show([{ text: error.message, failed: true }]);
+    show([{ text: error.message, errors: [error] }]);
   } finally {
-    $("run").disabled = false;
+    $("run").ariaDisabled = "false";
   }
 }
 
-function choose(example, button) {
-  if ($("run").disabled) return;
-  $("query").value = example.query;
-  $("variables").value = example.variables;
-  for (const other of $("examples").children) other.removeAttribute("aria-current");
-  button.setAttribute("aria-current", "true");
+function choose(example, chosen) {
+  if (busy()) return;
+  stop();
+  queryEditor.set(example.query);
+  variablesEditor.set(example.variables);
+  for (const other of $("examples").children) other.ariaCurrent = other === chosen ? "true" : null;
   // A click is not consent to change data.
   if (mayWrite()) show([{ text: "This one changes data: press Run to send it." }]);
   else run();
 }
 
-async function start() {
-  $("request").addEventListener("submit", (event) => {
-    event.preventDefault();
-    run();
-  });
-  document.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) run();
-  });
-  const config = await (await fetch("explorer.json")).json();
-  debug = config.debug;
-  $("strategy").value = config.strategy;
-  $("strategy").disabled = $("compare").disabled = !debug;
-  $("query").value = "{\n  __schema { queryType { fields { name } } }\n}\n";
-  $("run").disabled = false;
-  for (const example of config.examples) {
-    const button = $("examples").appendChild(element("button", example.name));
-    button.addEventListener("click", () => choose(example, button));
-  }
-  $("examples").firstChild?.click();
+function showAPI(open) {
+  $("api").hidden = !open;
+  $("toggle").ariaExpanded = String(open);
+  // On a narrow screen it lies below the rest.
+  if (open) $("api").scrollIntoView({ block: "nearest" });
 }
 
-start();
+function shortcut(event) {
+  const command = event.ctrlKey || event.metaKey;
+  if (event.defaultPrevented) return;
+  if (command && event.key === "Enter") {
+    run();
+  } else if (command && event.key === "k") {
+    showAPI(true);
+    $("search").focus();
+    $("search").select();
+  } else if (event.key === "Escape" && $("api").contains(event.target)) {
+    $("query").focus();
+  } else if (event.key === "Escape") {
+    stop("stopped");
+  } else {
+    return;
+  }
+  event.preventDefault();
+}
+
+$("request").addEventListener("submit", (event) => {
+  event.preventDefault();
+  run();
+});
+$("stop").addEventListener("click", () => stop("stopped"));
+$("toggle").addEventListener("click", () => showAPI($("api").hidden));
+$("variables").addEventListener("focus", () => variablesEditor.check());
+for (const id of ["token", "headers"]) $(id).addEventListener("change", reload);
+document.addEventListener("keydown", shortcut);
+addEventListener("focus", reload);
+showAPI(innerWidth >= 1400);
+
+await loadConfig();
+$("strategy").value = config.strategy;
+$("strategy").disabled = $("compare").disabled = !config.debug;
+$("no-debug").hidden = config.debug;
+await loadAPI();
+// With no example, the first list of the schema makes one.
+const listing = api.roots.query?.fields.find(({ name }) => name.startsWith("query"));
+const leaves = api.named(listing?.type)?.fields?.filter(({ type }) => ["SCALAR", "ENUM"].includes(api.named(type)?.kind));
+if (!$("query").value) {
+  queryEditor.set(leaves?.length > 0 ? `{\n  ${listing.name}(first: 10) {\n${leaves.slice(0, 5).map(({ name }) => `    ${name}\n`).join("")}  }\n}\n` : "{\n  __typename\n}\n");
+}
+$("run").ariaDisabled = "false";
+$("examples").append(...config.examples.map((example) => button(({ currentTarget }) => choose(example, currentTarget), example.name)));
+$("examples").firstChild?.click();
