@@ -1,8 +1,9 @@
 # Dgraph with gql2dql in front, at http://127.0.0.1:4000/graphql.
 # Set SCHEMA to the path of your own schema; the default is the example blog.
+# Set DGRAPH_VERSION to a tag of Dgraph's image; the default is the one that gql2dql is tested with.
 
 x-dgraph: &dgraph
-  image: dgraph/dgraph:v25.3.8
+  image: dgraph/dgraph:${DGRAPH_VERSION:-v25.3.8}
   volumes:
     - dgraph:/dgraph
   restart: unless-stopped

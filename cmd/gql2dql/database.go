@@ -60,13 +60,12 @@ changed. It drops no data, and refuses a change of type that could lose some.`,
 			run, outcome = migrate.Plan, "Nothing was changed (--dry-run)."
 		}
 		diff, err := run(ctx, client, want)
-		if err != nil {
+		if fmt.Fprint(cmd.OutOrStdout(), diff.Alter); err != nil {
 			return err
 		}
 		if len(diff.Missing) == 0 {
 			outcome = "The database has all that the schema needs."
 		}
-		fmt.Fprint(cmd.OutOrStdout(), diff.Alter)
 		fmt.Fprintln(cmd.ErrOrStderr(), outcome)
 		return nil
 	})
@@ -77,12 +76,19 @@ func doctorCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "doctor --dgraph HOST:PORT",
 		Short: "Check a database against its schema",
-		Long: `Finds missing indexes, half-written @hasInverse pairs, edges to deleted nodes and
-nodes without a type. It exits with status 1 if any finding is left.`,
+		Long: `Finds missing indexes, values that an index has lost, half-written @hasInverse pairs,
+edges to deleted nodes and nodes without a type. It exits with status 1 if any finding is left.`,
 		Args: cobra.NoArgs,
 	}
-	repair := cmd.Flags().Bool("repair", false, "write the missing halves of pairs; conflicts are reported and left alone")
+	repair := cmd.Flags().Bool("repair", false, "write the missing halves of pairs, and index lost values again; conflicts are reported and left alone")
 	withDatabase(cmd, "default: the one stored in Dgraph", func(ctx context.Context, client *dgraph.Client, schema *model.Schema) error {
+		version, err := client.Version(ctx)
+		if err != nil {
+			return err
+		}
+		if warning := dgraph.VersionWarning(version); warning != "" {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+		}
 		checkup := doctor.Checkup{Client: client, Schema: schema, Repair: *repair, Out: cmd.OutOrStdout(), Progress: cmd.ErrOrStderr()}
 		findings, err := checkup.Run(ctx)
 		if err == nil && findings > 0 {

@@ -30,6 +30,9 @@ type Line {
 }
 `
 
+// queryTimeout is the Alpha's own limit.
+const queryTimeout = 3 * time.Second
+
 var (
 	gql2dql harness.Command
 	// db has one Alpha. A test that stops it brings it back.
@@ -41,7 +44,7 @@ func TestMain(m *testing.M) {
 	gql2dql.Binary = harness.Build(&p)
 	gql2dql.Dir = filepath.Dir(gql2dql.Binary)
 	harness.Must(&p, os.WriteFile(filepath.Join(gql2dql.Dir, "schema.graphql"), []byte(schema), 0o600))
-	db = harness.Start(&p, localdb.Options{})
+	db = harness.Start(&p, localdb.Options{AlphaArgs: []string{"--limit", "query-timeout=" + queryTimeout.String()}})
 	db.Install(&p, schema)
 	p.Exit(m.Run())
 }

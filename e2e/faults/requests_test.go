@@ -4,6 +4,7 @@ package faults
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -18,8 +19,11 @@ import (
 
 	"go.uber.org/goleak"
 
+	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 	"github.com/gql2dql/gql2dql/internal/data/settings"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
 // freeze stops the Alpha, so that a request stays in flight for as long as the test needs.
@@ -116,4 +120,48 @@ func TestNoGoroutineOutlivesTheServer(t *testing.T) {
 		time.Sleep(100 * time.Millisecond)
 	}
 	goleak.VerifyNone(t, before)
+}
+
+func TestTheAlphasOwnTimeoutApplies(t *testing.T) {
+	p := serve(t, db)
+	// The query waits for its timestamp.
+	harness.Must(t, db.Zero.Signal(syscall.SIGSTOP))
+	time.Sleep(100 * time.Millisecond)
+	time.AfterFunc(queryTimeout+time.Second, func() { _ = db.Zero.Signal(syscall.SIGCONT) })
+	harness.Contains(t, fmt.Sprint(ask(p.Endpoint, read)), "--limit query-timeout")
+	p.AwaitReady(t)
+}
+
+func TestDgraphsVersionIsLoggedAndWarnedOfOnce(t *testing.T) {
+	const warning = "can mix two moments"
+	p := gql2dql.Serve(t, "serve", "--schema", "schema.graphql", "--dgraph", db.Alphas[0].GRPC+","+db.Alphas[0].GRPC)
+	p.Await(t, `"version":"`+localdb.Version+`"`)
+	harness.Eventually(t, "both connections", func() bool { return strings.Count(p.Output(), "connected to an Alpha") == 2 })
+	p.Signal(t, syscall.SIGTERM)
+	p.Wait(t)
+	for _, output := range []string{p.Output(), gql2dql.Run(t, 0, append([]string{"doctor"}, db.Flags()...))} {
+		if strings.Count(output, warning) != 1 {
+			t.Errorf("want one %q in:\n%s", warning, output)
+		}
+	}
+}
+
+func TestAWriteThatWasNeverSentIsSafeToRepeat(t *testing.T) {
+	client, err := dgraph.Open(dgraph.Config{Addresses: []string{closedPort(t)}})
+	harness.Must(t, err)
+	defer client.Close()
+	err = client.Write(t.Context(), func(txn *dgraph.Txn) error {
+		_, err := txn.MutateLast(t.Context(), nil, dql.Triples{{Subject: dql.Node{Blank: "line"}, Pred: dql.Pred{Name: "Line.n"}, Object: dql.Int(1)}})
+		return err
+	})
+	if !errors.Is(err, dgraph.ErrUnavailable) {
+		t.Errorf("got %v, want %v", err, dgraph.ErrUnavailable)
+	}
+}
+
+func closedPort(t *testing.T) string {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	harness.Must(t, err)
+	defer listener.Close()
+	return listener.Addr().String()
 }

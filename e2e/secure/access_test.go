@@ -41,4 +41,20 @@ func TestUserWithFewRules(t *testing.T) {
 			return slices.Equal(unreadable(user), append([]string{"boss"}, want[1:]...))
 		})
 	})
+
+	t.Run("an unreadable stored schema is not called absent", func(t *testing.T) {
+		user := db.User(t, "server", harness.Rules{"Note.text": harness.MayRead, "dgraph.type": harness.MayRead})
+		gql2dql.Run(t, 1, append([]string{"doctor"}, user.Flags()...), "may not read", "dgraph.graphql.schema")
+		p := gql2dql.Serve(t, append([]string{"serve"}, user.Flags()...)...)
+		p.Await(t, "may not read")
+		db.SetRules(t, "server", harness.Rules{"dgraph.graphql.schema": harness.MayRead})
+		p.AwaitReady(t)
+	})
+
+	t.Run("apply does not take a hidden predicate for an absent one", func(t *testing.T) {
+		harness.Must(t, db.Client.Alter(t.Context(), "Note.text: string @index(hash, trigram) @upsert ."))
+		user := db.User(t, "blind", harness.Rules{"Note.text": harness.MayAlter})
+		gql2dql.Run(t, 1, append([]string{"apply", "--schema", "schema.graphql"}, user.Flags()...), "may not read Note.text")
+		harness.Contains(t, string(db.DQL(t, "schema(pred: Note.text) {tokenizer}")), "trigram")
+	})
 }

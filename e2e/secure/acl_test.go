@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -62,15 +63,32 @@ func TestMutualTLSAndACL(t *testing.T) {
 		db.DQL(t, count)
 		time.Sleep(tokenLife)
 		harness.Contains(t, string(db.DQL(t, count)), `"count":0`)
-		// This one expires between a write and its commit.
-		pause := tokenLife
-		harness.Must(t, db.Client.Write(t.Context(), func(txn *dgraph.Txn) error {
-			_, err := txn.Send(t.Context(), &api.Mutation{SetNquads: []byte(`_:a <late> "x" .`)})
-			time.Sleep(pause)
-			pause = 0
-			return err
-		}))
-		harness.Contains(t, string(db.DQL(t, count)), `"count":1`)
+		// These expire between a write and what follows it: a read, another write and the commit.
+		var writers sync.WaitGroup
+		for _, next := range []func(*dgraph.Txn) error{
+			func(txn *dgraph.Txn) error { return txn.Decode(t.Context(), count, new(struct{})) },
+			func(txn *dgraph.Txn) error {
+				_, err := txn.Send(t.Context(), &api.Mutation{SetNquads: []byte(`_:a <later> "x" .`)})
+				return err
+			},
+			func(*dgraph.Txn) error { return nil },
+		} {
+			client, pause := db.Via(t, db.Alphas[0]).Client, tokenLife
+			writers.Go(func() {
+				if err := client.Write(t.Context(), func(txn *dgraph.Txn) error {
+					if _, err := txn.Send(t.Context(), &api.Mutation{SetNquads: []byte(`_:a <late> "x" .`)}); err != nil {
+						return err
+					}
+					time.Sleep(pause)
+					pause = 0
+					return next(txn)
+				}); err != nil {
+					t.Error(err)
+				}
+			})
+		}
+		writers.Wait()
+		harness.Contains(t, string(db.DQL(t, count)), `"count":3`)
 	})
 }
 

@@ -15,10 +15,12 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
 // Version is the Dgraph that dgraph.mod pins.
-const Version = "v25.3.8"
+const Version = dgraph.TestedVersion
 
 // Dgraph has a module file of its own, which keeps its dependencies out of the product's.
 var (

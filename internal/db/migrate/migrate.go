@@ -2,16 +2,12 @@
 package migrate
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
 // Diff is how a live schema falls short.
@@ -79,8 +75,8 @@ func Compare(want, live dql.Schema) Diff {
 }
 
 func (d *Diff) merge(want, have dql.Predicate) dql.Predicate {
-	// A predicate that a mutation made before any schema named it has the type default.
-	if have.Type != want.Type && have.Type != "default" || have.List && !want.List {
+	// A predicate that a mutation made before any schema named it has the type default, and may hold any text.
+	if have.Type != want.Type && (have.Type != "default" || want.Type != "string") || have.List && !want.List {
 		d.Conflicts = append(d.Conflicts, fmt.Sprintf("%s is stored as %s, and the schema needs %s", want.Name, typeName(have), typeName(want)))
 		return have
 	}
@@ -114,35 +110,4 @@ func typeName(p dql.Predicate) string {
 		return "[" + p.Type + "]"
 	}
 	return p.Type
-}
-
-// Plan compares want with the live schema, and fails on any conflict.
-func Plan(ctx context.Context, client *dgraph.Client, want dql.Schema) (Diff, error) {
-	live, err := client.Schema(ctx)
-	if err != nil {
-		return Diff{}, err
-	}
-	d := Compare(want, live)
-	if len(d.Conflicts) > 0 {
-		return d, fmt.Errorf("nothing was changed, since data could be lost: %s; give the field another predicate with @dgraph(pred:), or alter this one yourself", strings.Join(d.Conflicts, "; "))
-	}
-	return d, nil
-}
-
-// Apply adds what the live schema lacks, and returns what that was.
-func Apply(ctx context.Context, client *dgraph.Client, want dql.Schema) (Diff, error) {
-	d, err := Plan(ctx, client, want)
-	if err != nil || len(d.Missing) == 0 {
-		return d, err
-	}
-	for tries := 150; ; tries-- {
-		err = client.Alter(ctx, d.Alter.String())
-		// Dgraph takes one change of schema at a time.
-		var refusal *dgraph.Refusal
-		busy := errors.As(err, &refusal) && (strings.Contains(refusal.Message, "already running") || strings.Contains(refusal.Message, "Please retry"))
-		if !busy || tries == 0 {
-			return d, err
-		}
-		time.Sleep(200 * time.Millisecond)
-	}
 }

@@ -1,0 +1,18 @@
+package dgraph
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestVersionWarning(t *testing.T) {
+	for tag, want := range map[string]struct{ mixes, untested bool }{
+		"v25.3.8": {true, false}, "v25.3.0": {true, true}, "v25.3.8-custom": {true, true},
+		"v25.3.9": {false, true}, "v25.3.10": {false, true}, "v25.4.0": {false, true}, "v24.1.5": {false, true}, "dev": {false, true}, "": {false, true},
+	} {
+		got := VersionWarning(tag)
+		if strings.Contains(got, "mix two moments") != want.mixes || strings.Contains(got, "tested only") != want.untested || !strings.Contains(got, tag) {
+			t.Errorf("%q: %s", tag, got)
+		}
+	}
+}
