@@ -127,6 +127,10 @@ func differences(t *testing.T, p pair) {
 		{`{ list { related(limit: 0) { text } } }`, `[{"related": [{}]}]`, `{"list": [{"related": [{"text": null}]}]}`, `{"list": null}`, `["list"]`},
 		{`{ list @cascade { text } }`, `[{}]`, `{"list": [{"text": null}]}`, `{"list": null}`, `["list"]`},
 		{`{ find(word: "a") @skip(if: true) { text } list { text } }`, `[]`, `null`, `{"list": []}`, ""},
+		{`{ queryMaker { motto(language: "en") } }`, `"m"`, `{"queryMaker": [{"motto": "m"}]}`, `{"queryMaker": null}`, `["queryMaker"]`},
+		{`{ queryMaker { name banner } }`, `"b"`, `{"queryMaker": [{"name": "m/1", "banner": null}]}`, `{"queryMaker": [{"name": "m/1", "banner": "b"}]}`, ""},
+		{`{ getItem(code: "a") { code: note needed } }`, `$CALL`, `{"getItem": {"code": "x & \"y\" é", "needed": "GET /needed/x%20&%20%22y%22%20%C3%A9 "}}`,
+			`{"getItem": {"code": "x & \"y\" é", "needed": "GET /needed/a "}}`, ""},
 		{`{ find(word: "..") { text } }`, `{}`, `{"find": {"text": null}}`, `{"find": null}`, `["find"]`},
 	} {
 		service.reply(c.reply)

@@ -3,6 +3,7 @@ package remote
 import (
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"regexp"
 	"slices"
 	"strings"
@@ -41,6 +42,18 @@ func TestLambda(t *testing.T) {
 		)
 	}
 
+	t.Run("the token follows no redirect", func(t *testing.T) {
+		var other recorder
+		elsewhere := httptest.NewServer(&other)
+		defer elsewhere.Close()
+		service.handle(func(w http.ResponseWriter, r *http.Request, _ call) {
+			http.Redirect(w, r, elsewhere.URL, http.StatusTemporaryRedirect)
+		})
+		expect(t, p.ours.Ask(t, `{ people { name } }`), `{"people": null}`, `["people"]`, "another host")
+		if calls := other.take(); len(calls) > 0 {
+			t.Errorf("another host got %+v", calls)
+		}
+	})
 	t.Run("without the flag", func(t *testing.T) {
 		bare := db.Serve(t, schema(t, "lambda"), nil)
 		expect(t, bare.Ask(t, `{ queryCat { greeting } aggregateCat { count } }`), `{"queryCat": null, "aggregateCat": {"count": 1}}`, `["queryCat"]`, "Cat.greeting", "--lambda-url")
