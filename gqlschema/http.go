@@ -3,12 +3,12 @@ package gqlschema
 import (
 	"fmt"
 	"net/url"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
-	"golang.org/x/net/http/httpguts"
 
 	"github.com/gql2dql/gql2dql/internal/data/dialect"
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -150,7 +150,7 @@ func (r httpReader) readTemplates() {
 		return
 	case graphql == nil:
 		r.useAll(body, "the body", r.readBody(body, false))
-	case r.Method != "POST":
+	case r.Method != "POST": //nolint:usestdlibvars // it is an enum value of the schema
 		r.faultf(graphql, "graphql needs the method POST")
 	case r.Batch && body == nil:
 		r.faultf(graphql, "with mode BATCH, graphql needs a body that gives each parent's input")
@@ -308,6 +308,8 @@ func (r httpReader) readHeaders() {
 	}
 }
 
+var headerName = regexp.MustCompile("^[\\w!#$%&'*+.^`|~-]+$")
+
 func (r httpReader) headers(key string, report func(*ast.Value, string, ...any)) (headers []model.Header) {
 	list := child(r.http, key)
 	if list == nil || list.Kind == ast.NullValue {
@@ -324,7 +326,7 @@ func (r httpReader) headers(key string, report func(*ast.Value, string, ...any))
 		}
 		if strings.Contains(from, ":") {
 			report(item.Value, `write an entry of %s as "Name" or "Name:From"`, key)
-		} else if !httpguts.ValidHeaderFieldName(name) && key != "introspectionHeaders" {
+		} else if !headerName.MatchString(name) && key != "introspectionHeaders" {
 			r.unusablef(item.Value, "%s has an entry that cannot name a header", key)
 		}
 		headers = append(headers, model.Header{Name: name, From: from})

@@ -10,10 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/vektah/gqlparser/v2/gqlerror"
-
 	"github.com/gql2dql/gql2dql/internal/data/plan"
-	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/rewriter"
 	"github.com/gql2dql/gql2dql/server/internal/engine"
 )
@@ -139,9 +136,4 @@ func (s *Server) allowOrigin(w http.ResponseWriter, r *http.Request) {
 		h.Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
 		h.Set("Access-Control-Max-Age", "600")
 	}
-}
-
-func lostReverse(err *gqlerror.Error) bool {
-	var refusal *dgraph.Refusal
-	return errors.As(err, &refusal) && strings.Contains(refusal.Message, "reverse edge")
 }

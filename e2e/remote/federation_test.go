@@ -49,7 +49,7 @@ func TestFederation(t *testing.T) {
 
 	t.Run("a place for each representation", func(t *testing.T) {
 		query, given := entities(`... on Draft { owner }`), representations("Draft", "key", `"his"`, `"absent"`, `"hers"`)
-		ada := p.with("X-Auth", token(t, "ada"))
+		ada := p.with("X-Auth", token(t))
 		expect(t, ada.theirs.Ask(t, query, given), `{"_entities": [{"owner": "ada"}]}`, "")
 		expect(t, ada.ours.Ask(t, query, given), `{"_entities": [null, null, {"owner": "ada"}]}`, "")
 		expect(t, p.ours.Ask(t, query, given), `{"_entities": [null, null, null]}`, "")
@@ -64,6 +64,19 @@ func TestFederation(t *testing.T) {
 		reply := db.Serve(t, schema(t, "reviews"), func(c *harness.Config) { c.Debug = true }).Ask(t, query, given)
 		if expect(t, reply, `{"_entities": [{"label": "nine"}, {"reviewsAggregate": {"count": 2}}, {"label": "ten"}]}`, ""); len(reply.Extensions.DQL) != 1 {
 			t.Errorf("it took the requests %v", reply.Extensions.DQL)
+		}
+	})
+
+	t.Run("more than a thousand", func(t *testing.T) {
+		var numbers, inputs []string
+		for n := 2000; n > 999; n-- {
+			numbers, inputs = append(numbers, fmt.Sprint(n)), append(inputs, fmt.Sprintf(`{number: %d, label: "x"}`, n))
+		}
+		p.ours.Data(t, `mutation { addShelf(input: [`+strings.Join(inputs, " ")+`]) { numUids } }`)
+		query, given := entities(`... on Shelf { label }`), representations("Shelf", "number", numbers...)
+		count := func(e harness.Endpoint) int { return strings.Count(string(e.Data(t, query, given)), `"x"`) }
+		if theirs, ours := count(p.theirs), count(p.ours); theirs != 1000 || ours != 1001 {
+			t.Errorf("Dgraph gives %d, and gql2dql %d", theirs, ours)
 		}
 	})
 
@@ -107,7 +120,7 @@ func TestFederation(t *testing.T) {
 			`{ queryReview(filter: {stars: {gt: 1}, product: {reviewsAggregate: {count: {eq: 2}}}}) { body product { name weight } } }`: `{"queryReview": [{"body": "fine", "product": {"name": "Mug", "weight": 300}}]}`,
 			`{ drafts { owner } }`: `{"drafts": [{"owner": null}, {"owner": "ada"}]}`,
 		} {
-			expect(t, gateway.With("X-Auth", token(t, "ada")).Ask(t, query), want, "")
+			expect(t, gateway.With("X-Auth", token(t)).Ask(t, query), want, "")
 		}
 		expect(t, gateway.Ask(t, `mutation { addReview(input: {body: "new", product: {upc: "p2"}}) { review { product { weight } } } }`),
 			`{"addReview": {"review": [{"product": {"weight": 900}}]}}`, "")

@@ -15,9 +15,10 @@ import (
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
-func token(t *testing.T, user string) string {
+// token is that of the user ada.
+func token(t *testing.T) string {
 	t.Helper()
-	signed, err := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{"app": map[string]string{"USER": user}}).SignedString([]byte("key"))
+	signed, err := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{"app": map[string]string{"USER": "ada"}}).SignedString([]byte("key"))
 	harness.Must(t, err)
 	return signed
 }
@@ -29,7 +30,7 @@ func TestLambda(t *testing.T) {
 	  b: addPerson(input: {name: "bob", friend: {name: "ada"}}) { numUids }
 	  addCat(input: {name: "tom", lives: 9}) { numUids }
 	}`)
-	for _, p := range []pair{p, p.with("X-Auth", token(t, "ada")), p.with("X-Auth", "Bearer "+token(t, "ada")).with("X-Other", "no")} {
+	for _, p := range []pair{p, p.with("X-Auth", token(t)), p.with("X-Auth", "Bearer "+token(t)).with("X-Other", "no")} {
 		p.agree(t,
 			exchange{`{ queryPerson { greeting } }`, "", `["1", "2"]`, 1},
 			exchange{`{ queryNamed { greeting } }`, "", `["1", "2", "3"]`, 1},
@@ -62,7 +63,7 @@ func TestLambda(t *testing.T) {
 		}
 		expect(t, bare.Ask(t, `{ queryFolder { name } }`), `{"queryFolder": []}`, "")
 	})
-	t.Run("webhooks", func(t *testing.T) { webhooks(t, p.with("X-Auth", token(t, "ada"))) })
+	t.Run("webhooks", func(t *testing.T) { webhooks(t, p.with("X-Auth", token(t))) })
 }
 
 var uidOrTimestamp = regexp.MustCompile(`0x[0-9a-f]+|"commitTs":[1-9]\d*`)
@@ -113,7 +114,7 @@ func webhooks(t *testing.T, p pair) {
 
 	// The lambda can read what the event tells of, and the caller does not wait for it.
 	seen, answered := make(chan string, 1), make(chan struct{})
-	service.handle(func(w http.ResponseWriter, _ *http.Request, c call) {
+	service.handle(func(w http.ResponseWriter, _ *http.Request, _ call) {
 		text, _ := p.ours.Send("/graphql", "application/graphql", `{ getNote(key: "z") { key } }`)
 		<-answered
 		seen <- string(text)
