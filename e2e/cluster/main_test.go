@@ -42,12 +42,8 @@ var (
 
 func TestMain(m *testing.M) {
 	var p harness.Process
-	db = harness.Start(&p, localdb.Options{Alphas: 3})
-	// So group 2 has never heard of the types.
-	db.Install(&p, schema)
-	db.Join(&p, 1)
+	db = harness.StartSharded(&p, schema, "Order.note", "Line.order", "Counter.b")
 	late = db.Alphas[3]
-	db.Move(&p, 2, "Order.note", "Line.order", "Counter.b")
 	p.Exit(m.Run())
 }
 

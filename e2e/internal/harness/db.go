@@ -44,6 +44,8 @@ type DB struct {
 	runner  func() *server.Server
 	// rulesSet counts the calls of SetRules.
 	rulesSet int
+	// borrowed means that another process runs the cluster.
+	borrowed bool
 }
 
 // Addresses returns the gRPC address of each Alpha.
@@ -128,7 +130,9 @@ func (p *Process) Exit(status int) {
 // Main is a TestMain that gives a package's tests one Dgraph to share.
 func Main(m interface{ Run() int }, db **DB) {
 	var p Process
-	*db = Start(&p, localdb.Options{})
+	if *db = borrow(&p); *db == nil {
+		*db = Start(&p, localdb.Options{})
+	}
 	p.Exit(m.Run())
 }
 
@@ -177,6 +181,7 @@ func (db *DB) PostSchema(t T, sdl string) (complaint string) {
 // Install drops everything, and has Dgraph's own endpoint serve a schema.
 func (db *DB) Install(t T, sdl string) {
 	t.Helper()
+	db.spread(t, sdl)
 	db.DropAll(t)
 	if complaint := db.PostSchema(t, sdl); complaint != "" {
 		t.Fatalf("Dgraph refuses the schema: %s", complaint)
@@ -195,6 +200,7 @@ func Load(t T, sdl string) *gqlschema.Schema {
 // Apply drops everything, and applies a schema as gql2dql apply does.
 func (db *DB) Apply(t T, sdl string) {
 	t.Helper()
+	db.spread(t, sdl)
 	db.DropAll(t)
 	_, err := migrate.Apply(context.Background(), db.Client, model.Of(Load(t, sdl)).Storage)
 	Must(t, err)

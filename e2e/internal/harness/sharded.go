@@ -10,13 +10,14 @@ import (
 	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
-// StartSharded is [Start] with two groups. Alphas 0 to 2 are the replicas of group 1.
-// Alpha 3 is group 2, which joins once they are up.
-func StartSharded(t T, options localdb.Options) *DB {
+// StartSharded starts two groups. Alphas 0 to 2 are the replicas of group 1. Alpha 3 is group 2, which
+// joins after the schema is installed, and so has never heard of its types. The predicates are moved to it.
+func StartSharded(t T, sdl string, moved ...string) *DB {
 	t.Helper()
-	options.Alphas = 3
-	db := Start(t, options)
+	db := Start(t, localdb.Options{Alphas: 3})
+	db.Install(t, sdl)
 	db.Join(t, 1)
+	db.Move(t, 2, moved...)
 	return db
 }
 

@@ -31,8 +31,8 @@ type alpha struct {
 	only bool
 	*grpc.ClientConn
 	link atomic.Pointer[link]
-	// dropped is when a dead link was last closed.
-	dropped atomic.Pointer[time.Time]
+	// dropped is when a dead link was last closed, and lost when the Alpha or a peer of it was last missed.
+	dropped, lost atomic.Pointer[time.Time]
 }
 
 func (c *Client) connect(address string) (*alpha, error) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/dgraph-io/dgo/v230"
 	"google.golang.org/grpc/codes"
@@ -68,7 +69,10 @@ const wrappers = `^([^"\[(]*(: |desc = ))?`
 func (c *Client) explain(ctx context.Context, a *alpha, err error) error {
 	s := status.Convert(err)
 	message := strings.TrimPrefix(s.Message(), ": ")
-	unavailable := func() error { return fmt.Errorf("%w at %s: %s%s", ErrUnavailable, a.address, message, hint(message)) }
+	unavailable := func() error {
+		a.lost.Store(new(time.Now()))
+		return fmt.Errorf("%w at %s: %s%s", ErrUnavailable, a.address, message, hint(message))
+	}
 	switch {
 	case ctx.Err() != nil:
 		return context.Cause(ctx)

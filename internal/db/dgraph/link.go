@@ -49,7 +49,9 @@ func (a *alpha) dial(ctx context.Context, address string) (net.Conn, error) {
 	}
 	open, stop := context.WithCancel(context.Background())
 	l := &link{Conn: conn, stop: stop}
-	a.link.Store(l)
+	if a.link.Swap(l) != nil {
+		a.lost.Store(new(time.Now()))
+	}
 	go a.watch(open, l)
 	return l, nil
 }
@@ -93,6 +95,11 @@ func knock(ctx context.Context, conn *grpc.ClientConn, within time.Duration) {
 	ctx, cancel := context.WithTimeout(ctx, within)
 	defer cancel()
 	_, _ = api.NewDgraphClient(conn).CheckVersion(ctx, &api.Check{})
+}
+
+func (a *alpha) lostLately() bool {
+	lost := a.lost.Load()
+	return lost != nil && time.Since(*lost) < time.Minute
 }
 
 // mayAnswer is false once a connection has been refused, unless a dead one was just dropped:

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -23,15 +25,20 @@ func (c *Client) onAny(ctx context.Context, do func(*alpha) error) error {
 	var tried []*alpha
 	var since time.Time
 	var hope error
+	start := time.Now()
 	for logins, pause := 0, firstPause; ; {
 		a := c.pick(tried)
 		err := do(a)
 		switch {
+		case err == nil:
+			return nil
 		case errors.As(err, &staleLogin{}) && logins < maxLogins:
 			logins++
 			continue
 		case hope != nil && ctx.Err() != nil && errors.Is(err, context.Cause(ctx)):
 			return fmt.Errorf("%w: %w", err, hope)
+		case c.mayBeRebuilding(err, start) && sleep(ctx, &pause):
+			continue
 		case !errors.Is(err, ErrUnavailable) || errors.As(err, &final{}):
 			return err
 		case errors.As(err, &passing{}):
@@ -55,6 +62,23 @@ func (c *Client) onAny(ctx context.Context, do func(*alpha) error) error {
 			hope = nil
 		}
 	}
+}
+
+// lacksIndex matches Dgraph's words for an index that is not there.
+var lacksIndex = regexp.MustCompile(wrappers + `((Predicate|Attribute).\S+ (is not (indexed|sortable)|does not have)|Need @count directive)`)
+
+// mayBeRebuilding reports whether a missing index is worth waiting for. An Alpha that restarts
+// replays its log, and serves while it builds the indexes of an Alter in there once more.
+func (c *Client) mayBeRebuilding(err error, start time.Time) bool {
+	var refusal *Refusal
+	if !errors.As(err, &refusal) || !lacksIndex.MatchString(refusal.Message) {
+		return false
+	}
+	if slices.ContainsFunc(c.alphas, (*alpha).lostLately) {
+		return time.Since(start) < outagePatience
+	}
+	// A replica of another group may have restarted unseen. The next try should reach another.
+	return strings.HasPrefix(refusal.Message, "rpc error") && time.Since(start) < time.Second
 }
 
 // final is an error that no other Alpha, and no later try, would cure.
