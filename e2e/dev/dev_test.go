@@ -99,12 +99,13 @@ func TestRefusalsComeBeforeDgraphStarts(t *testing.T) {
 	taken, err := net.Listen("tcp", "127.0.0.1:0")
 	harness.Must(t, err)
 	defer taken.Close()
-	c := inFolder(t, map[string]string{"bad.graphql": "type A {\n  b: Nope\n}", "bad.json": "[\n{},\n{,}]"})
+	c := inFolder(t, map[string]string{"bad.graphql": "type A {\n  b: Nope\n}", "bad.json": "[\n{},\n{,}]", "typo.json": `{"Author": [{"nme": "Ada"}]}`})
 	for args, want := range map[string]string{
 		"--listen 0.0.0.0:0":                "loopback only",
 		"--listen " + taken.Addr().String(): "pass another address with --listen",
 		"--schema bad.graphql":              "bad.graphql:2:",
 		"--data bad.json":                   "bad.json:3:2: not valid JSON",
+		"--data typo.json":                  "typo.json:1:13: Author[0]: AddAuthorInput needs the field name",
 		"--data absent.rdf":                 "absent.rdf: no such file",
 		"--dgraph-bin ./absent":             "--dgraph-bin",
 	} {

@@ -5,10 +5,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/textfile"
 )
 
@@ -50,10 +54,14 @@ func jsonRecords(name string, text []byte) ([]record, error) {
 	for decoder.More() {
 		var raw json.RawMessage
 		if err := decoder.Decode(&raw); err != nil {
+			if len(records) == 0 {
+				return nil, textfile.CheckJSON(name, text)
+			}
 			rest := text[decoder.InputOffset():]
 			return nil, fmt.Errorf("%s:%d: not valid JSON: %w", name, lineAt(int64(len(text)-len(bytes.TrimSpace(rest)))), err)
 		}
-		r := record{lineAt(decoder.InputOffset() - int64(len(raw))), raw}
+		start := decoder.InputOffset() - int64(len(raw))
+		r := record{lineAt(start), raw, int(start)}
 		if raw[0] != '{' {
 			return nil, fmt.Errorf("%s:%d: a record must be a JSON object", name, r.line)
 		}
@@ -70,7 +78,8 @@ func singleRecord(name string, decoder *json.Decoder, lineAt func(int64) int) ([
 	if err := decoder.Decode(&raw); err != nil {
 		return nil, err
 	}
-	return []record{{lineAt(decoder.InputOffset() - int64(len(raw))), raw}}, expectEnd(name, decoder, lineAt)
+	start := decoder.InputOffset() - int64(len(raw))
+	return []record{{lineAt(start), raw, int(start)}}, expectEnd(name, decoder, lineAt)
 }
 
 func expectEnd(name string, decoder *json.Decoder, lineAt func(int64) int) error {
@@ -118,4 +127,53 @@ func renameUIDs(value any, rename func(string) string) {
 			}
 		}
 	}
+}
+
+func jsonScan(r *record, g *graph) {
+	decoder := json.NewDecoder(bytes.NewReader(r.text))
+	decoder.UseNumber()
+	var root map[string]any
+	_ = decoder.Decode(&root) // it is a valid object
+	named := false
+	nameOf := func(node map[string]any) string {
+		if node["uid"] == nil || node["uid"] == "" {
+			node["uid"], named = g.newName(), true
+		}
+		return fmt.Sprint(node["uid"])
+	}
+	var scan func(node map[string]any, linked bool)
+	scan = func(node map[string]any, linked bool) {
+		keys := slices.DeleteFunc(slices.Sorted(maps.Keys(node)), func(key string) bool { return key == "uid" || strings.Contains(key, "|") })
+		if len(keys) > 0 && (linked || node["uid"] != nil || slices.ContainsFunc(keys, g.paired)) {
+			name := nameOf(node)
+			g.describe(name)
+			for _, t := range listed(node[model.TypePred.Name]) {
+				g.describe(name, fmt.Sprint(t))
+			}
+		}
+		for _, key := range keys {
+			for _, item := range listed(node[key]) {
+				if child, isObject := item.(map[string]any); isObject && len(child) > 0 {
+					if scan(child, g.paired(key)); g.paired(key) {
+						g.link(nameOf(node), key, nameOf(child), r.line)
+					}
+				}
+			}
+		}
+	}
+	if scan(root, false); named {
+		r.text, _ = json.Marshal(root) // it was just decoded
+	}
+}
+
+func listed(value any) []any {
+	if list, isList := value.([]any); isList || value == nil {
+		return list
+	}
+	return []any{value}
+}
+
+func jsonLink(l link) []byte {
+	text, _ := json.Marshal(map[string]any{"uid": l.from, l.predicate: map[string]string{"uid": l.to}}) // it holds only strings
+	return text
 }

@@ -1,38 +1,67 @@
-// Package load loads Dgraph's RDF and JSON data files, for dev.
+// Package load loads data files, for dev. Each is written in one transaction.
+//
+//	RDF, DQL's JSON ───────── records ── with the missing halves of pairs ── Dgraph
+//	add inputs, mutations ─── writes ─── as the server computes them ─────── Dgraph
 package load
 
 import (
 	"bytes"
 	"compress/gzip"
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"regexp"
-	"slices"
+	"math"
 	"strconv"
 	"time"
+	"unicode/utf8"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/textfile"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
-// File is a data file that has been split into records.
+// File is a data file.
 type File struct {
-	name    string
+	name string
+	text []byte
+	// syntax and records are unset for a file of mutations.
+	syntax  *syntax
 	records []record
-	// mutation joins records, and writes each node's name as rename says.
-	mutation func(records []record, rename func(string) string) (*api.Mutation, error)
+	// halves counts the last of the records, which the file itself lacks.
+	halves int
+	// writes, if there are any, are loaded in place of the records.
+	writes []*planned
+	schema *model.Schema
+	// Warnings are what [File.Prepare] found doubtful.
+	Warnings []string
 }
 
 type record struct {
 	line int
 	text []byte
+	// offset is where a JSON record starts in the file.
+	offset int
 }
 
-// Parse tells gzip from plain by the content, and JSON from RDF by the content or the name.
+// syntax is what differs between RDF and JSON.
+type syntax struct {
+	// mutation joins records, and writes each node's name as rename says.
+	mutation func(records []record, rename func(string) string) (*api.Mutation, error)
+	// scan tells a graph of a record's nodes and links. It may give names to nodes that have none.
+	scan func(*record, *graph)
+	// link returns the text of a record that is one link.
+	link func(link) []byte
+}
+
+var (
+	rdfSyntax  = &syntax{rdfMutation, rdfScan, rdfLink}
+	jsonSyntax = &syntax{jsonMutation, jsonScan, jsonLink}
+)
+
+// Parse tells gzip from plain by the content, and one syntax from another by the content or the name.
 func Parse(name string, raw []byte) (*File, error) {
 	if bytes.HasPrefix(raw, []byte{0x1f, 0x8b}) {
 		unzipped, err := gzip.NewReader(bytes.NewReader(raw))
@@ -47,146 +76,94 @@ func Parse(name string, raw []byte) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{name: name, mutation: rdfMutation}
-	if jsonStart.Match(text) || jsonName.MatchString(name) {
-		f.mutation = jsonMutation
+	f := &File{name: name, text: text}
+	switch {
+	case mutationsStart.Match(text) || mutationsName.MatchString(name):
+		return f, nil
+	case jsonStart.Match(text) || jsonName.MatchString(name):
+		f.syntax = jsonSyntax
 		f.records, err = jsonRecords(name, text)
-	} else {
-		f.records = rdfRecords(text)
+	default:
+		f.syntax, f.records = rdfSyntax, rdfRecords(text)
 	}
 	if err == nil && len(f.records) == 0 {
-		err = fmt.Errorf("%s: the file has no records", name)
+		err = f.empty()
 	}
 	return f, err
 }
 
-const (
-	minBatchRecords = 5000
-	maxBatchBytes   = 4 << 20
-)
+func (f *File) empty() error { return fmt.Errorf("%s: the file has no records", f.name) }
 
-// batchAfter returns the next records to send. Batches grow, since
-// each costs Dgraph time for all that the transaction holds already.
-func (f *File) batchAfter(done int) []record {
-	end := done
-	for size := 0; end < min(len(f.records), done+max(minBatchRecords, done/2)) && size < maxBatchBytes; end++ {
-		size += len(f.records[end].text)
-	}
-	return f.records[done:end]
+// Rewrite plans an operation, by a schema that [Unguard] has seen and with [Tuning].
+type Rewrite func(query string, variables []byte) (*plan.Plan, error)
+
+// Unguard changes a schema of the caller's own so that no rule stops a write, as none stops RDF.
+func Unguard(schema *model.Schema) { schema.HasRules = false }
+
+// Tuning lifts the limits on a request's size, and lets each mutation see those before it.
+func Tuning() plan.Tuning {
+	limits := plan.DefaultLimits
+	limits.Tokens, limits.Fields = math.MaxInt32, math.MaxInt32
+	return plan.Tuning{Limits: limits, Uncommitted: true}
 }
 
-// Load writes the file in one transaction, so that a bad record leaves nothing
-// behind. Every node gets a new uid, whatever the file calls it.
-func (f *File) Load(ctx context.Context, client *dgraph.Client, progress io.Writer) error {
-	var failed []record
-	err := client.Write(ctx, func(txn *dgraph.Txn) error {
-		nodes, done, reported := newNames(), 0, time.Now()
-		for done < len(f.records) {
-			batch := f.batchAfter(done)
-			if err := f.send(ctx, txn, batch, nodes); err != nil {
-				failed = batch
-				return err
-			}
-			if done += len(batch); time.Since(reported) > time.Second {
-				reported = time.Now()
-				fmt.Fprintf(progress, "  %s: %d of %d records\n", f.name, done, len(f.records))
-			}
-		}
+// Prepare reads the file by a schema, with no database. Without it, RDF and DQL's JSON load as they are.
+func (f *File) Prepare(schema *model.Schema, rewrite Rewrite) (err error) {
+	switch f.schema = schema; {
+	case f.syntax == nil:
+		err = f.planMutations(rewrite)
+	case f.syntax == jsonSyntax && holdsInputs(f.records[0].text, schema):
+		err = f.planInputs(rewrite)
+	default:
+		f.completePairs()
 		return nil
-	})
-	if refusal := (*dgraph.Refusal)(nil); errors.As(err, &refusal) && failed != nil {
-		line := f.culprit(ctx, client, failed, refusal).line
-		return fmt.Errorf("%s:%d: %s (nothing was loaded)", f.name, line, plainly(refusal.Message))
 	}
-	if err == nil {
-		fmt.Fprintf(progress, "Loaded %s from %s.\n", f.size(), f.name)
+	if err == nil && len(f.writes) == 0 {
+		return f.empty()
 	}
 	return err
 }
 
-var (
-	goParseError = regexp.MustCompile(`(?:strconv\.Parse(Int|Float|Bool): parsing|parsing (time)) ("(?:[^"\\]|\\.)*").*`)
-	kinds        = map[string]string{"Int": "a whole number of 64 bits", "Float": "a number", "Bool": "true or false", "time": "a DateTime such as 2006-01-02T15:04:05Z"}
-)
-
-// plainly rewords the errors that Dgraph passes on from Go's parsers.
-func plainly(message string) string {
-	if match := goParseError.FindStringSubmatch(message); match != nil {
-		return match[3] + " is not " + kinds[match[1]+match[2]]
+// Load writes the file in one transaction, so that a bad record leaves nothing behind.
+func (f *File) Load(ctx context.Context, client *dgraph.Client, progress io.Writer) error {
+	switch {
+	case f.writes != nil:
+		return f.loadWrites(ctx, client, progress)
+	case f.syntax == nil:
+		return fmt.Errorf("%s: mutations cannot be loaded without a schema", f.name)
 	}
-	return message
+	return f.loadRecords(ctx, client, progress)
 }
 
 // HasTypes reports whether the file gives any node a type, without which GraphQL does not see it.
 func (f *File) HasTypes() bool {
-	return slices.ContainsFunc(f.records, func(r record) bool { return bytes.Contains(r.text, []byte("dgraph.type")) })
+	return f.writes != nil || bytes.Contains(f.text, []byte("dgraph.type"))
 }
 
-func (f *File) size() string {
-	if len(f.records) == 1 {
-		return "1 record"
-	}
-	return strconv.Itoa(len(f.records)) + " records"
+// errorAt names the line and column of a byte.
+func (f *File) errorAt(offset int, format string, args ...any) error {
+	before := f.text[:min(offset, len(f.text))]
+	line, column := bytes.Count(before, []byte("\n"))+1, utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:])+1
+	return fmt.Errorf("%s:%d:%d: %s (nothing was loaded)", f.name, line, column, fmt.Sprintf(format, args...))
 }
 
-func (f *File) send(ctx context.Context, txn *dgraph.Txn, batch []record, nodes *names) error {
-	mutation, err := f.mutation(batch, nodes.rename)
-	if err != nil {
-		return err
+func counted(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
 	}
-	uids, err := txn.Send(ctx, mutation)
-	for blank, uid := range uids {
-		nodes.uids[blank] = uid
-	}
-	return err
+	return strconv.Itoa(n) + " " + many
 }
 
-var errRehearsal = errors.New("only a rehearsal")
-
-// culprit finds the first record that Dgraph refuses, since its errors do not
-// say, and puts the reason in refusal. No trial is committed.
-func (f *File) culprit(ctx context.Context, client *dgraph.Client, batch []record, refusal *dgraph.Refusal) record {
-	passes := 0
-	for fails := len(batch); fails-passes > 0; {
-		middle := (passes + fails + 1) / 2
-		err := client.Write(ctx, func(txn *dgraph.Txn) error {
-			return errors.Join(f.send(ctx, txn, batch[passes:middle], newNames()), errRehearsal)
-		})
-		var cause *dgraph.Refusal
-		switch {
-		case !errors.As(err, &cause):
-			passes = middle
-		case middle-passes == 1:
-			*refusal = *cause
-			return batch[passes]
-		default:
-			fails = middle
-		}
-	}
-	return batch[0]
+// meter prints how far a load has come, once a second.
+type meter struct {
+	io.Writer
+	name    string
+	printed time.Time
 }
 
-// names keeps a node the same from batch to batch. Dgraph knows a blank name for one request only.
-type names struct {
-	blanks map[string]string
-	uids   map[string]uint64
-}
-
-func newNames() *names { return &names{map[string]string{}, map[string]uint64{}} }
-
-// rename returns "0x2a" for a node that has been written, and else "_:n7".
-func (n *names) rename(name string) string {
-	// 0x1f, 0x01F and 31 are one node.
-	if uid, err := strconv.ParseUint(name, 0, 64); err == nil {
-		name = strconv.FormatUint(uid, 10)
+func (m *meter) show(done, all int, what string) {
+	if time.Since(m.printed) > time.Second {
+		m.printed = time.Now()
+		fmt.Fprintf(m, "  %s: %d of %d %s\n", m.name, done, all, what)
 	}
-	blank, known := n.blanks[name]
-	if !known {
-		blank = "n" + strconv.Itoa(len(n.blanks))
-		n.blanks[name] = blank
-	}
-	if uid, written := n.uids[blank]; written {
-		return "0x" + strconv.FormatUint(uid, 16)
-	}
-	return "_:" + blank
 }

@@ -71,7 +71,7 @@ func TestParseNamesThePlace(t *testing.T) {
 
 func TestJSONIsKnownByItsName(t *testing.T) {
 	_, err := Parse("f.json.gz", []byte(zipped(t, "// note\n[{}]")))
-	if !strings.HasPrefix(fmt.Sprint(err), "f.json.gz:1: not valid JSON") {
+	if !strings.HasPrefix(fmt.Sprint(err), "f.json.gz:1:1: not valid JSON") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -91,7 +91,7 @@ func TestNodesAreRenamedAndNothingElse(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		m, err := f.mutation(f.records, nodes.rename)
+		m, err := f.syntax.mutation(f.records, nodes.rename)
 		if got := strings.Join(strings.Fields(string(m.SetNquads)+string(m.SetJson)), " "); err != nil || got != want {
 			t.Errorf("%s\ngot  %s, %v\nwant %s", text, got, err, want)
 		}

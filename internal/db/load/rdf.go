@@ -2,9 +2,13 @@ package load
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
+	"strings"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
+
+	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
 var (
@@ -18,7 +22,7 @@ func rdfRecords(text []byte) []record {
 	var records []record
 	for i, line := range bytes.Split(text, []byte("\n")) {
 		if line = bytes.TrimSpace(line); len(line) > 0 && line[0] != '#' {
-			records = append(records, record{i + 1, line})
+			records = append(records, record{line: i + 1, text: line})
 		}
 	}
 	return records
@@ -48,3 +52,26 @@ func rdfMutation(records []record, rename func(string) string) (*api.Mutation, e
 	}
 	return &api.Mutation{SetNquads: quads}, nil
 }
+
+func rdfScan(r *record, g *graph) {
+	var triple []string
+	for _, token := range rdfToken.FindAll(r.text, -1) {
+		if token[0] == '.' {
+			triple = triple[:0]
+			continue
+		}
+		if triple = append(triple, string(token)); len(triple) != 3 {
+			continue
+		}
+		subject, predicate, object := strings.Trim(triple[0], "<>"), strings.Trim(triple[1], "<>"), triple[2]
+		switch g.describe(subject); {
+		case object[0] == '<' || object[0] == '_':
+			g.link(subject, predicate, strings.Trim(object, "<>"), r.line)
+		case predicate == model.TypePred.Name:
+			name, _, _ := strings.Cut(object[1:], `"`)
+			g.describe(subject, name)
+		}
+	}
+}
+
+func rdfLink(l link) []byte { return fmt.Appendf(nil, "<%s> <%s> <%s> .", l.from, l.predicate, l.to) }

@@ -61,6 +61,9 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 	defer folder.Close()
+	if err := o.prepare(sources, folder, data); err != nil {
+		return err
+	}
 	cluster, err := o.startDgraph(ctx, folder)
 	if err != nil {
 		return err

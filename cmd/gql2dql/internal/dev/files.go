@@ -29,6 +29,10 @@ type dataFile struct {
 	*load.File
 }
 
+func (f dataFile) loadedIn(folder *localdb.Folder) bool {
+	return slices.Contains(slices.Collect(maps.Values(folder.Loaded)), f.sum)
+}
+
 func (o Options) readFiles() (sources []gqlschema.Source, data []dataFile, err error) {
 	add := func(name, key string, raw []byte) error {
 		file, err := load.Parse(name, raw)
@@ -70,7 +74,7 @@ func followed(sources []gqlschema.Source) []settings.Source {
 func (o Options) loadOnce(ctx context.Context, client *dgraph.Client, folder *localdb.Folder, data []dataFile) error {
 	for _, file := range data {
 		switch {
-		case slices.Contains(slices.Collect(maps.Values(folder.Loaded)), file.sum):
+		case file.loadedIn(folder):
 		case folder.Loaded[file.key] != "":
 			fmt.Fprintf(o.Progress, "%s has changed since it was loaded. Loading it again would double its nodes; remove %s to start afresh.\n", file.name, o.dir())
 		default:
@@ -104,7 +108,8 @@ func (o Options) warnOfUnseen(ctx context.Context, client *dgraph.Client, file d
 			file.name, strings.Join(added[:min(len(added), 5)], ", "))
 	}
 	if !file.HasTypes() {
-		fmt.Fprintf(o.Progress, "warning: %s gives no node a dgraph.type, so queries will not find its nodes.\n", file.name)
+		fmt.Fprintf(o.Progress, "warning: %s gives no node a dgraph.type, so queries will not find its nodes. "+
+			`JSON such as {"Author": [{"name": "Ada"}]} needs none.`+"\n", file.name)
 	}
 	return err
 }

@@ -1,0 +1,208 @@
+package load
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/write"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+)
+
+// planned is a write of a file.
+type planned struct {
+	*plan.Write
+	// blame words an error at a path into the write's arguments, such as input[2].author. The path may be empty.
+	blame func(path ast.Path, cause string) error
+}
+
+func joined(name string, path ast.Path) string {
+	return append(ast.Path{ast.PathName(name)}, path...).String()
+}
+
+// pathTo returns the path of the first input that passes a test, or nil.
+func (p *planned) pathTo(test func(*plan.Input) bool) ast.Path {
+	var search func(in *plan.Input, path ast.Path) ast.Path
+	search = func(in *plan.Input, path ast.Path) ast.Path {
+		if in == nil {
+			return nil
+		}
+		if test(in) {
+			return path
+		}
+		for _, link := range in.Links {
+			for i, target := range link.Targets {
+				below := append(slices.Clone(path), ast.PathName(link.Field.Name))
+				if link.Field.List {
+					below = append(below, ast.PathIndex(i))
+				}
+				if found := search(target, below); found != nil {
+					return found
+				}
+			}
+		}
+		return nil
+	}
+	for i, in := range p.Inputs {
+		if found := search(in, ast.Path{ast.PathName("input"), ast.PathIndex(i)}); found != nil {
+			return found
+		}
+	}
+	if found := search(p.Set, ast.Path{ast.PathName("input"), ast.PathName("set")}); found != nil {
+		return found
+	}
+	return search(p.Remove, ast.Path{ast.PathName("input"), ast.PathName("remove")})
+}
+
+// session is one attempt to run a file's writes. It is their [write.Store].
+type session struct {
+	ctx context.Context
+	txn *dgraph.Txn
+	meter
+	created map[uint64]bool
+	// refused is the batch that was being sent, if that failed.
+	refused dql.Triples
+	// languages has an entry for each predicate with languages, with the language that has been written on each node.
+	languages map[string]map[uint64]string
+}
+
+func (s *session) Describe(predicates, types []string) func() (dql.Schema, error) {
+	return s.txn.Describe(s.ctx, predicates, types)
+}
+
+func (s *session) Query(fetch *plan.Fetch, uids []uint64) ([]byte, error) {
+	if len(fetch.Scans) > 0 || fetch.Sums {
+		return nil, errors.New("only the server can finish this filter; pick the nodes in a plainer way, such as by an @id, or send the mutation once dev is ready")
+	}
+	vars := fetch.Vars
+	if uids != nil {
+		vars = map[string]string{"$" + string(plan.UIDs): dql.UIDList(uids)}
+	}
+	reply, err := s.txn.Query(s.ctx, fetch.DQL, vars)
+	return reply.JSON, err
+}
+
+func (f *File) loadWrites(ctx context.Context, client *dgraph.Client, progress io.Writer) error {
+	var s *session
+	var failed *planned
+	err := client.Write(ctx, func(txn *dgraph.Txn) error {
+		s = &session{ctx: ctx, txn: txn, meter: meter{progress, f.name, time.Now()}, created: map[uint64]bool{}, languages: map[string]map[uint64]string{}}
+		for _, p := range f.schema.Storage.Predicates {
+			if p.Lang {
+				s.languages[p.Name] = map[uint64]string{}
+			}
+		}
+		for i, p := range f.writes {
+			if err := s.run(p.Write); err != nil {
+				failed = p
+				return err
+			}
+			s.show(i+1, len(f.writes), "mutations")
+		}
+		failed = nil
+		return nil
+	})
+	var input *write.InputError
+	var refusal *dgraph.Refusal
+	switch {
+	case err == nil && f.syntax == nil:
+		fmt.Fprintf(progress, "Loaded %s from %s, which made %s.\n", counted(len(f.writes), "mutation", "mutations"), f.name, counted(len(s.created), "node", "nodes"))
+	case err == nil:
+		fmt.Fprintf(progress, "Loaded %s from %s, which made %s.\n", counted(len(f.writes[0].Inputs), "record", "records"), f.name, counted(len(s.created), "node", "nodes"))
+	case failed == nil || ctx.Err() != nil || errors.Is(err, dgraph.ErrUnavailable):
+	case errors.As(err, &input):
+		return failed.blame(failed.pathTo(func(in *plan.Input) bool { return in == input.Input }), err.Error())
+	case errors.As(err, &refusal) && s.refused != nil:
+		bad := s.refused[culprit(ctx, client, len(s.refused), refusal, func(txn *dgraph.Txn, from, to int) error {
+			_, err := txn.Mutate(ctx, nil, s.refused[from:to])
+			return err
+		})]
+		return failed.blame(failed.pathTo(func(in *plan.Input) bool { return gives(in, bad) }), bad.Pred.Name+": "+plainly(refusal.Message))
+	default:
+		return failed.blame(nil, err.Error())
+	}
+	return err
+}
+
+func gives(in *plan.Input, triple dql.Triple) bool {
+	v, isValue := triple.Object.(dql.Value)
+	return isValue && slices.ContainsFunc(in.Values, func(a plan.Assignment) bool { return a.Field.Pred == triple.Pred && slices.Contains(a.Values, v) })
+}
+
+const maxBatchTriples = 200_000
+
+// run sends a write's triples in batches that grow, as those of records do.
+func (s *session) run(w *plan.Write) error {
+	changes, err := write.Compute(w, s, time.Now().UTC())
+	if err != nil {
+		return err
+	}
+	uids, del := map[string]uint64{}, changes.Delete
+	stored := func(n dql.Node) dql.Node {
+		if uid, written := uids[n.Blank]; written {
+			return dql.Node{UID: uid}
+		}
+		return n
+	}
+	for done := 0; done < len(changes.Set) || del != nil; del = nil {
+		batch := changes.Set[done:min(len(changes.Set), done+min(max(4*minBatchRecords, done/2), maxBatchTriples))]
+		for i := range batch {
+			batch[i].Subject = stored(batch[i].Subject)
+			if target, isNode := batch[i].Object.(dql.Node); isNode {
+				batch[i].Object = stored(target)
+			}
+		}
+		if len(del)+len(batch) == 0 {
+			break
+		}
+		made, err := s.txn.Mutate(s.ctx, del, batch)
+		if err != nil {
+			if len(batch) > 0 {
+				s.refused = batch
+			}
+			return err
+		}
+		maps.Copy(uids, made)
+		if done += len(batch); done < len(changes.Set) {
+			s.show(done, len(changes.Set), "values and links")
+		}
+	}
+	for _, uid := range uids {
+		s.created[uid] = true
+	}
+	if w.Action == model.Delete {
+		return nil
+	}
+	return s.checkLanguages(slices.Concat(changes.Delete, changes.Set), stored)
+}
+
+// several stands for languages that are more than one, or not all known.
+const several = "*"
+
+// checkLanguages refuses a second write of a text that may have other languages. Dgraph hides
+// those until the first is committed, so the second would leave their index wrong.
+func (s *session) checkLanguages(triples dql.Triples, stored func(dql.Node) dql.Node) error {
+	for _, t := range triples {
+		if language, written := s.languages[t.Pred.Name][stored(t.Subject).UID]; written && language != t.Pred.Lang {
+			return fmt.Errorf("%s has languages, and one file can write it only once on a node; move this mutation to a later file", t.Pred.Name)
+		}
+	}
+	for _, t := range triples {
+		if nodes, uid := s.languages[t.Pred.Name], stored(t.Subject).UID; nodes != nil {
+			language, written := nodes[uid]
+			if nodes[uid] = t.Pred.Lang; !s.created[uid] || written && language != t.Pred.Lang {
+				nodes[uid] = several
+			}
+		}
+	}
+	return nil
+}
