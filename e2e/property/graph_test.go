@@ -170,7 +170,7 @@ func (g graph) all(typ string) []*node {
 
 func pick[T any](r *rand.Rand, from []T) T { return from[r.IntN(len(from))] }
 
-// randomGraph has missing values, empty lists, ties and shared children.
+// randomGraph has missing values, empty lists, ties, shared children and hubs.
 func randomGraph(r *rand.Rand, sizes map[string]int) graph {
 	var g graph
 	for _, typ := range objectTypes {
@@ -190,7 +190,7 @@ func randomGraph(r *rand.Rand, sizes map[string]int) graph {
 			}
 			for range count {
 				if f.domain == nil {
-					link(n, f, pick(r, targets[f.target]))
+					link(n, f, linkTarget(r, targets[f.target]))
 				} else if v := pick(r, f.domain.values); !slices.Contains(n.values[f.pred], v) {
 					n.values[f.pred] = append(n.values[f.pred], v)
 				}
@@ -199,6 +199,14 @@ func randomGraph(r *rand.Rand, sizes map[string]int) graph {
 		n.values[fieldOf(n.typ, "n").pred] = []any{int64(i*7919%len(g) - 3)}
 	}
 	return g
+}
+
+// linkTarget gives a third of all links to two hubs.
+func linkTarget(r *rand.Rand, targets []*node) *node {
+	if r.IntN(3) == 0 {
+		targets = targets[:min(len(targets), 2)]
+	}
+	return pick(r, targets)
 }
 
 func link(from *node, f *field, to *node) {
@@ -254,6 +262,25 @@ func store(t *testing.T, r *rand.Rand, g graph) {
 			slices.SortFunc(targets, byUID)
 		}
 	}
+}
+
+// unlinkDeleted removes the links of pairs that lead to deleted nodes, as a delete through GraphQL does.
+func unlinkDeleted(t *testing.T, g graph) {
+	var del strings.Builder
+	for _, n := range g {
+		for _, f := range fieldsOf[n.typ] {
+			if f.inverse == "" || n.deleted {
+				continue
+			}
+			n.links[f.pred] = slices.DeleteFunc(n.links[f.pred], func(to *node) bool {
+				if to.deleted {
+					fmt.Fprintf(&del, "<%#x> <%s> <%#x> .\n", n.uid, f.pred, to.uid)
+				}
+				return to.deleted
+			})
+		}
+	}
+	db.Mutate(t, del.String(), "")
 }
 
 func plain(v any) string {

@@ -45,6 +45,8 @@ func TestMain(m *testing.M) { harness.Main(m, &db) }
 type madeUp struct {
 	salt     uint64
 	reversed map[string]bool
+	// sound means that no link of a pair leads to a deleted node.
+	sound bool
 }
 
 func (madeUp) Version() uint64               { return 0 }
@@ -54,11 +56,15 @@ func (madeUp) Indexes(string) ([]dql.Index, bool) { return nil, false }
 func (madeUp) Restricted() bool                   { return false }
 
 func (m madeUp) Pair(edge *model.Field) plan.PairState {
-	return min(plan.OutOfStep+plan.PairState(12*m.noise(edge.String())), plan.InStep)
+	best := plan.InStep
+	if m.sound {
+		best = plan.Sound
+	}
+	return min(plan.OutOfStep+plan.PairState(16*m.noise(edge.String())), best)
 }
 
 func (m madeUp) Sample(probe plan.Probe) (float64, bool) {
-	noise := m.noise(probe.Nodes.String() + probe.Edge.String())
+	noise := m.noise(fmt.Sprint(probe.Nodes, probe.Via, probe.Edge))
 	if probe.Edge.Name != "" {
 		return math.Pow(10, 2*noise-0.5), true
 	}
@@ -76,8 +82,9 @@ type trial struct {
 	generator
 	schema   *gqlschema.Schema
 	reversed map[string]bool
-	// plans holds the DQL that was run.
+	// plans holds the DQL that was run, and its notes.
 	plans *strings.Builder
+	sound bool
 }
 
 // ran fails unless several plans had the form that a test is meant for.
@@ -92,7 +99,7 @@ func (tr trial) ran(t *testing.T, pattern string) {
 
 func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
 	r := rand.New(rand.NewPCG(seed, 0))
-	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}, &strings.Builder{}}
+	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}, &strings.Builder{}, seed%4 >= 2}
 	db.Apply(t, sdl)
 	if seed%2 == 0 {
 		storage := migrate.WithReverse(model.Of(tr.schema))
@@ -102,7 +109,9 @@ func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
 			tr.reversed[p.Name] = p.Reverse
 		}
 	}
-	store(t, r, tr.graph)
+	if store(t, r, tr.graph); tr.sound {
+		unlinkDeleted(t, tr.graph)
+	}
 	return tr
 }
 
@@ -127,8 +136,8 @@ func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 		{rewriter.Cascade, plan.Tuning{}},
 		{rewriter.Inverse, plan.Tuning{Off: someOff(), Database: madeUp{reversed: tr.reversed}}},
 		{rewriter.Auto, plan.Tuning{}},
-		{rewriter.Auto, plan.Tuning{Database: madeUp{tr.Uint64(), tr.reversed}}},
-		{rewriter.Auto, plan.Tuning{Off: someOff(), Database: madeUp{tr.Uint64(), tr.reversed}}},
+		{rewriter.Auto, plan.Tuning{Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
+		{rewriter.Auto, plan.Tuning{Off: someOff(), Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
 	} {
 		options := rewriter.Options{Strategy: setup.strategy, Explain: true}
 		setup.tuning.Limits = plan.DefaultLimits
@@ -139,7 +148,7 @@ func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 		if err != nil {
 			t.Fatalf("%s\nis refused: %v", query, err)
 		}
-		tr.plans.WriteString(planned.String())
+		fmt.Fprintln(tr.plans, planned, planned.Notes())
 		data, errs := db.Run(planned)
 		if got := harness.Canonical(t, data); got != want || len(errs) > 0 {
 			t.Errorf("%s\nunder %s without [%v]:\n%s\ngot  %.1500s %v\nwant %.1500s", query, setup.strategy, setup.tuning.Off, planned, got, errs, want)

@@ -73,3 +73,62 @@ func TestPagesBySeveralKeys(t *testing.T) {
 	}
 	tr.ran(t, `order\w+: \S+, order\w+: `)
 }
+
+// These take a sorted first page, a group across an edge, or a condition on all of a node's children.
+func TestStartsFromTheOtherSide(t *testing.T) {
+	for _, seed := range []uint64{4**seed + 2, 4**seed + 3} { // sound, with and without @reverse
+		tr := newTrial(t, seed, map[string]int{"User": 90, "Post": 120, "Note": 30, "Desk": 40, "Tag": 20, "Box": 10})
+		for i := 0; i < *queries*3/4 && (!t.Failed() || *keepGoing); i++ {
+			tr.check(t, tr.fromTheOtherSide())
+		}
+		for _, name := range []string{"TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents", "TrimToTop"} {
+			tr.ran(t, "optimisations: .*"+name)
+		}
+	}
+}
+
+func (tr trial) fromTheOtherSide() selection {
+	typ := pick(tr.Rand, []string{"User", "Post"})
+	toOne, countable := tr.field(typ, func(f *field) bool { return isToOne(f) && f.inverse != "" }), tr.field(typ, func(f *field) bool { return isCountable(f) && f.inverse != "" })
+	own := func(typ string) object { return object{tr.direction(): enum(tr.field(typ, isOrderable).name)} }
+	args := object{"first": 1 + tr.IntN(6), "offset": tr.IntN(3) * tr.IntN(5)}
+	if tr.chance(50) {
+		args["filter"] = tr.chain(typ, 1, leadsToOneType)
+	}
+	var order object
+	switch tr.IntN(6) {
+	case 0:
+		order, args["filter"] = tr.ownOrder(typ), tr.chain(typ, 1, leadsToOneType)
+	case 1:
+		order = object{toOne.name: own(toOne.target)}
+	case 2, 3:
+		total := pick(tr.Rand, []object{{"desc": enum("count")}, tr.totalOrder(countable.target)})
+		order = object{countable.name + "Aggregate": total}
+	case 4:
+		group := tr.group(typ)
+		by, key := tr.groupKey(toOne.target, 1)
+		if typ == "Post" && tr.chance(50) { // a path of two pairs
+			toOne = fieldOf(typ, "owner")
+			by, key = object{"desk": object{"field": enum("floor")}}, selection{name: "desk", fields: []selection{{name: "floor"}}}
+		}
+		group.args["by"] = append([]any{object{toOne.name: by}}, list(group.args["by"])[1:]...)
+		group.fields[1].fields = []selection{{name: toOne.name, fields: []selection{key}}}
+		if tr.chance(60) {
+			group.args["by"], group.fields = list(group.args["by"])[:1], group.fields[:2]
+			group.fields[0].fields, group.args["having"], group.args["order"] = []selection{{name: "count"}}, nil, nil
+		}
+		return group
+	default:
+		args = object{"filter": pick(tr.Rand, []object{
+			{countable.name: tr.filter(countable.target, 0), countable.name + "Every": tr.filter(countable.target, 1)},
+			{countable.name: object{}, countable.name + "Every": tr.filter(countable.target, 1)},
+			{countable.name + "Aggregate": tr.totalConditions(countable.target, 1)},
+		})}
+	}
+	if order != nil {
+		if args["order"] = order; order["then"] == nil && tr.chance(30) {
+			order["then"] = own(typ)
+		}
+	}
+	return selection{name: "query" + typ, args: args, fields: tr.fields(typ, tr.IntN(2))}
+}

@@ -55,6 +55,11 @@ type Grouping struct {
 	First, Offset int64
 	// Slots names the keys and then the totals, also in the groups that Dgraph makes.
 	Slots []string
+	// OfParent marks the keys that are read from the entries of [ParentsKey]. Each of those has,
+	// under [RowsKey], its rows or their number. Other rows lack these keys.
+	OfParent []bool
+	// Remainder means that the rows which [AllKey] counts and no group holds have no key at all.
+	Remainder bool
 	// Check drops the rows that fail it.
 	Check *Check
 }

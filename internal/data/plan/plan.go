@@ -24,8 +24,6 @@ type Plan struct {
 	CacheControl string
 	// Notes say what the planner chose and why, if it was asked to.
 	Notes []string
-	// Reversed lists the predicates whose @reverse the plan counts on.
-	Reversed []string
 	// Fallback makes the plan to run if this one's reply is in doubt. It is nil if none can be.
 	Fallback func() (*Plan, *gqlerror.Error)
 }
@@ -69,11 +67,15 @@ type Scan struct {
 	Param  dql.Param
 }
 
-// Window looks for a first page among the first Size candidates only. Its reply
-// stands if it has Rows rows, or if there were fewer than Size candidates.
+// Window looks for a page among the first candidates only. Its reply stands if
+// it has Rows rows, or if it counts its candidates and found fewer than Size.
 type Window struct {
 	*Fetch
+	// Field reads the reply, in place of the root field that it was made for.
+	Field      *Field
 	Size, Rows int64
+	// Ragged means that the window may end amid rows that tie on the first key, so a row after those must show.
+	Ragged bool
 }
 
 // The names that the planner and the engine agree on.
@@ -84,6 +86,8 @@ const (
 	RowsKey = "rows"
 	// GroupsKey names the block in which Dgraph groups rows itself.
 	GroupsKey = "groups"
+	// ParentsKey names the block that lists the parents by which rows are grouped, and AllKey the one that counts all rows.
+	ParentsKey, AllKey = "parents", "all"
 	// WindowKey names the block that counts a window's candidates.
 	WindowKey = "window"
 	// OverflowKey names the block that says how far sums of Int64 are from the same sums of floats.

@@ -79,7 +79,7 @@ func Exceeded(what string, limit int, flag string) error {
 // Optimisation is a set of the planner's means. None of them changes an answer.
 type Optimisation uint
 
-// The optimisations, which docs/performance.md describes.
+// The optimisations, each described in a file of the planner that has its name.
 const (
 	StartFromIndex Optimisation = 1 << iota
 	NarrowCandidates
@@ -94,13 +94,20 @@ const (
 	GroupInDgraph
 	TrimToTop
 	SortInDgraph
+	TrustLinks
+	StartFromChildren
+	SortFromIndex
+	SortFromParents
+	SkipChildless
+	SortFewRows
+	GroupFromParents
 	AllOptimisations = 1<<iota - 1
 )
 
 var optimisationNames = []string{
 	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
 	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
-	"SortInDgraph",
+	"SortInDgraph", "TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents",
 }
 
 // String lists the members' names.
@@ -111,7 +118,7 @@ func (o Optimisation) String() string {
 			names = append(names, name)
 		}
 	}
-	return strings.Join(names, "+")
+	return strings.Join(names, ", ")
 }
 
 // Database is what a server has learnt of its Dgraph. No method blocks.
@@ -144,5 +151,9 @@ const (
 // Probe asks how many nodes a function finds or, with an Edge, how many links each has on average.
 type Probe struct {
 	Nodes dql.Func
-	Edge  dql.Pred
+	// Via leads from those nodes to the ones whose links are counted.
+	Via  []dql.Pred
+	Edge dql.Pred
+	// Most, if it is not zero, is the count from which to give up.
+	Most int64
 }

@@ -41,6 +41,9 @@ type Rows struct {
 	Similar  *Similar
 }
 
+// Wanted returns how many rows from the start a page needs.
+func (r *Rows) Wanted() int64 { return r.First + r.Offset }
+
 // SortedHere reports whether DQL cannot sort the rows exactly, since a key crosses an edge or has a language.
 func (r *Rows) SortedHere() bool {
 	return slices.ContainsFunc(r.Order, func(key SortKey) bool { return !key.Own() || key.Field.Pred.Lang != "" })

@@ -69,7 +69,7 @@ const (
 	Search
 )
 
-// Length compares the number of values in a scalar list with N, which is not negative.
+// Length compares the number of values or links of a field with N, which is not negative.
 type Length struct {
 	Field *model.Field
 	Op    dql.Op
@@ -102,6 +102,9 @@ type Aggregate struct {
 	Tests Node
 }
 
+// Implied is a condition that follows from the others beside it in an [And]. It is never tested, but a plan may start from it.
+type Implied struct{ Term Node }
+
 // Total compares one total of the enclosing [Aggregate]. A Test without an Op asks only that there be a value.
 type Total struct {
 	Measure model.Measure
@@ -120,6 +123,7 @@ func (Length) node()     {}
 func (*Scan) node()      {}
 func (*Exists) node()    {}
 func (*Aggregate) node() {}
+func (Implied) node()    {}
 func (Total) node()      {}
 
 // Is reports whether n is the constant c.

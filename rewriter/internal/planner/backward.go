@@ -25,10 +25,7 @@ func (r *request) backward(t *model.Type, e *filter.Exists) set {
 		}
 		children = typed(children, target, needed)
 	}
-	if !r.on(plan.FuseHops) {
-		children = r.flat(children)
-	}
-	parents := children.along(way.pred, e.Edge.Name, r.share(t, e)*r.population(t))
+	parents := r.fusedStart(children).along(way.pred, e.Edge.Name, r.share(t, e)*r.population(t))
 	if way.pred.Reverse {
 		parents.proof = proofOf(t, e.Edge)
 	}

@@ -1,15 +1,12 @@
 package planner
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
@@ -41,7 +38,13 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 		}
 		return cond{dql.Type(n.Type.Dgraph), alive}
 	case filter.Has:
+		// Listing the few nodes that have an edge costs less than asking many.
+		if linked, known := r.linked(n.Field); known && 2*linked < scope.size {
+			return cond{dql.InVars(r.bind(withValue(t, n.Field, linked))), proofOf(t, n.Field)}
+		}
 		return cond{dql.Has(n.Field.Pred), proofOf(t, n.Field)}
+	case filter.Implied:
+		return cond{}
 	case *filter.Compare:
 		if n.ByValue {
 			return cond{r.byValue(n, scope), proofOf(t, n.Field)}
@@ -64,89 +67,17 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 	panic(fmt.Sprintf("planner: %T outside an aggregate", n))
 }
 
-// conjunction tests terms on the nodes in scope, and also returns those that pass.
-//
-// Under NarrowCandidates each nested filter looks only at what the terms before
-// it have left: own fields first, then the edges that must exist, rarest first.
-func (r *request) conjunction(t *model.Type, terms []filter.Node, scope set) (cond, set) {
-	narrow := r.on(plan.NarrowCandidates)
-	if narrow && slices.ContainsFunc(terms, filter.Nested) {
-		terms = r.inTestingOrder(t, terms)
-	}
-	var all cond
-	candidates, pinned := scope, false
-	for _, term := range terms {
-		exists, required := term.(*filter.Exists)
-		if narrow && required && !r.goesBackward(exists, scope.size) {
-			v := r.forward(exists, scope)
-			c := cond{dql.InVars(v), proofOf(t, exists.Edge)}
-			all, scope = all.and(c), scope.where(c, r.share(t, term)).held(v)
-			if !pinned {
-				candidates = scope
-			}
-			continue
-		}
-		// The remaining terms share their candidates, so that the request grows linearly.
-		if narrow && !pinned && r.needsCandidates(term, scope.size) {
-			scope, pinned = r.pin(scope), true
-			candidates = scope
-		}
-		if !pinned {
-			candidates = scope
-		}
-		c := r.test(t, term, candidates)
-		all, scope = all.and(c), scope.where(c, r.share(t, term))
-	}
-	return all, scope
-}
-
-func (p *planner) inTestingOrder(t *model.Type, terms []filter.Node) []filter.Node {
-	if len(terms) == 1 {
-		return terms
-	}
-	rank := func(n filter.Node) float64 {
-		if _, required := n.(*filter.Exists); required {
-			return p.share(t, n)
-		}
-		if filter.Nested(n) {
-			return 2
-		}
-		return -1
-	}
-	return slices.SortedStableFunc(slices.Values(terms), func(a, b filter.Node) int { return cmp.Compare(rank(a), rank(b)) })
-}
-
-// needsCandidates reports whether testing n on that many nodes starts a block from them.
-func (p *planner) needsCandidates(n filter.Node, size float64) bool {
-	return filter.Contains(n, func(leaf filter.Node) bool {
-		if exists, ok := leaf.(*filter.Exists); ok {
-			return !p.goesBackward(exists, size)
-		}
-		_, isAggregate := leaf.(*filter.Aggregate)
-		return isAggregate
-	})
-}
-
-// candidates returns the nodes from which a block along edge starts. Under NarrowCandidates
-// they stay inside scope, though the edge of an interface's rule has a wider owner.
-func (r *request) candidates(edge *model.Field, scope set) set {
-	if scope.whole != nil && scope.whole.Includes(edge.Owner) || !r.on(plan.NarrowCandidates) {
-		return r.everything(edge.Owner)
-	}
-	return r.flat(scope)
-}
-
 // edge returns the field that reads a hop from parents, and the nodes that it
 // leads to. What the caller goes on to ask of those nodes may give a proof.
 func (r *request) edge(hop filter.Hop, parents set, later proof) (dql.Field, set) {
 	t := hop.Edge.Target
-	children := parents.along(hop.Edge.Pred, hop.Edge.Name, min(parents.size*r.fanOut(hop.Edge), r.population(t)))
+	children := parents.along(hop.Edge.Pred, hop.Edge.Name, r.reached(parents, hop.Edge))
 	// Walking there from many parents costs more than it would save.
 	if filter.Nested(hop.Where) && t.Kind != ast.Union && parents.size+children.size >= r.population(t) {
 		children = r.everything(t)
 	}
 	c, children := r.conjunction(t, filter.Terms(hop.Where), children)
-	if hop.Typed && max(c.proof, later) < r.needed(hop.Edge) {
+	if hop.Typed && r.needsCheck(hop.Edge, max(c.proof, later)) {
 		c = c.and(typeCheck(t))
 	}
 	return dql.Field{Source: hop.Edge.Pred, Filter: c.expr}, children
@@ -156,12 +87,8 @@ func (r *request) edge(hop filter.Hop, parents set, later proof) (dql.Field, set
 // variable stands on the block's root, since one below it may keep pruned nodes.
 func (r *request) forward(e *filter.Exists, scope set) dql.Var {
 	from := r.candidates(e.Edge, scope)
-	if from.filter == nil && r.matchesTargets(e, from.size) {
-		r.noteForward(e, from.size, "MatchTargets")
-		targets := r.bind(typed(r.find(e.Edge.Target, e.Where), e.Edge.Target, r.needed(e.Edge)))
-		return r.define(e.Edge.Name, func(v dql.Var) dql.Block {
-			return dql.Block{Var: v, Func: from.root, Filter: dql.LinksTo(e.Edge.Pred, targets)}
-		})
+	if v := r.matchTargets(e, from); v != "" {
+		return v
 	}
 	field := r.requiredEdge(e, from)
 	return r.define(e.Edge.Name, func(v dql.Var) dql.Block {
@@ -169,32 +96,17 @@ func (r *request) forward(e *filter.Exists, scope set) dql.Var {
 	})
 }
 
-// matchesTargets decides on MatchTargets: where an index finds few children and many parents
-// must be read, looking for those children among each parent's links beats a @cascade.
-func (p *planner) matchesTargets(e *filter.Exists, parents float64) bool {
-	const mostTargets, parentsPerRead = 100, 100
-	t := e.Edge.Target
-	_, sampled := p.sample(subject{typ: t})
-	return sampled && p.on(plan.MatchTargets) && e.Typed && !e.Edge.Pred.Reverse &&
-		p.share(t, e.Where)*p.population(t) <= mostTargets && max(p.findCost(t, e.Where), 1)*parentsPerRead < parents
-}
-
-// requiredEdge nests the next required edge inside this one, in place of a block of its own (FuseHops).
+// requiredEdge returns the field that a @cascade needs for e to hold of the parents.
 func (r *request) requiredEdge(e *filter.Exists, parents set) dql.Field {
 	r.noteForward(e, parents.size, "cascade")
-	hop, terms := e.Hop, filter.Terms(e.Where)
-	reached := min(parents.size*r.fanOut(e.Edge), r.population(e.Edge.Target))
-	i := slices.IndexFunc(terms, func(term filter.Node) bool {
-		next, required := term.(*filter.Exists)
-		return required && r.on(plan.FuseHops) && !r.goesBackward(next, reached)
-	})
-	if i < 0 {
+	hop := e.Hop
+	next, others := r.fusedNext(e, parents)
+	if next == nil {
 		field, _ := r.edge(hop, parents, unproven)
 		field.Fields = []dql.Field{{Source: dql.UID{}}}
 		return field
 	}
-	next, _ := terms[i].(*filter.Exists)
-	hop.Where = filter.All(without(terms, i)...)
+	hop.Where = others
 	field, children := r.edge(hop, parents, proofOf(e.Edge.Target, next.Edge))
 	field.Fields = []dql.Field{r.requiredEdge(next, children)}
 	return field

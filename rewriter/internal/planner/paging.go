@@ -2,7 +2,6 @@ package planner
 
 import (
 	"math"
-	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -15,7 +14,7 @@ import (
 
 // list plans the page and the fields of that many lists of nodes, and completes out.
 func (r *request) list(out *plan.Field, rows *bind.Rows, nodes set, lists float64, distance dql.Var) (dql.Page, []dql.Field) {
-	if r.sortsHere(rows) {
+	if r.sortsInRequest(rows, nodes) {
 		return r.sorted(out, rows, nodes, lists)
 	}
 	var fields []dql.Field
@@ -29,6 +28,31 @@ func (r *request) list(out *plan.Field, rows *bind.Rows, nodes set, lists float6
 	return page(rows), fields
 }
 
+// sortsInRequest reports whether the front-end sorts these very rows.
+func (r *request) sortsInRequest(rows *bind.Rows, nodes set) bool {
+	return r.sortsHere(rows) || len(rows.Order) > 0 && (r.partial == rows || r.fewRows(rows, nodes.size))
+}
+
+// dgraphSorts reports whether Dgraph can be asked for the first nodes by a key's field.
+func (p *planner) dgraphSorts(key bind.SortKey) bool {
+	return key.Field.Pred.Lang == "" && (p.checksDgraph() || !p.Tuning.Live(key.Field).Indexed("float"))
+}
+
+// firstBy returns the first of a flat set by a key's field.
+func (r *request) firstBy(key bind.SortKey, nodes set, first int64) set {
+	r.watchFloats(key.Field)
+	return r.page(nodes, dql.Page{Order: []dql.Order{{By: key.Field.Pred, Desc: key.Desc}}, First: first}, "window")
+}
+
+// firstCost estimates the cost of that.
+func (p *planner) firstCost(key *model.Field, nodes, first float64) float64 {
+	byValue := nodes + sortCost
+	if !filter.Sortable(p.Tuning.Live(key)) {
+		return byValue
+	}
+	return min(byValue, first*p.population(key.Owner)/nodes+nodes*indexEntryCost)
+}
+
 // sortsHere reports whether the front-end must sort the rows.
 func (p *planner) sortsHere(rows *bind.Rows) bool {
 	switch {
@@ -40,7 +64,7 @@ func (p *planner) sortsHere(rows *bind.Rows) bool {
 		return true // some list would be short, and so in doubt
 	}
 	doubtful := len(rows.Order) > 1 || p.Tuning.Live(rows.Order[0].Field).Indexed("float")
-	return doubtful && (p.writing || !p.on(plan.SortInDgraph))
+	return doubtful && !p.checksDgraph()
 }
 
 // allRows lifts the limit of 1,000 that Dgraph puts on a sorted list without first.
@@ -63,32 +87,4 @@ func page(rows *bind.Rows) dql.Page {
 		p.First = max(allRows-p.Offset, 1)
 	}
 	return p
-}
-
-// SortInDgraph
-//
-// When: an order by several own fields, or by a float with an index, in a query.
-//
-//	before: q(func: type(T)) { uid a b }, sorted in the front-end, and a request for the page
-//	after:  q(func: type(T), orderasc: a, orderasc: b, offset: 19, first: 12) { uid a b ... }
-//
-// Why: Dgraph walks an index and stops early. But it leaves rows in any order that tie on all
-// keys or lack the same one, and misplaces huge floats. So it is asked for a row more at each
-// end, and for a huge float. If those leave the page in doubt, the plan before is run after all.
-
-func (r *request) checkMargins(out *plan.Field, rows *bind.Rows, nodes set, fields []dql.Field) []dql.Field {
-	row := layout{fields, out.Object.Keys}
-	out.Kind, out.Sort = plan.Sorted, &plan.Sort{First: rows.First, Offset: min(rows.Offset, 1), Margins: true}
-	out.Sort.MayBeShort = rows.First > 0 && rows.Offset > 1
-	out.Sort.Keys = r.sortKeys(rows, nodes, &row)
-	out.Object.Keys, r.doubtful = row.keys, r.doubtful || rows.First > 0 || rows.Offset > 0
-	return row.fields
-}
-
-func (r *request) watchFloats(key *model.Field) {
-	name := "huge." + key.Owner.Name + "." + key.Name
-	if r.Tuning.Live(key).Indexed("float") && !slices.Contains(r.doubts, name) {
-		r.doubts, r.doubtful = append(r.doubts, name), true
-		r.query.Blocks = append(r.query.Blocks, dql.Block{Name: name, Func: filter.Misfiled(key), Fields: []dql.Field{{Source: dql.UID{}}}})
-	}
 }

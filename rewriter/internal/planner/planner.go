@@ -1,5 +1,8 @@
 // Package planner turns bound fields into a plan: it chooses how to evaluate
 // each filter tree, and writes the DQL and the shape of its reply.
+//
+// Each optimisation has a file opt_NAME.go, which says when it applies, what it does to
+// the DQL and why. Only that file asks whether it is on.
 package planner
 
 import (
@@ -40,6 +43,8 @@ type planner struct {
 	choosing bool
 	// writing means that the plan cannot be run again, so it must not count on a @reverse that may go.
 	writing bool
+	// used holds the optimisations that have shaped the plan.
+	used plan.Optimisation
 	// doubtful means that the plan needs a fallback without SortInDgraph.
 	doubtful bool
 	// shares and backCosts remember estimates, which would otherwise take exponential time.
@@ -61,6 +66,9 @@ type request struct {
 	scans []plan.Scan
 	// doubts names the blocks that must be empty.
 	doubts []string
+	// partial is the rows of which the request is a window, and candidateCount the block that counts its candidates.
+	partial        *bind.Rows
+	candidateCount *dql.Block
 	// quiet keeps a request that repeats another out of the notes.
 	quiet bool
 }
@@ -72,7 +80,7 @@ func Plan(fields []*bind.Field, options Options) (planned *plan.Plan, doubtful b
 		p.off |= plan.SortInDgraph
 	}
 	// The fixed strategies keep their plain forms.
-	const autoOnly = plan.NarrowCandidates | plan.CascadeInPlace | plan.MatchTargets | plan.StopEarly | plan.UseSamples
+	const autoOnly = plan.NarrowCandidates | plan.CascadeInPlace | plan.MatchTargets | plan.StopEarly | plan.UseSamples | plan.StartFromChildren
 	switch options.Direction {
 	case Forward:
 		p.off |= autoOnly | plan.StartFromIndex | plan.FuseHops | plan.ShareBlocks
@@ -87,13 +95,17 @@ func Plan(fields []*bind.Field, options Options) (planned *plan.Plan, doubtful b
 		*mainFetch = *main.fetch("query")
 		p.plan.Fetches = slices.Insert(p.plan.Fetches, 0, mainFetch)
 	}
+	if p.Explain && p.used != 0 {
+		p.plan.Notes = append(p.plan.Notes, "optimisations: "+p.used.String())
+	}
 	return p.plan, p.doubtful
 }
 
 // root plans a root field. Most share the main request.
 func (p *planner) root(f *bind.Field, main *request, mainFetch *plan.Fetch) plan.Field {
 	out := f.Out
-	p.choosing = f.Rows == nil || hasChoices(f.Rows.Where) || selectsNested(f.Rows.Selection)
+	p.choosing = f.Rows == nil || hasChoices(f.Rows.Where) || selectsNested(f.Rows.Selection) || p.sortsHere(f.Rows)
+	p.prepare(f)
 	switch {
 	case f.Write != nil:
 		return p.write(f)
@@ -161,33 +173,4 @@ func (r *request) newVar(hint string) dql.Var {
 	}
 	r.vars++
 	return dql.Var(hint + strconv.Itoa(r.vars))
-}
-
-// definition is a var block. Its text is made only if another block has the same hint.
-type definition struct {
-	hint, text string
-	build      func(dql.Var) dql.Block
-	variable   dql.Var
-}
-
-func (d *definition) key() string {
-	if d.text == "" {
-		d.text = dql.Query{Blocks: []dql.Block{d.build("v")}}.String()
-	}
-	return d.text
-}
-
-// define adds the var block that build makes for a variable, unless an equal one exists (ShareBlocks).
-func (r *request) define(hint string, build func(dql.Var) dql.Block) dql.Var {
-	d := definition{hint: hint, build: build}
-	for i := range r.defined {
-		if have := &r.defined[i]; have.hint == hint && have.key() == d.key() {
-			return have.variable
-		}
-	}
-	d.variable = r.newVar(hint)
-	if r.query.Blocks = append(r.query.Blocks, build(d.variable)); r.on(plan.ShareBlocks) {
-		r.defined = append(r.defined, d)
-	}
-	return d.variable
 }

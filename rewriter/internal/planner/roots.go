@@ -1,10 +1,6 @@
 package planner
 
 import (
-	"slices"
-
-	"github.com/vektah/gqlparser/v2/ast"
-
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -14,24 +10,7 @@ import (
 
 // rootSet returns the nodes that pass where. What a root field returns always has its type checked.
 func (r *request) rootSet(t *model.Type, where filter.Node) set {
-	found := r.flat(r.find(t, where))
-	if found.proof < checked && r.manyOf(t, found) {
-		r.notef("%s: IntersectTypes checks about %.0f rows against the type's index, and not one by one", t.Name, found.size)
-		return r.everything(t).where(cond{expr: dql.InVars(r.bind(found))}, found.size/r.population(t))
-	}
-	return typed(found, t, checked)
-}
-
-// typeIndexShare is the share of a type from which its whole index costs less than a type check on each node.
-const typeIndexShare = 0.015
-
-// manyOf decides on IntersectTypes. A wrong guess would scan a large type, so it needs a sample.
-func (p *planner) manyOf(t *model.Type, found set) bool {
-	if !p.on(plan.IntersectTypes) || t.Kind == ast.Union {
-		return false
-	}
-	population, known := p.sample(subject{typ: t})
-	return known && found.size > max(typeIndexShare*population, 1)
+	return r.ofType(t, r.flat(r.find(t, where)))
 }
 
 // among returns those of the given nodes that are of type t and pass where.
@@ -62,13 +41,10 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 		nodes = r.rootSet(rows.Type, rows.Where)
 	}
 	paged := false
-	if r.sortsHere(rows) {
+	if r.sortsInRequest(rows, nodes) {
 		nodes = r.trimToTop(rows, nodes)
-	} else if paged = rows.First > 0 && r.on(plan.NarrowCandidates) && selectsNested(rows.Selection); paged {
-		// The selection's nested filters then look only below the page.
-		nodes = r.page(nodes, page(rows), "page")
-	} else if r.on(plan.NarrowCandidates) && distance == "" && r.walksAgain(rows.Selection) {
-		nodes = r.pin(nodes)
+	} else {
+		nodes, paged = r.narrowSelection(rows, nodes)
 	}
 	block := nodes.block()
 	block.Page, block.Fields = r.list(&out, rows, nodes, 1, distance)
@@ -80,18 +56,6 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 	}
 	out.Slot = r.result(out.Part, block)
 	return out
-}
-
-// walksAgain reports whether a nested filter in the selection may need a block that starts from its rows.
-func (p *planner) walksAgain(s bind.Selection) bool {
-	return slices.ContainsFunc(s.Fields, func(f *bind.Field) bool {
-		if f.Rows != nil {
-			if required, _ := p.inPlace(f.Rows, toOne); required != nil {
-				return false
-			}
-		}
-		return selectsNested(bind.Selection{Fields: []*bind.Field{f}})
-	})
 }
 
 // page puts one page of a flat set in a variable.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
@@ -56,6 +55,8 @@ type set struct {
 	variable dql.Var
 	// hint is what to name a variable for it.
 	hint string
+	// origin, if it is known, holds the set.
+	origin origin
 }
 
 type step struct {
@@ -81,12 +82,12 @@ func (s set) where(c cond, share float64) set {
 }
 
 func (s set) along(pred dql.Pred, hint string, size float64) set {
-	return set{root: s.root, filter: s.filter, steps: append(slices.Clip(s.steps), step{pred: pred}), size: size, hint: hint}
+	return set{root: s.root, filter: s.filter, steps: append(slices.Clip(s.steps), step{pred: pred}), size: size, hint: hint, origin: s.origin.along(pred)}
 }
 
 // held returns s as the nodes in v.
 func (s set) held(v dql.Var) set {
-	return set{root: dql.InVars(v), size: s.size, proof: s.proof, variable: v, hint: s.hint}
+	return set{root: dql.InVars(v), size: s.size, proof: s.proof, variable: v, hint: s.hint, origin: s.origin}
 }
 
 func (p *planner) everything(t *model.Type) set {
@@ -110,19 +111,6 @@ func typeCheck(t *model.Type) cond {
 		members[i] = dql.Type(member.Dgraph)
 	}
 	return cond{dql.Or(members...), checked}
-}
-
-// needed returns the proof that makes a node along edge one of its type (DropTypeChecks).
-// A forward edge leads only to its type, or to a node that was deleted. A
-// reverse one leads to any type that has the predicate.
-func (p *planner) needed(edge *model.Field) proof {
-	switch {
-	case !p.on(plan.DropTypeChecks):
-		return checked
-	case edge.Pred.Reverse:
-		return owned
-	}
-	return alive
 }
 
 // bind puts the set in a variable.
@@ -192,31 +180,7 @@ func without(terms []filter.Node, i int) []filter.Node {
 	return slices.Concat(terms[:i], terms[i+1:])
 }
 
-// start returns exactly the nodes that pass n, without a scan. [planner.startCost] says if it can.
-func (r *request) start(t *model.Type, n filter.Node) set {
-	size := r.share(t, n) * r.population(t)
-	switch n := n.(type) {
-	case filter.IDs:
-		return set{root: dql.UIDs(n...), size: size}
-	case filter.IsType:
-		s := r.everything(n.Type)
-		s.whole = nil
-		return s
-	case *filter.Compare:
-		return set{root: n.Func, size: size, proof: proofOf(t, n.Field)}
-	case *filter.Exists:
-		r.noteBackward(n, -1)
-		return r.backward(t, n)
-	case filter.Or:
-		union := set{size: size, proof: checked}
-		vars := make([]dql.Var, len(n))
-		for i, term := range n {
-			s := r.find(t, term)
-			vars[i], union.proof = r.bind(s), min(union.proof, s.proof)
-		}
-		slices.Sort(vars)
-		union.root = dql.InVars(slices.Compact(vars)...)
-		return union
-	}
-	return set{root: dql.UIDs(), proof: checked} // false
+// withValue returns the nodes that have a value of f.
+func withValue(t *model.Type, f *model.Field, size float64) set {
+	return set{root: dql.Has(f.Pred), size: size, proof: proofOf(t, f)}
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
-	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
 // sorted plans a list that the front-end sorts. DQL sorts by a variable only alone, drops the
@@ -16,7 +15,7 @@ import (
 func (r *request) sorted(out *plan.Field, rows *bind.Rows, nodes set, lists float64) (dql.Page, []dql.Field) {
 	row := newRow(len(rows.Order))
 	out.Kind, out.Sort = plan.Sorted, &plan.Sort{First: rows.First, Offset: rows.Offset}
-	if rows.First == 0 && rows.Offset == 0 {
+	if rows.First == 0 && rows.Offset == 0 || r.fewRows(rows, nodes.size) {
 		r.notef("%s: sorted in the front-end", out.Name)
 		row.fields, out.Object = r.selection(rows.Selection, nodes, "")
 		row.keys = out.Object.Keys
@@ -61,7 +60,8 @@ func (r *request) column(c bind.Column, rows set, row *layout) plan.Column {
 		hop := c.Path[0]
 		c.Path = c.Path[1:]
 		later := unproven
-		if c.Own() && c.Field.Stored() {
+		// A node that gives a value, or leads on, is there.
+		if c.Own() && c.Field.Stored() || len(c.Path) > 0 && !c.Path[0].Edge.Pred.Reverse {
 			later = alive
 		}
 		field, next := r.edge(hop, rows, later)
@@ -84,39 +84,4 @@ func (r *request) column(c bind.Column, rows set, row *layout) plan.Column {
 	}
 	column.Path = slices.Insert(column.Path, 0, row.keys[slot])
 	return column
-}
-
-// trimToTop leaves out the rows that cannot reach the page (TrimToTop), when the
-// first key is a count of the row's own edge, which every row has. Dgraph finds
-// the count at the end of the page. Rows beyond it go, and if no other key can
-// tell the rows with just that count apart, so do all but the first of those.
-func (r *request) trimToTop(rows *bind.Rows, nodes set) set {
-	key, wanted := rows.Order[0], rows.First+rows.Offset
-	if !r.on(plan.TrimToTop) || rows.First <= 0 || len(key.Path) > 0 || key.Over == nil || key.Measure != model.Count ||
-		float64(wanted)*4 > nodes.size || filter.Is(key.Over.Where, filter.False) {
-		return nodes
-	}
-	r.notef("%s: TrimToTop has Dgraph drop the rows whose count is past the first %d", key.Over.Edge, wanted)
-	_, totals := r.measure(*key.Over, []model.Measure{model.Count}, nodes)
-	count, top, onPage, last := r.newVar("count"), r.newVar("top"), r.newVar("count"), r.newVar("last")
-	counts := nodes.block()
-	counts.Fields = []dql.Field{{Var: count, Source: totals[0]}}
-	end := "max"
-	if key.Desc {
-		end = "min"
-	}
-	r.query.Blocks = append(r.query.Blocks, counts,
-		dql.Block{
-			Var: top, Func: dql.InVars(count), Page: dql.Page{Order: []dql.Order{{By: count, Desc: key.Desc}}, First: wanted},
-			Fields: []dql.Field{{Var: onPage, Source: totals[0]}},
-		},
-		dql.Block{Fields: []dql.Field{{Var: last, Source: dql.Aggregate{Func: end, Of: onPage}}}})
-	gap := r.newVar("gap")
-	tied := dql.Block{Var: r.newVar("tied"), Func: dql.InVars(count), Filter: dql.Compare(dql.Eq, gap, dql.Int(0))}
-	if len(rows.Order) == 1 {
-		tied.Page.First = wanted
-	}
-	r.query.Blocks = append(r.query.Blocks,
-		dql.Block{Func: dql.InVars(count), Fields: []dql.Field{{Var: gap, Source: dql.Difference{From: count, Take: last}}}}, tied)
-	return set{root: dql.InVars(top, tied.Var), size: float64(2 * wanted), proof: nodes.proof}
 }

@@ -87,9 +87,13 @@ func inDoubt(err error) bool {
 }
 
 func (r *run) attempt(p *plan.Plan, out []byte) Result {
-	replies, size := make(map[*plan.Fetch]shape.Reply, len(p.Fetches)), 0
+	fields, replies, size := p.Fields, make(map[*plan.Fetch]shape.Reply, len(p.Fetches)), 0
 	for _, fetch := range p.Fetches {
-		reply, err := r.firstFull(fetch)
+		reply, window, err := r.firstFull(fetch)
+		if window != nil {
+			fields = slices.Clone(fields)
+			fields[slices.IndexFunc(fields, func(f plan.Field) bool { return f.Fetch == fetch })], fetch = *window.Field, window.Fetch
+		}
 		if p.Fallback != nil && inDoubt(err) {
 			return failure(out, err)
 		}
@@ -103,7 +107,7 @@ func (r *run) attempt(p *plan.Plan, out []byte) Result {
 	if cap(out)-len(out) < size {
 		out = append(make([]byte, 0, len(out)+size), out...)
 	}
-	data, errs, err := shape.Append(out, r.job(p.Fields, replies))
+	data, errs, err := shape.Append(out, r.job(fields, replies))
 	if err != nil {
 		return failure(out, err)
 	}
@@ -118,18 +122,19 @@ func (r *run) job(fields []plan.Field, replies map[*plan.Fetch]shape.Reply) shap
 	return shape.Job{Fields: fields, Replies: replies, FetchPage: r.Query, Limits: r.Limits}
 }
 
-// firstFull tries a fetch's windows before the fetch itself.
-func (r *run) firstFull(fetch *plan.Fetch) ([]byte, error) {
-	for _, window := range fetch.Windows {
+// firstFull tries a fetch's windows before the fetch itself, and returns the window whose reply stands, if one does.
+func (r *run) firstFull(fetch *plan.Fetch) ([]byte, *plan.Window, error) {
+	for i, window := range fetch.Windows {
 		reply, err := r.Query(window.Fetch, nil)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		if full, err := shape.Fills(reply, fetch.Keys[0], window); full || err != nil {
-			return reply, err
+		if full, err := shape.Fills(reply, window, r.Limits); full || err != nil {
+			return reply, &fetch.Windows[i], err
 		}
 	}
-	return r.Query(fetch, nil)
+	reply, err := r.Query(fetch, nil)
+	return reply, nil, err
 }
 
 // Query sends one request in the current transaction.

@@ -71,9 +71,5 @@ func sleep(ctx context.Context, d time.Duration) bool {
 	}
 }
 
-// idleFactor makes background work wait this many times as long as it ran.
+// idleFactor makes a check that nobody waits for rest this many times as long as it ran.
 const idleFactor = 4
-
-func throttle(ctx context.Context, since time.Time) bool {
-	return sleep(ctx, idleFactor*time.Since(since))
-}

@@ -2,6 +2,8 @@ package monitor
 
 import (
 	"context"
+	"math"
+	"strconv"
 	"sync/atomic"
 	"time"
 
@@ -49,6 +51,9 @@ type request struct {
 // Sample implements plan.Database. An old sample serves while a new one is taken.
 func (m *Monitor) Sample(probe plan.Probe) (float64, bool) {
 	key := probe.Nodes.String() + probe.Edge.String()
+	for _, pred := range probe.Via {
+		key += " " + pred.String()
+	}
 	s, _ := m.samples.Get(key)
 	if time.Since(s.asked) > sampleLifetime && len(key) <= maxProbeText {
 		s.asked = time.Now()
@@ -78,24 +83,31 @@ func (m *Monitor) takeSamples(ctx context.Context) {
 			// A probe that fails leaves the planner with its guess.
 			if value, err := m.measure(ctx, r.probe); err == nil {
 				old, _ := m.samples.Peek(r.key)
-				if m.samples.Add(r.key, sample{value, true, start}); !old.known || old.value != value {
+				known := r.probe.Most == 0 || value < float64(r.probe.Most)
+				if m.samples.Add(r.key, sample{value, known, start}); old.known != known || math.Abs(old.value-value) > value/8 {
 					m.version.Add(1)
 				}
 			}
 			m.samples.pending.Add(-1)
-			throttle(ctx, start)
-			sleep(ctx, minSamplePause)
+			sleep(ctx, max(time.Since(start), minSamplePause))
 		}
 	}
 }
 
 func (m *Monitor) measure(ctx context.Context, probe plan.Probe) (float64, error) {
-	blocks := []dql.Block{{Name: "sample", Func: probe.Nodes, Fields: []dql.Field{{Alias: "value", Source: dql.Count{Of: dql.UID{}}}}}}
+	blocks := []dql.Block{{
+		Name: "sample", Func: probe.Nodes, Page: dql.Page{First: probe.Most}, Fields: []dql.Field{{Alias: "value", Source: dql.Count{Of: dql.UID{}}}},
+	}}
 	if probe.Edge.Name != "" {
-		blocks = []dql.Block{
-			{Func: probe.Nodes, Page: dql.Page{First: sampledNodes}, Fields: []dql.Field{{Var: "links", Source: dql.Count{Of: probe.Edge}}}},
-			{Name: "sample", Fields: []dql.Field{{Alias: "value", Source: dql.Aggregate{Func: "avg", Of: dql.Var("links")}}}},
+		from, some := probe.Nodes, dql.Page{First: sampledNodes}
+		blocks = nil
+		for i, pred := range probe.Via {
+			next := dql.Var("via" + strconv.Itoa(i))
+			blocks, from = append(blocks, dql.Block{Func: from, Page: some, Fields: []dql.Field{{Var: next, Source: pred}}}), dql.InVars(next)
 		}
+		blocks = append(blocks,
+			dql.Block{Func: from, Page: some, Fields: []dql.Field{{Var: "links", Source: dql.Count{Of: probe.Edge}}}},
+			dql.Block{Name: "sample", Fields: []dql.Field{{Alias: "value", Source: dql.Aggregate{Func: "avg", Of: dql.Var("links")}}}})
 	}
 	ctx, cancel := context.WithTimeout(ctx, sampleTimeout)
 	defer cancel()

@@ -147,6 +147,3 @@ func notify(wake chan struct{}) {
 	default:
 	}
 }
-
-// ForgetReverse has the live schema read again.
-func (m *Monitor) ForgetReverse() { notify(m.storage.wake) }

@@ -3,19 +3,38 @@ package shape
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // Fills reports whether the reply to a window is the answer: its block has a
 // full page, or the window held every candidate.
-func Fills(reply []byte, block string, window plan.Window) (fills bool, err error) {
+func Fills(reply []byte, window plan.Window, limits plan.Limits) (fills bool, err error) {
 	defer catch(&err)
-	t, rows := text(reply), int64(0)
-	t.each(t.member(0, block), func(int) { rows++ })
+	t, sort := text(reply), window.Field.Sort
 	candidates := t.column(0, plan.Column{Path: []string{plan.WindowKey, "count"}, Scalar: model.Int})
-	return rows == window.Rows || !candidates.Missing() && candidates.Int < window.Size, nil
+	if !candidates.Missing() && candidates.Int < window.Size {
+		return true, nil
+	}
+	block := t.member(0, window.Keys[window.Field.Slot])
+	if sort == nil {
+		rows := int64(0)
+		t.each(block, func(int) { rows++ })
+		return rows == window.Rows, nil
+	}
+	rows := t.sortList(&page{sort: sort}, block, limits)
+	end := sort.Offset + sort.First
+	if int64(len(rows)) < end {
+		return false, nil
+	}
+	// A row without the key may be one of many outside the window.
+	last := &rows[end-1].keys[0]
+	return !last.Missing() && (!window.Ragged || slices.ContainsFunc(rows[end:], func(row keyed) bool {
+		return !row.keys[0].Missing() && scalar.Compare(row.keys[0], *last) != 0
+	})), nil
 }
 
 // Matches returns the nodes that a scan finds in the reply to its fetch.

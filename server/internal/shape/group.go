@@ -1,9 +1,6 @@
 package shape
 
 import (
-	"fmt"
-	"math"
-	"math/big"
 	"slices"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -17,11 +14,11 @@ type group []scalar.Value
 // groups writes groupT from the groups that Dgraph made and the rows that it did not group.
 func (s *shaper) groups(f *plan.Field, t text) outcome {
 	g := f.Group
-	groups, err := s.groupRows(g, t)
+	groups, err := s.groupRows(g, t, dgraphGroups(g, t))
 	if err != nil {
 		return s.fail(f, err)
 	}
-	groups = slices.DeleteFunc(append(groups, dgraphGroups(g, t)...), func(group group) bool {
+	groups = slices.DeleteFunc(groups, func(group group) bool {
 		return slices.ContainsFunc(g.Having, func(c plan.Condition) bool {
 			total := group[len(g.Keys)+c.Total]
 			return c.Missing != total.Missing() || !c.Missing && !c.Test.Holds(total)
@@ -73,93 +70,31 @@ func dgraphGroups(g *plan.Grouping, t text) []group {
 	return groups
 }
 
-func (s *shaper) groupRows(g *plan.Grouping, t text) ([]group, error) {
-	among := map[string]map[uint64]bool{}
-	for _, total := range g.Totals {
-		if total.Among != "" {
-			among[total.Among] = map[uint64]bool{}
-			t.each(t.member(0, total.Among), func(row int) { among[total.Among][t.uid(row)] = true })
+// groupRows adds to the groups that Dgraph has made those of the rows that it has not grouped.
+func (s *shaper) groupRows(g *plan.Grouping, t text, made []group) ([]group, error) {
+	tallies := newTallies(g, t)
+	rows := 0
+	add := func(parent, row int) {
+		if countRow(&rows, s.Limits); t.allows(g.Check, row) {
+			tallies.add(parent, row)
 		}
 	}
-	var groups []group
-	var tallies [][]tally
-	var identity []byte
-	index, rows, keys := map[string]int{}, 0, make(group, len(g.Keys))
-	t.each(t.member(0, plan.RowsKey), func(row int) {
-		countRow(&rows, s.Limits)
-		if !t.allows(g.Check, row) {
-			return
-		}
-		identity = identity[:0]
-		for i, column := range g.Keys {
-			keys[i] = t.column(row, column)
-			v := keys[i].Identity()
-			identity = fmt.Appendf(identity, "%t %d %v %q", v.Missing(), v.Int, v.Float+0, v.Text)
-		}
-		i, known := index[string(identity)]
-		if !known {
-			i, index[string(identity)] = len(groups), len(groups)
-			groups, tallies = append(groups, slices.Clone(keys)), append(tallies, make([]tally, len(g.Totals)))
-		}
-		for j, total := range g.Totals {
-			if total.Among == "" || among[total.Among][t.uid(row)] {
-				tallies[i][j].add(total, t, row)
-			}
+	t.each(t.member(0, plan.RowsKey), func(row int) { add(0, row) })
+	t.each(t.member(0, plan.ParentsKey), func(parent int) {
+		members := t.member(parent, plan.RowsKey)
+		if !g.Remainder {
+			t.each(members, func(row int) { add(parent, row) })
+		} else if countRow(&rows, s.Limits); members != 0 {
+			tallies.count(parent, t.scalar(members, plan.Column{Scalar: model.Int64}).Int)
 		}
 	})
-	for i := range groups {
-		for j, total := range g.Totals {
-			v, err := tallies[i][j].result(total)
-			if err != nil {
-				return nil, err
-			}
-			groups[i] = append(groups[i], v)
+	if g.Remainder {
+		left := t.column(0, plan.Column{Path: []string{plan.AllKey, "count"}, Scalar: model.Int64}).Int - tallies.rows
+		for _, group := range made {
+			left -= group[len(g.Keys)].Int
 		}
+		tallies.count(0, left)
 	}
-	return groups, nil
-}
-
-// tally is one total of one group, as it builds up.
-type tally struct {
-	count    int64
-	extreme  scalar.Value
-	floatSum float64
-	intSum   big.Int
-}
-
-func (y *tally) add(total plan.Total, t text, row int) {
-	if total.Func == "count" {
-		y.count++
-		return
-	}
-	v := t.column(row, total.Column)
-	if v.Missing() {
-		return
-	}
-	y.count++
-	if total.Func == "sum" || total.Func == "avg" {
-		y.floatSum += v.Float
-		y.intSum.Add(&y.intSum, big.NewInt(v.Int))
-	} else if compareKeys(&v, &y.extreme, total.Func == "max") < 0 {
-		y.extreme = v
-	}
-}
-
-func (y *tally) result(total plan.Total) (scalar.Value, error) {
-	sum, _ := y.intSum.Float64()
-	sum += y.floatSum
-	switch {
-	case total.Func == "count":
-		return scalar.OfInt(y.count), nil
-	case y.count == 0 || total.Func == "min" || total.Func == "max":
-		return y.extreme, nil
-	case math.IsInf(sum, 0):
-	case total.Func == "avg":
-		return scalar.OfFloat(sum / float64(y.count)), nil
-	case total.Column.Scalar == model.Float:
-		return scalar.OfFloat(sum), nil
-	case y.intSum.IsInt64():
-		return scalar.OfInt(y.intSum.Int64()), nil
-	}
-	return scalar.Value{}, fmt.Errorf("the sum of %s in a group does not fit in 64 bits", total.Column.Path[0])
+	groups, err := tallies.results()
+	return append(groups, made...), err
 }

@@ -40,7 +40,7 @@ func (s *shaper) sorted(f *plan.Field, t text, at int) outcome {
 	if at != 0 {
 		var known bool
 		if rows, known = s.sorter.lists[&t[at]]; !known {
-			all := s.sortList(p, t, at)
+			all := t.sortList(p, at, s.Limits)
 			if f.Sort.Margins && inDoubt(f.Sort, all) {
 				panic(malformed{ErrInDoubt})
 			}
@@ -109,13 +109,13 @@ func countRow(rows *int, limits plan.Limits) {
 }
 
 // sortList returns the rows of one list in order.
-func (s *shaper) sortList(p *page, t text, at int) []keyed {
+func (t text) sortList(p *page, at int, limits plan.Limits) []keyed {
 	var rows []keyed
 	var values []scalar.Value
 	keys := p.sort.Keys
 	t.each(at, func(row int) {
 		if !p.sort.Margins {
-			countRow(&p.sorted, s.Limits)
+			countRow(&p.sorted, limits)
 		}
 		rows = append(rows, keyed{uid: t.uid(row), at: row})
 		for _, key := range keys {

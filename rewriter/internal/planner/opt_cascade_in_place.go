@@ -10,13 +10,20 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
-// selectedEdge plans the field that reads rows from parents, and completes out.
+// CascadeInPlace
 //
-// Under CascadeInPlace the edge's nested filter becomes a @cascade on that very
-// field, where a var block would have to walk to the same nodes first.
+// When: plain rows without an order or a page have one nested filter that runs from them. They are
+// a few rows at the root, or those of a selected edge if the filter follows to-one edges.
+//
+//	before: v as var(func: uid(rows)) @cascade { Post.author @filter(F) { uid } }  q(func: uid(v)) { Post.title }
+//	after:  q(func: uid(rows)) @cascade(Post.author) { Post.title  Post.author @filter(F) { uid } }
+//
+// Why: it spares a block, and the walk to the same nodes that the block would have to make first.
+
+// selectedEdge plans the field that reads rows from parents, and completes out.
 func (r *request) selectedEdge(out *plan.Field, rows *bind.Rows, parents set) dql.Field {
 	required, others := r.inPlace(rows, toOne)
-	if required == nil || r.goesBackward(required, min(parents.size*r.fanOut(rows.Edge), r.population(rows.Edge.Target))) {
+	if required == nil || r.goesBackward(required, r.reached(parents, rows.Edge)) {
 		field, children := r.edge(rows.Hop, parents, unproven)
 		field.Page, field.Fields = r.list(out, rows, children, parents.size, "")
 		return field
@@ -28,25 +35,20 @@ func (r *request) selectedEdge(out *plan.Field, rows *bind.Rows, parents set) dq
 	return field
 }
 
-const (
-	// mostCarried bounds the nodes that a root block may send only to show that they exist.
-	mostCarried = 200
-	// blockCost is what one more block costs, in reads.
-	blockCost = 50
-)
+// mostCarried bounds the nodes that a root block may send only to show that they exist.
+const mostCarried = 200
 
 // rootInPlace does the same for a root field whose own conditions leave few
-// rows. That spares a block, which is much of what such a query costs.
+// rows.
 func (r *request) rootInPlace(out *plan.Field, rows *bind.Rows) (dql.Block, bool) {
 	required, others := r.inPlace(rows, func(*model.Field) bool { return true })
 	if required == nil || rows.Similar != nil || rows.Password != nil {
 		return dql.Block{}, false
 	}
-	population, sampled := r.sample(subject{typ: rows.Type})
-	if !sampled {
+	if !r.counted(rows.Type) {
 		return dql.Block{}, false
 	}
-	size := r.share(rows.Type, others) * population
+	size := r.share(rows.Type, others) * r.population(rows.Type)
 	// The rows that fail have their type and their fields read in vain.
 	wasted := size * (1 - r.share(rows.Type, required)) * float64(1+len(rows.Selection.Fields))
 	if wasted > blockCost || size*max(r.carried(required), 1) > mostCarried ||
@@ -72,6 +74,7 @@ func (p *planner) carried(e *filter.Exists) float64 {
 
 // requiring plans the selection of nodes beside the edges that they must have, and returns those edges' predicates.
 func (r *request) requiring(out *plan.Field, rows *bind.Rows, required *filter.Exists, nodes set) (fields []dql.Field, cascade []dql.Pred) {
+	r.used |= plan.CascadeInPlace
 	fields, out.Object = r.selection(rows.Selection, nodes, "")
 	row := layout{fields, out.Object.Keys}
 	slot := row.alias("required", r.requiredEdge(required, nodes))

@@ -1,0 +1,39 @@
+package planner
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+)
+
+func TestEachOptimisationHasOneHome(t *testing.T) {
+	paths, err := filepath.Glob("*.go")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for o := plan.Optimisation(1); o&plan.AllOptimisations != 0; o <<= 1 {
+		home := "opt" + strings.ToLower(regexp.MustCompile(`[A-Z]`).ReplaceAllString(o.String(), "_$0")) + ".go"
+		if !slices.Contains(paths, home) {
+			t.Errorf("%s has no file %s", o, home)
+		}
+		for _, path := range paths {
+			text, err := os.ReadFile(path)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if asks := strings.Contains(string(text), ".on(plan."+o.String()+")"); asks != (path == home) {
+				t.Errorf("%s, and no other file, must ask whether %s is on; see %s", home, o, path)
+			}
+			for _, part := range []string{"\n// " + o.String() + "\n", "// When: ", "before: ", "after: ", "// Why: "} {
+				if path == home && !strings.Contains(string(text), part) {
+					t.Errorf("%s lacks %q", home, part)
+				}
+			}
+		}
+	}
+}
