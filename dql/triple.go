@@ -9,6 +9,8 @@ type Object interface{ printObject(*printer) }
 type Node struct {
 	UID   uint64
 	Blank string
+	// Var, in an upsert, stands for each node of a variable of its query.
+	Var Var
 }
 
 // Triple is one N-Quad. In a deletion, a nil Object stands for every value of
@@ -52,9 +54,12 @@ func (triples Triples) String() string {
 }
 
 func (n Node) printObject(p *printer) {
-	if n.Blank != "" {
+	switch {
+	case n.Blank != "":
 		p.text("_:" + escape(n.Blank))
-	} else {
+	case n.Var != "":
+		InVars(n.Var).printExpr(p)
+	default:
 		p.text("<" + hex(n.UID) + ">")
 	}
 }
