@@ -188,3 +188,12 @@ func TestDevTakesANewcomersFiles(t *testing.T) {
 		stop(t, p, syscall.SIGTERM, 0)
 	}
 }
+
+func TestAddsRunAsIfOneAfterTheOther(t *testing.T) {
+	loadBlog := blog(t)
+	const ada = `mutation { addAuthor(input: {name: "Ada", password: "a secret", posts: [{slug: "0"}]}) { numUids } }`
+	posts := filler(`mutation { addPost(input: {slug: "%d", title: "T", author: {name: "Bo", password: "another"}}) { numUids } }`)
+	harness.Contains(t, loadBlog(ada+posts), "data:1:73: addAuthor.input[0].posts[0]: type Post requires a value for field title")
+	harness.Contains(t, loadBlog(posts+ada), "Loaded 6001 mutations from data, which made 6002 nodes.")
+	wantJSON(t, db.DQL(t, `{q(func: type(Author)) {name: Author.name posts: count(Author.posts)}}`), `{"q": [{"name": "Ada", "posts": 1}, {"name": "Bo", "posts": 5999}]}`)
+}

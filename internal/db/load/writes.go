@@ -7,9 +7,8 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 	"time"
-
-	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -18,57 +17,15 @@ import (
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
-// planned is a write of a file.
-type planned struct {
-	*plan.Write
-	// blame words an error at a path into the write's arguments, such as input[2].author. The path may be empty.
-	blame func(path ast.Path, cause string) error
-}
-
-func joined(name string, path ast.Path) string {
-	return append(ast.Path{ast.PathName(name)}, path...).String()
-}
-
-// pathTo returns the path of the first input that passes a test, or nil.
-func (p *planned) pathTo(test func(*plan.Input) bool) ast.Path {
-	var search func(in *plan.Input, path ast.Path) ast.Path
-	search = func(in *plan.Input, path ast.Path) ast.Path {
-		if in == nil {
-			return nil
-		}
-		if test(in) {
-			return path
-		}
-		for _, link := range in.Links {
-			for i, target := range link.Targets {
-				below := append(slices.Clone(path), ast.PathName(link.Field.Name))
-				if link.Field.List {
-					below = append(below, ast.PathIndex(i))
-				}
-				if found := search(target, below); found != nil {
-					return found
-				}
-			}
-		}
-		return nil
-	}
-	for i, in := range p.Inputs {
-		if found := search(in, ast.Path{ast.PathName("input"), ast.PathIndex(i)}); found != nil {
-			return found
-		}
-	}
-	if found := search(p.Set, ast.Path{ast.PathName("input"), ast.PathName("set")}); found != nil {
-		return found
-	}
-	return search(p.Remove, ast.Path{ast.PathName("input"), ast.PathName("remove")})
-}
-
 // session is one attempt to run a file's writes. It is their [write.Store].
 type session struct {
 	ctx context.Context
 	txn *dgraph.Txn
 	meter
 	created map[uint64]bool
+	// done counts the writes that have been sent, of all. Failed are those under way.
+	done, all int
+	failed    []*planned
 	// refused is the batch that was being sent, if that failed.
 	refused dql.Triples
 	// languages has an entry for each predicate with languages, with the language that has been written on each node.
@@ -93,22 +50,19 @@ func (s *session) Query(fetch *plan.Fetch, uids []uint64) ([]byte, error) {
 
 func (f *File) loadWrites(ctx context.Context, client *dgraph.Client, progress io.Writer) error {
 	var s *session
-	var failed *planned
 	err := client.Write(ctx, func(txn *dgraph.Txn) error {
-		s = &session{ctx: ctx, txn: txn, meter: meter{progress, f.name, time.Now()}, created: map[uint64]bool{}, languages: map[string]map[uint64]string{}}
+		s = &session{ctx: ctx, txn: txn, all: len(f.writes), meter: meter{progress, f.name, time.Now()}, created: map[uint64]bool{}, languages: map[string]map[uint64]string{}}
 		for _, p := range f.schema.Storage.Predicates {
 			if p.Lang {
 				s.languages[p.Name] = map[uint64]string{}
 			}
 		}
-		for i, p := range f.writes {
-			if err := s.run(p.Write); err != nil {
-				failed = p
+		for s.done < s.all {
+			if err := s.run(leadingAdds(f.writes[s.done:])); err != nil {
 				return err
 			}
-			s.show(i+1, len(f.writes), "mutations")
 		}
-		failed = nil
+		s.failed = nil
 		return nil
 	})
 	var input *write.InputError
@@ -118,19 +72,29 @@ func (f *File) loadWrites(ctx context.Context, client *dgraph.Client, progress i
 		fmt.Fprintf(progress, "Loaded %s from %s, which made %s.\n", counted(len(f.writes), "mutation", "mutations"), f.name, counted(len(s.created), "node", "nodes"))
 	case err == nil:
 		fmt.Fprintf(progress, "Loaded %s from %s, which made %s.\n", counted(len(f.writes[0].Inputs), "record", "records"), f.name, counted(len(s.created), "node", "nodes"))
-	case failed == nil || ctx.Err() != nil || errors.Is(err, dgraph.ErrUnavailable):
+	case s == nil || s.failed == nil || ctx.Err() != nil || errors.Is(err, dgraph.ErrUnavailable):
 	case errors.As(err, &input):
-		return failed.blame(failed.pathTo(func(in *plan.Input) bool { return in == input.Input }), err.Error())
+		return s.blame(func(in *plan.Input) bool { return in == input.Input }, err.Error())
 	case errors.As(err, &refusal) && s.refused != nil:
 		bad := s.refused[culprit(ctx, client, len(s.refused), refusal, func(txn *dgraph.Txn, from, to int) error {
 			_, err := txn.Mutate(ctx, nil, s.refused[from:to])
 			return err
 		})]
-		return failed.blame(failed.pathTo(func(in *plan.Input) bool { return gives(in, bad) }), bad.Pred.Name+": "+plainly(refusal.Message))
+		return s.blame(func(in *plan.Input) bool { return gives(in, bad) }, bad.Pred.Name+": "+plainly(refusal.Message))
 	default:
-		return failed.blame(nil, err.Error())
+		return s.failed[0].blame(nil, err.Error())
 	}
 	return err
+}
+
+// blame words an error at the first input that passes a test.
+func (s *session) blame(test func(*plan.Input) bool, cause string) error {
+	for _, p := range s.failed {
+		if path := p.pathTo(test); path != nil {
+			return p.blame(path, cause)
+		}
+	}
+	return s.failed[0].blame(nil, cause)
 }
 
 func gives(in *plan.Input, triple dql.Triple) bool {
@@ -140,12 +104,27 @@ func gives(in *plan.Input, triple dql.Triple) bool {
 
 const maxBatchTriples = 200_000
 
-// run sends a write's triples in batches that grow, as those of records do.
-func (s *session) run(w *plan.Write) error {
-	changes, err := write.Compute(w, s, time.Now().UTC())
-	if err != nil {
-		return err
+// run writes a group as one if that comes to the same, and else half by half.
+func (s *session) run(group []*planned) error {
+	s.failed = group
+	changes, err := write.Compute(merged(group), s, time.Now().UTC())
+	if half := len(group) / 2; half > 0 && (err != nil || createsShared(group, changes)) {
+		if err := s.run(group[:half]); err != nil {
+			return err
+		}
+		return s.run(group[half:])
 	}
+	if err == nil {
+		err = s.send(changes, group[0].Action)
+	}
+	if s.done += len(group); s.done < s.all {
+		s.show(s.done, s.all, "mutations")
+	}
+	return err
+}
+
+// send writes the triples in batches that grow, as those of records do.
+func (s *session) send(changes *write.Changes, action model.Action) error {
 	uids, del := map[string]uint64{}, changes.Delete
 	stored := func(n dql.Node) dql.Node {
 		if uid, written := uids[n.Blank]; written {
@@ -179,10 +158,10 @@ func (s *session) run(w *plan.Write) error {
 	for _, uid := range uids {
 		s.created[uid] = true
 	}
-	if w.Action == model.Delete {
+	if action == model.Delete {
 		return nil
 	}
-	return s.checkLanguages(slices.Concat(changes.Delete, changes.Set), stored)
+	return s.checkLanguages(changes, stored)
 }
 
 // several stands for languages that are more than one, or not all known.
@@ -190,7 +169,9 @@ const several = "*"
 
 // checkLanguages refuses a second write of a text that may have other languages. Dgraph hides
 // those until the first is committed, so the second would leave their index wrong.
-func (s *session) checkLanguages(triples dql.Triples, stored func(dql.Node) dql.Node) error {
+func (s *session) checkLanguages(changes *write.Changes, stored func(dql.Node) dql.Node) error {
+	// A text is deleted in each language that it has, after one in a private language that it has not.
+	triples := slices.Concat(slices.DeleteFunc(changes.Delete, func(t dql.Triple) bool { return strings.HasPrefix(t.Pred.Lang, "x-") && t.Object == dql.String("") }), changes.Set)
 	for _, t := range triples {
 		if language, written := s.languages[t.Pred.Name][stored(t.Subject).UID]; written && language != t.Pred.Lang {
 			return fmt.Errorf("%s has languages, and one file can write it only once on a node; move this mutation to a later file", t.Pred.Name)
