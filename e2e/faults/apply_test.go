@@ -3,12 +3,17 @@
 package faults
 
 import (
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/dgraph-io/dgo/v230/protos/api"
+
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
 func apply(t *testing.T, sdl string, status int, texts ...string) string {
@@ -32,4 +37,26 @@ func TestApplyGivesAnUntypedPredicateNoTypeButString(t *testing.T) {
 	apply(t, "type Crate { size: Int }", 1, "Crate.size is stored as default, and the schema needs int", "nothing was changed")
 	apply(t, "type Crate { size: String @search(by: [exact]) }", 0, "Applied.")
 	harness.Contains(t, string(db.DQL(t, `{q(func: eq(Crate.size, "large")) {Crate.size}}`)), "large")
+}
+
+// An add rule reads in this way, and would deny what it should allow.
+func TestAWriteThatAnAlterSweptAwayStartsAgain(t *testing.T) {
+	attempts := 0
+	harness.Must(t, db.Client.Write(t.Context(), func(txn *dgraph.Txn) error {
+		uids, err := txn.Send(t.Context(), &api.Mutation{SetNquads: []byte(`_:a <swept> "x" .`)})
+		if err != nil {
+			return err
+		}
+		if attempts++; attempts == 1 {
+			harness.Eventually(t, "the Alter", func() bool { return db.Client.Alter(t.Context(), "swept: string .") == nil })
+		}
+		reply, err := txn.Query(t.Context(), fmt.Sprintf(`{q(func: uid(%d)) {swept}}`, uids["a"]), nil)
+		if err == nil && !strings.Contains(string(reply.JSON), `"x"`) {
+			err = errors.New("the transaction does not see its write")
+		}
+		return err
+	}))
+	if attempts != 2 {
+		t.Errorf("%d attempts, want 2", attempts)
+	}
 }

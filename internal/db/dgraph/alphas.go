@@ -33,6 +33,7 @@ type alpha struct {
 	link atomic.Pointer[link]
 	// dropped is when a dead link was last closed, and lost when the Alpha or a peer of it was last missed.
 	dropped, lost atomic.Pointer[time.Time]
+	recent        recent
 }
 
 func (c *Client) connect(address string) (*alpha, error) {

@@ -23,6 +23,7 @@ const (
 // Write runs do in a transaction and commits it. It starts again after a conflict or a passing
 // fault, when nothing was written, and never after a commit that got no answer.
 func (c *Client) Write(ctx context.Context, do func(*Txn) error) error {
+	doubted := false
 	for attempt, pause := 1, firstPause; ; attempt++ {
 		var t *Txn
 		last := attempt%maxAttempts == 0
@@ -32,6 +33,10 @@ func (c *Client) Write(ctx context.Context, do func(*Txn) error) error {
 			return t.attempt(ctx, do)
 		})
 		switch {
+		// A tablet move or an Alter sweeps uncommitted writes away, and only the commit would say so.
+		// So what do made of reading them, such as that an add rule fails, needs a second look.
+		case err != nil && t.readBack && !doubted && ctx.Err() == nil:
+			doubted = true
 		case !errors.Is(err, ErrAborted):
 			return err
 		case last && (len(t.tablets) == 0 || !t.moving(ctx)):
@@ -64,7 +69,7 @@ func (t *Txn) attempt(ctx context.Context, do func(*Txn) error) error {
 		_ = t.txn.Discard(t.client.route(discarding, t.alpha)) // Dgraph drops an abandoned transaction by itself
 		return err
 	}
-	if t.committed {
+	if t.readBack = false; t.committed {
 		return nil
 	}
 	return t.commit(t.withLocks(ctx), t.txn.Commit)

@@ -26,13 +26,15 @@ type written struct {
 	over *link
 	// settled means that every replica has the writes.
 	settled bool
+	// readBack means that the last step was a read that followed a write, and that Dgraph answered it.
+	readBack bool
 	// apart keeps the commit out of the last mutation, whose reply names the tablets only if it succeeds.
 	apart bool
 }
 
 // wrote notes the reply to a mutation.
 func (t *Txn) wrote(response *api.Response) {
-	if t.over == nil {
+	if t.readBack = false; t.over == nil {
 		t.over = t.alpha.link.Load()
 	}
 	t.tablets, t.settled = append(t.tablets, response.GetTxn().GetPreds()...), false

@@ -53,7 +53,7 @@ func (t *Txn) Query(ctx context.Context, query string, vars map[string]string) (
 func (t *Txn) Outdated() bool { return t.outdated }
 
 func (t *Txn) queryPinned(ctx context.Context, query string, vars map[string]string) (Reply, error) {
-	if t.over != nil && !t.settled {
+	if t.readBack = false; t.over != nil && !t.settled {
 		if err := t.settle(ctx); err != nil {
 			return Reply{}, err
 		}
@@ -62,6 +62,7 @@ func (t *Txn) queryPinned(ctx context.Context, query string, vars map[string]str
 	if err == nil && t.over != nil && t.over != t.alpha.link.Load() {
 		return Reply{}, errRelinked
 	}
+	t.readBack = err == nil && t.over != nil
 	return reply, err
 }
 
