@@ -6,7 +6,6 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -48,9 +47,8 @@ func TestPreviewIsWhatRuns(t *testing.T) {
 	for _, request := range ada.at(t, debug(t, rules)).Post(t, "/graphql", "application/json", body).Extensions.DQL {
 		sent.WriteString(request.Text)
 	}
-	// A preview makes up its uids, and leaves out the locks.
-	locks := regexp.MustCompile(`  delete \{\n(.*gql2dql\.lock.*\n)+  \}\n`)
-	got, want := uidPattern.ReplaceAllString(previewed.String(), "0x"), uidPattern.ReplaceAllString(locks.ReplaceAllString(sent.String(), ""), "0x")
+	// A preview makes up its uids.
+	got, want := uidPattern.ReplaceAllString(previewed.String(), "0x"), uidPattern.ReplaceAllString(sent.String(), "0x")
 	if harness.Contains(t, got, `_:Doc_1 <Doc.k> "a3"`); got != want {
 		t.Errorf("the preview is\n%s\nand what ran is\n%s", got, want)
 	}

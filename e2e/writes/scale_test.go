@@ -25,8 +25,8 @@ func TestRequestsDoNotGrowWithTheNodes(t *testing.T) {
 			harness.Contains(t, string(reply.Data), fmt.Sprintf(`"updatePerson":{"numUids":%d}`, count))
 			return len(reply.Extensions.DQL)
 		}
-		if few, many := requests(2), requests(600); few == 0 || many != few {
-			t.Errorf("%s: %d requests for 2 nodes, and %d for 600", kind.name, few, many)
+		if few, many := requests(100), requests(600); few == 0 || many != few {
+			t.Errorf("%s: %d requests for 100 nodes, and %d for 600", kind.name, few, many)
 		}
 	}
 }

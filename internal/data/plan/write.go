@@ -14,6 +14,8 @@ type Write struct {
 	// Match lists, under [RowsKey], the nodes that an update or a delete picks, and looks up those that its input names.
 	// It is nil if the filter or the rules let none through.
 	Match *Fetch
+	// Matching holds the blocks of Match that pick the nodes, with those rows last, if no reply to them needs a check.
+	Matching []dql.Block
 	// Inputs are the nodes of an add.
 	Inputs []*Input
 	Upsert bool

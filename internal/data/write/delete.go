@@ -33,17 +33,22 @@ func (w *writer) delete() error {
 		return err
 	}
 	w.changes.Delete = slices.DeleteFunc(w.changes.Delete, func(t dql.Triple) bool { return going[t.Subject] })
-	byTypes := map[string][]string{}
+	byTypes, slots := map[string][]string{}, map[*model.Type]uint64{}
 	for _, match := range w.found.matched {
 		t, key := match.objectType(w.Type), strings.Join(match.types, "\x00")
 		if byTypes[key] == nil {
 			byTypes[key] = w.predicatesOf(t, match.types)
+			for _, f := range t.Fields {
+				if f.Stored() {
+					slots[t] = max(slots[t], w.slotsFor(f))
+				}
+			}
 		}
 		for _, name := range byTypes[key] {
 			w.changes.Delete = append(w.changes.Delete, dql.Triple{Subject: match.node, Pred: dql.Pred{Name: name}})
 		}
-		if w.mayBeShared(t) {
-			w.locks.exclude(match.node)
+		if slots[t] > 0 {
+			w.locks.exclude(match.node, slots[t])
 		}
 	}
 	return nil

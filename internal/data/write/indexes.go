@@ -85,7 +85,7 @@ func (w *writer) keepIndexes() error {
 			c.inList(s, held[s])
 		}
 		if p.NoConflict {
-			w.locks.exclude(s.node)
+			w.locks.exclude(s.node, allSlots)
 		}
 		w.changes.Delete, w.changes.Set = append(w.changes.Delete, c.del...), append(w.changes.Set, c.set...)
 	}
@@ -139,14 +139,14 @@ func Reindex(store Store, p dql.Predicate, uids []uint64) (*Changes, error) {
 	slots, all := make([]slot, len(uids)), locks{}
 	for i, uid := range uids {
 		if slots[i] = (slot{dql.Node{UID: uid}, dql.Pred{Name: p.Name}}); p.NoConflict {
-			all.exclude(slots[i].node)
+			all.exclude(slots[i].node, allSlots)
 		}
 	}
 	held, err := readHeld(store, slots, map[string]dql.Predicate{p.Name: p})
 	if err != nil {
 		return nil, err
 	}
-	changes := &Changes{Locks: all.keys()}
+	changes := &Changes{Locks: all.keys(nil)}
 	for _, s := range slots {
 		var c cell
 		if p.Lang {

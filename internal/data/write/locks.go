@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"math/rand/v2"
-	"slices"
 	"sync/atomic"
 
 	"github.com/gql2dql/gql2dql/dql"
@@ -17,7 +16,11 @@ import (
 // A node has several. What empties a list or deletes the node takes them all, and
 // what adds to it takes one, so that writers to a popular node seldom meet.
 // Servers agree on the keys by computing them alike: changing how ends that across versions.
-const lockSlots = 16
+const (
+	allSlots = 16
+	// A list of scalars is seldom as popular as a parent, and each slot makes a large delete slower.
+	scalarSlots = 4
+)
 
 // turn deals out the slots, so that one server's writers in flight have different ones.
 var turn = func() *atomic.Uint32 {
@@ -26,43 +29,53 @@ var turn = func() *atomic.Uint32 {
 	return &n
 }()
 
-// locks holds the stored nodes to lock, with true for all their slots.
-type locks map[uint64]bool
+// hold is a lock on a node: on each of its first slots if exclusive, and else on one of them.
+type hold struct {
+	exclusive bool
+	slots     uint64
+}
 
-func (l locks) exclude(node dql.Node) {
-	if node.Blank == "" {
-		l[node.UID] = true
+// locks holds the stored nodes to lock.
+type locks map[dql.Node]hold
+
+func (l locks) exclude(node dql.Node, slots uint64) {
+	if have := l[node]; node.Blank == "" && (!have.exclusive || have.slots < slots) {
+		l[node] = hold{true, slots}
 	}
 }
 
-func (l locks) share(node dql.Node) {
-	if node.Blank == "" && !l[node.UID] {
-		l[node.UID] = false
+func (l locks) share(node dql.Node, slots uint64) {
+	if have, held := l[node]; node.Blank == "" && (!held || !have.exclusive && have.slots > slots) {
+		l[node] = hold{false, slots}
 	}
 }
 
-// mayBeShared reports whether another write could hold one slot of a node of the type.
-// A write to any other field conflicts with the node's delete anyway.
-func (w *writer) mayBeShared(t *model.Type) bool {
-	return slices.ContainsFunc(t.Fields, func(f *model.Field) bool {
-		return f.Stored() && (f.List || f.Pred.Reverse || w.live.predicates[f.Pred.Name].NoConflict)
-	})
+// slotsFor says among how many of a node's slots a write to a field picks one. With none, it conflicts with a delete anyway.
+func (w *writer) slotsFor(f *model.Field) uint64 {
+	switch {
+	case f.Pred.Reverse || f.List && f.Target != nil || w.live.predicates[f.Pred.Name].NoConflict:
+		return allSlots
+	case f.Storage.List:
+		return scalarSlots
+	}
+	return 0
 }
 
-func (w *writer) lockKeys() (keys []uint64) {
+// lock adds the locks that the triples need, and returns the conflict keys of values.
+func (w *writer) lock() (keys []uint64) {
 	if w.changes.Empty() {
-		return nil
+		clear(w.locks)
 	}
 	for _, t := range w.changes.Set {
 		f, live := w.live.used[t.Pred.Name], w.live.predicates[t.Pred.Name]
 		if f == nil {
 			continue // the type of a new node
 		}
-		if live.List || live.NoConflict {
-			w.locks.share(t.Subject)
+		if slots := w.slotsFor(f); slots > 0 {
+			w.locks.share(t.Subject, slots)
 		}
 		if target, isLink := t.Object.(dql.Node); isLink && f.Storage.Reverse {
-			w.locks.share(target)
+			w.locks.share(target, allSlots)
 		}
 		// Without these two, Dgraph lets concurrent writes give one value to two nodes.
 		if value, isValue := t.Object.(dql.Value); isValue && f.Key && (live.NoConflict || !live.Upsert) {
@@ -70,24 +83,33 @@ func (w *writer) lockKeys() (keys []uint64) {
 		}
 	}
 	// Under @noconflict, two moves of one to-one link would both commit, and each would keep its other half.
-	for _, t := range slices.Concat(w.changes.Delete, w.changes.Set) {
-		if live := w.live.predicates[t.Pred.Name]; live.NoConflict && live.Type == "uid" && !live.List {
-			w.locks.exclude(t.Subject)
+	for _, triples := range []dql.Triples{w.changes.Delete, w.changes.Set} {
+		for _, t := range triples {
+			if live := w.live.predicates[t.Pred.Name]; live.NoConflict && live.Type == "uid" && !live.List {
+				w.locks.exclude(t.Subject, allSlots)
+			}
 		}
 	}
-	return append(keys, w.locks.keys()...)
+	return keys
 }
 
-func (l locks) keys() (keys []uint64) {
+// keys returns the conflict keys of the locks, given the uids of any variables.
+func (l locks) keys(variables map[dql.Var][]uint64) (keys []uint64) {
 	if len(l) == 0 {
 		return nil
 	}
-	mine := uint64(turn.Add(1) % lockSlots)
-	for uid, all := range l {
-		first := conflictKey(binary.BigEndian.AppendUint64([]byte("gql2dql.node"), uid))
-		for slot := range uint64(lockSlots) {
-			if all || slot == mine {
-				keys = append(keys, first+slot)
+	mine := uint64(turn.Add(1))
+	for node, h := range l {
+		uids := variables[node.Var]
+		if node.Var == "" {
+			uids = []uint64{node.UID}
+		}
+		for _, uid := range uids {
+			first := conflictKey(binary.BigEndian.AppendUint64([]byte("gql2dql.node"), uid))
+			for slot := range h.slots {
+				if h.exclusive || slot == mine%h.slots {
+					keys = append(keys, first+slot)
+				}
 			}
 		}
 	}

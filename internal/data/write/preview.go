@@ -56,9 +56,6 @@ func Preview(w *plan.Write) []*plan.Fetch {
 // suppose makes up what a preview's lookups find, and reports whether it had to make up a uid.
 func suppose(w *plan.Write) (*found, bool) {
 	supposed := &found{byUID: map[uint64]stored{}, byKey: map[keyValue][]stored{}}
-	onlyRefers := func(in *plan.Input, nested bool) bool {
-		return nested && len(in.Values) == len(in.Keys) && len(in.Links) == 0
-	}
 	defined := map[keyValue]bool{}
 	eachInput(w, func(in *plan.Input, nested bool) {
 		if in.HasUID {

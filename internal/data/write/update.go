@@ -60,7 +60,7 @@ func (w *writer) clearLinks(d *draft) {
 			continue
 		}
 		if w.steps = append(w.steps, step{kind: unlinkAll, from: d.node, field: d.field(link.Field)}); link.Field.List {
-			w.locks.exclude(d.node)
+			w.locks.exclude(d.node, allSlots)
 		}
 	}
 }
@@ -98,7 +98,7 @@ func (w *writer) removeValues(nodes []*draft) {
 			w.live.use(a.Field)
 			all, list := dql.Triple{Subject: d.node, Pred: a.Field.Pred}, a.Field.Storage.List
 			if a.Null && list {
-				w.locks.exclude(d.node)
+				w.locks.exclude(d.node, allSlots)
 			}
 			if a.Null && (list || !replaced[slot{d.node, a.Field.Pred}]) {
 				w.changes.Delete = append(w.changes.Delete, all)

@@ -98,7 +98,11 @@ func Compute(write *plan.Write, store Store, now time.Time) (*Changes, error) {
 	if lookupErr != nil {
 		return nil, lookupErr
 	}
-	return w.compute()
+	changes, err := w.compute()
+	if err == nil {
+		changes.Locks = append(changes.Locks, w.locks.keys(nil)...)
+	}
+	return changes, err
 }
 
 func (w *writer) compute() (*Changes, error) {
@@ -108,7 +112,7 @@ func (w *writer) compute() (*Changes, error) {
 			return nil, err
 		}
 	}
-	w.changes.Locks = w.lockKeys()
+	w.changes.Locks = w.lock()
 	return &w.changes, nil
 }
 

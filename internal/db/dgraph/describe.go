@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"sync"
+	"time"
 
 	"github.com/gql2dql/gql2dql/dql"
 )
@@ -12,13 +13,29 @@ import (
 // Describe starts to read the definitions of some predicates and types from the transaction's Alpha, and returns
 // a function that waits for them. Of a predicate it reads what a write depends on. The transaction may go on meanwhile.
 func (t *Txn) Describe(ctx context.Context, predicates, types []string) func() (dql.Schema, error) {
+	asked, recent := time.Now(), &t.alpha.recent
+	if schema, all, renew := recent.get(predicates, types, asked); all {
+		if renew {
+			t.client.watchers.Go(func() {
+				ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+				defer cancel()
+				if schema, err := t.describe(ctx, predicates, types)(); err == nil {
+					recent.put(predicates, types, schema, asked)
+				}
+			})
+		}
+		return func() (dql.Schema, error) { return schema, nil }
+	}
 	started := t.describe(ctx, predicates, types)
 	return func() (dql.Schema, error) {
 		schema, err := started()
-		if err != nil {
-			return schema, err
+		if err == nil {
+			schema, err = t.client.confirm(ctx, t.alpha, schema, predicates, func() (dql.Schema, error) { return t.describe(ctx, predicates, types)() })
 		}
-		return t.client.confirm(ctx, t.alpha, schema, predicates, func() (dql.Schema, error) { return t.describe(ctx, predicates, types)() })
+		if err == nil {
+			recent.put(predicates, types, schema, asked)
+		}
+		return schema, err
 	}
 }
 

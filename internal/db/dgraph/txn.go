@@ -1,6 +1,7 @@
 package dgraph
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strconv"
@@ -39,19 +40,35 @@ func (t *Txn) deletesPerRequest(deletes int) int {
 }
 
 func nquads(del, set dql.Triples) *api.Mutation {
-	return &api.Mutation{DelNquads: []byte(del.String()), SetNquads: []byte(set.String())}
+	// Dgraph's reading of text is a tenth of the cost of a large delete. What needs no quoting
+	// goes as structures, which it applies after the text, and so after any single values.
+	m := &api.Mutation{SetNquads: []byte(set.String())}
+	var values dql.Triples
+	for _, t := range del {
+		quad := &api.NQuad{Subject: "0x" + strconv.FormatUint(t.Subject.UID, 16), Predicate: t.Pred.Name}
+		switch target, isLink := t.Object.(dql.Node); {
+		case t.Subject.UID == 0 || t.Pred.Name == "" || t.Pred.Lang != "":
+			values = append(values, t)
+		case isLink && target.UID != 0:
+			quad.ObjectId, m.Del = "0x"+strconv.FormatUint(target.UID, 16), append(m.Del, quad)
+		case t.Object == nil:
+			quad.ObjectValue, m.Del = everyValue, append(m.Del, quad)
+		default:
+			values = append(values, t)
+		}
+	}
+	m.DelNquads = []byte(values.String())
+	return m
 }
+
+var everyValue = &api.Value{Val: &api.Value_DefaultVal{DefaultVal: "_STAR_ALL"}}
 
 // Send is [Txn.Mutate] for data that is already text.
 func (t *Txn) Send(ctx context.Context, mutation *api.Mutation) (map[string]uint64, error) {
-	var response *api.Response
-	if err := t.client.call(ctx, t.alpha, func(ctx context.Context) (err error) {
-		response, err = t.txn.Mutate(ctx, mutation)
-		return err
-	}); err != nil {
+	response, err := t.do(ctx, "", mutation, false)
+	if err != nil {
 		return nil, err
 	}
-	t.wrote(response)
 	return blankNodes(response)
 }
 
@@ -71,39 +88,62 @@ const smallMutation = 100
 
 // MutateLast is [Txn.Mutate] as the last thing that a transaction does. It may commit in the same request.
 func (t *Txn) MutateLast(ctx context.Context, del, set dql.Triples) (map[string]uint64, error) {
-	if t.apart || len(t.locks) > 0 || len(del)+len(set) > smallMutation || ctx.Err() != nil {
+	if len(del)+len(set) > smallMutation {
 		return t.Mutate(ctx, del, set)
 	}
-	var response *api.Response
-	var cause error
-	mutation := nquads(del, set)
-	mutation.CommitNow = true
-	err := t.commit(ctx, func(ctx context.Context) error {
-		response, cause = t.txn.Mutate(ctx, mutation)
-		return cause
-	})
-	if errors.Is(err, ErrOutcomeUnknown) {
-		if refusal := t.refusalOf(ctx, nquads(del, set), cause); refusal != nil {
-			return nil, refusal
-		}
-	}
-	if t.committed = err == nil; err != nil {
-		return nil, err
-	}
-	return blankNodes(response)
+	_, uids, err := t.Upsert(ctx, dql.Upsert{Delete: del, Set: set}, true)
+	return uids, err
 }
 
-// refusalOf tells whether an error came from a mutation or from the commit that it carried, which Dgraph does
-// not say. If the mutation alone, in a transaction that is thrown away, gets the same error, nothing was written.
-func (t *Txn) refusalOf(ctx context.Context, mutation *api.Mutation, cause error) error {
+// Upsert sends a query and a mutation as one request, and returns the reply and the uids of the blank nodes.
+// With last set, it may commit in the same request.
+func (t *Txn) Upsert(ctx context.Context, u dql.Upsert, last bool) (Reply, map[string]uint64, error) {
+	mutation, query := nquads(u.Delete, u.Set), ""
+	if len(u.Query.Blocks) > 0 {
+		query, mutation.Cond = u.Query.String(), u.Condition()
+	}
+	response, err := t.do(ctx, query, mutation, last && len(u.Delete)+len(u.Set) <= smallMutation)
+	if err != nil {
+		return Reply{}, nil, err
+	}
+	uids, err := blankNodes(response)
+	return Reply{JSON: response.GetJson(), UIDs: response.GetMetrics().GetNumUids()["_total"]}, uids, err
+}
+
+func (t *Txn) do(ctx context.Context, query string, mutation *api.Mutation, last bool) (response *api.Response, err error) {
+	request := func() *api.Request { return &api.Request{Query: query, Mutations: []*api.Mutation{mutation}} }
+	var cause error
+	commits := last && !t.apart && len(t.locks) == 0 && ctx.Err() == nil
+	send := func(ctx context.Context) error {
+		r := request()
+		r.CommitNow = commits
+		response, cause = t.txn.Do(ctx, r)
+		return cause
+	}
+	if !commits {
+		if err = t.client.call(ctx, t.alpha, send); err == nil {
+			t.wrote(response)
+		}
+		return response, err
+	}
+	if err = t.commit(ctx, send); errors.Is(err, ErrOutcomeUnknown) {
+		err = cmp.Or(t.refusalOf(ctx, request(), cause), err)
+	}
+	t.committed = err == nil
+	return response, err
+}
+
+// refusalOf tells whether an error came from a request or from the commit that it carried, which Dgraph does
+// not say. If the request alone, in a transaction that is thrown away, gets the same error, nothing was written.
+func (t *Txn) refusalOf(ctx context.Context, request *api.Request, cause error) error {
 	switch status.Code(cause) {
-	case codes.OK, codes.Unavailable, codes.DeadlineExceeded, codes.Canceled:
+	case codes.OK, codes.Unavailable, codes.DeadlineExceeded, codes.Canceled, codes.ResourceExhausted:
 		return nil
 	}
 	same := false
 	err := t.client.call(ctx, t.alpha, func(ctx context.Context) error {
 		trial := t.client.dgo.NewTxn()
-		_, err := trial.Mutate(ctx, mutation)
+		_, err := trial.Do(ctx, request)
 		_ = trial.Discard(ctx) // Dgraph drops an abandoned transaction by itself
 		same = err != nil && err.Error() == cause.Error()
 		return err

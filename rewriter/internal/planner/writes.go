@@ -2,6 +2,7 @@ package planner
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -23,8 +24,12 @@ func (p *planner) write(f *bind.Field) plan.Field {
 		p.choosing = hasChoices(f.Write.Where)
 		block, lookups := write.Complete(w, r.rootSet(w.Type, f.Write.Where).block())
 		r.result(plan.RowsKey, block)
+		matching := slices.Clip(r.query.Blocks)
 		r.query.Blocks = append(r.query.Blocks, lookups...)
 		w.Match = r.fetch("match the nodes to " + string(w.Action))
+		if !w.Match.Sums && len(w.Match.Scans)+len(w.Match.Doubts) == 0 {
+			w.Matching = matching
+		}
 	}
 	w.Guards = map[plan.Guard]*plan.Fetch{}
 	for _, guard := range f.Write.Guards {

@@ -54,74 +54,115 @@ func fieldError(f *plan.Field, cause error) *gqlerror.Error {
 	return err
 }
 
+// outcome is what a transaction has written, and its payload if that is read.
+type outcome struct {
+	*write.Changes
+	created map[string]uint64
+	entry   []byte
+	errs    gqlerror.List
+}
+
 // field runs one field, and returns its key and value.
-func (r *run) field(f *plan.Field) (entry []byte, errs gqlerror.List, err error) {
+func (r *run) field(f *plan.Field) ([]byte, gqlerror.List, error) {
 	if f.Write == nil {
 		return fmt.Appendf(nil, `"%s":%s`, f.Name, f.JSON), nil, nil
 	}
-	var changes *write.Changes
-	var created map[string]uint64
-	w, payloadLater := f.Write, false
-	err = r.Client.Write(r.ctx, func(txn *dgraph.Txn) (err error) {
-		r.txn = txn
-		if changes, err = write.Compute(w, r, time.Now().UTC()); err != nil {
-			return err
-		}
-		// A delete's payload shows the nodes as they were. One without rows needs nothing from Dgraph.
-		if w.Action == model.Delete || w.Payload == nil {
-			if entry, errs, err = r.payload(f, changes, nil); err != nil {
-				return err
-			}
-		}
-		// Where it can be, any other is read before the commit, so that a failure leaves nothing written.
-		payloadNext := w.Action != model.Delete && w.Payload != nil && !w.PayloadAfterCommit
-		if created, err = r.send(changes, !payloadNext && !write.HasAddRules(w, changes)); err == nil {
-			err = write.CheckCreated(r, w, changes, created)
-		}
-		if payloadLater = w.PayloadAfterCommit; err == nil && payloadNext {
-			payloadNext, err = txn.SeesOwnWrites(r.ctx)
-			payloadLater = !payloadNext
-		}
-		if err == nil && payloadNext {
-			entry, errs, err = r.payload(f, changes, created)
-		}
-		return err
-	})
-	if err == nil {
-		r.notify(f, changes.Roots, created)
+	o, err := r.transact(f, true)
+	if errors.Is(err, write.ErrWrongGuess) {
+		o, err = r.transact(f, false)
 	}
-	if err != nil || !payloadLater {
-		return entry, errs, err
+	if err != nil {
+		return nil, nil, err
 	}
-	for again := true; again; again = r.txn.Outdated() {
+	r.notify(f, o.Roots, o.created)
+	for again := o.entry == nil; again; again = r.txn.Outdated() {
 		r.txn = r.Client.Read()
-		entry, errs, err = r.payload(f, changes, created)
+		o.entry, o.errs, err = r.payload(f, o.Changes, o.created)
 	}
 	if err != nil {
 		// The cause is not wrapped, because its code would tell a client to try again.
 		err = errors.New("the write was committed, but its payload could not be read: " + err.Error())
 	}
-	return entry, errs, err
+	return o.entry, o.errs, err
+}
+
+// transact writes a field and commits it.
+func (r *run) transact(f *plan.Field, mayGuess bool) (o outcome, err error) {
+	w := f.Write
+	// Where it can be, a payload is read before the commit, so that a failure leaves nothing written.
+	payloadNext := w.Action != model.Delete && w.Payload != nil && !w.PayloadAfterCommit
+	err = r.Client.Write(r.ctx, func(txn *dgraph.Txn) (err error) {
+		r.txn, o = txn, outcome{}
+		if mayGuess {
+			err = r.guess(f, &o, !payloadNext)
+		}
+		if err == nil && o.Changes == nil {
+			err = r.lookUpAndSend(f, &o, !payloadNext)
+		}
+		if err == nil {
+			err = write.CheckCreated(r, w, o.Changes, o.created)
+		}
+		if err != nil || !payloadNext {
+			return err
+		}
+		sees, err := txn.SeesOwnWrites(r.ctx)
+		if err == nil && sees {
+			o.entry, o.errs, err = r.payload(f, o.Changes, o.created)
+		}
+		return err
+	})
+	return o, err
+}
+
+// guess sends a write as one request, if it is simple enough. Last means that no payload is read before the commit.
+func (r *run) guess(f *plan.Field, o *outcome, last bool) error {
+	withRoots := f.Write.Payload != nil || f.Remote != nil
+	g, err := write.NewGuess(f.Write, r, time.Now().UTC(), withRoots)
+	if g == nil {
+		return err
+	}
+	if err := r.mayRead(g.Reads); err != nil {
+		return err
+	}
+	start := time.Now()
+	reply, created, err := r.txn.Upsert(r.ctx, g.Upsert, last && g.Final)
+	r.record("write", g.String, reply.UIDs, start)
+	if errors.Is(err, dgraph.ErrTooLarge) {
+		return r.tooLarge()
+	} else if err != nil {
+		return err
+	}
+	if o.Changes, err = g.Confirm(reply.JSON); err == nil {
+		o.created = created
+		r.txn.Lock(o.Locks)
+	}
+	return err
+}
+
+func (r *run) lookUpAndSend(f *plan.Field, o *outcome, last bool) (err error) {
+	if o.Changes, err = write.Compute(f.Write, r, time.Now().UTC()); err != nil {
+		return err
+	}
+	// A delete's payload shows the nodes as they were.
+	if f.Write.Action == model.Delete {
+		o.entry, o.errs, err = r.payload(f, o.Changes, nil)
+	}
+	if err != nil || o.Empty() {
+		return err
+	}
+	mutate := r.txn.Mutate
+	if r.txn.Lock(o.Locks); last && !write.HasAddRules(f.Write, o.Changes) {
+		mutate = r.txn.MutateLast
+	}
+	start := time.Now()
+	o.created, err = mutate(r.ctx, o.Delete, o.Set)
+	r.record("write", func() string { return dql.MutationText(o.Delete, o.Set) }, 0, start)
+	return err
 }
 
 // Describe implements write.Store.
 func (r *run) Describe(predicates, types []string) func() (dql.Schema, error) {
 	return r.txn.Describe(r.ctx, predicates, types)
-}
-
-// send writes the changes, and returns the uids of the new nodes. Last means that nothing is read afterwards.
-func (r *run) send(changes *write.Changes, last bool) (map[string]uint64, error) {
-	if changes.Empty() {
-		return nil, nil
-	}
-	mutate := r.txn.Mutate
-	if r.txn.Lock(changes.Locks); last {
-		mutate = r.txn.MutateLast
-	}
-	start := time.Now()
-	created, err := mutate(r.ctx, changes.Delete, changes.Set)
-	r.record("write", func() string { return dql.MutationText(changes.Delete, changes.Set) }, 0, start)
-	return created, err
 }
 
 // payload reads the field's selection, and returns its key and value.
