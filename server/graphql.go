@@ -67,7 +67,7 @@ func (s *Server) answer(r *http.Request, x *exchange, out []byte) (err error) {
 	}
 	request := rewriter.Request{Query: x.Query, OperationName: x.OperationName, Variables: x.Variables}
 	if current.verifier != nil {
-		if request.Claims, err = current.verifier.Claims(ctx, r.Header); err != nil {
+		if request.Claims, err = current.verifier.Claims(ctx, r.Header); err != nil && !s.onlyCalls(current, request) {
 			return unauthenticated{err}
 		}
 	}

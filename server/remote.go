@@ -8,6 +8,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/rewriter"
 	"github.com/gql2dql/gql2dql/server/internal/engine"
 )
 
@@ -33,4 +34,21 @@ func (s *Server) execute(ctx context.Context, caller http.Header, p *plan.Plan, 
 	}
 	result.Data, result.Errors = append(result.Data[:len(out)], data...), errs
 	return result
+}
+
+// onlyCalls reports whether services answer all of an operation. As in Dgraph it
+// then needs no valid token, so that a caller can trade in one that has expired.
+func (s *Server) onlyCalls(current *served, request rewriter.Request) bool {
+	var trial exchange
+	if s.plan(current, request, &trial) != nil {
+		return false
+	}
+	calls := false
+	for _, f := range trial.plan.Fields {
+		isCall := f.Remote != nil && f.Remote.Call != nil
+		if calls = calls || isCall; !isCall && (f.Kind != plan.Constant || f.Remote != nil) {
+			return false
+		}
+	}
+	return calls
 }

@@ -43,6 +43,13 @@ func TestLambda(t *testing.T) {
 		)
 	}
 
+	t.Run("a bad token reaches a lambda, and no data", func(t *testing.T) {
+		stale := p.with("X-Auth", token(t)+"x")
+		stale.agree(t, exchange{`mutation { __typename rename(from: "a") }`, "", `$CALL`, 1}, exchange{`{ people { name } }`, "", `[]`, 1})
+		for _, query := range []string{`{ people { name } queryCat { name } }`, `mutation { rename(from: "a") addCat(input: {name: "c"}) { numUids } }`, `{ __typename }`} {
+			expect(t, stale.ours.Ask(t, query), "null", "", "JWT")
+		}
+	})
 	t.Run("the token follows no redirect", func(t *testing.T) {
 		var other recorder
 		elsewhere := httptest.NewServer(&other)
