@@ -198,6 +198,7 @@ const (
 	ByNone
 	ByAggregate
 	ByElements
+	ByText
 	OfMember
 )
 
@@ -238,6 +239,7 @@ const (
 	QueryRoot
 	AggregateRoot
 	GroupRoot
+	PageRoot
 	PasswordRoot
 	SimilarByIDRoot
 	SimilarByEmbeddingRoot
