@@ -6,6 +6,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -29,7 +30,8 @@ func TestPreviewIsWhatRuns(t *testing.T) {
 		"update.txtar": "-- query.graphql --\n" + text + "\n-- claims.json --\n" + `{"USER": "ada"}` + "\n",
 	})
 	rewrite := func(args ...string) string {
-		return gql2dql.Run(t, 0, append([]string{"rewrite", "--schema", "schema.graphql"}, args...))
+		output := gql2dql.Run(t, 0, append([]string{"rewrite", "--schema", "schema.graphql"}, args...))
+		return regexp.MustCompile(`(?m)^warning: .*\n`).ReplaceAllString(output, "")
 	}
 	harness.Contains(t, rewrite("delete.graphql", "--claims", `{"USER": "ada"}`), "rules let no node through")
 	harness.Contains(t, rewrite("delete.graphql", "--claims", `{"ROLE": "admin"}`), "NOT", "Doc.open", "<0xf001> <dgraph.type> * .")
