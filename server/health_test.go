@@ -23,7 +23,7 @@ func TestHealthAndReadiness(t *testing.T) {
 	var starting atomic.Bool
 	s := start(t, &stub{answer: func(context.Context, *api.Request) (string, error) {
 		if starting.Load() {
-			return "", errors.New("server is not ready")
+			return "", errors.New("Please retry again, server is not ready to accept requests") //nolint:revive,staticcheck // as Dgraph words it
 		}
 		return "{}", nil
 	}}, nil)
