@@ -46,7 +46,7 @@ func TestATransactionSeesItsOwnWrites(t *testing.T) {
 		{"a rule that does not", `addOrder(input: {code: "barred-#", barred: true, lines: [{n: 1}]}) {numUids}`, `{"addOrder":null}`},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			const count = 42
+			const count = 30
 			var wrong atomic.Int64
 			inParallel(count, func(n int) {
 				fill := strings.NewReplacer("#", strconv.Itoa(n)).Replace

@@ -2,6 +2,7 @@ package secure
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
@@ -40,6 +41,21 @@ func TestUserWithFewRules(t *testing.T) {
 		harness.Eventually(t, "the changed rules to show", func() bool {
 			return slices.Equal(unreadable(user), append([]string{"boss"}, want[1:]...))
 		})
+	})
+
+	t.Run("a writer needs rules only for what it touches", func(t *testing.T) {
+		const sdl, both = "type Box { n: Int @search, tags: [String] }", harness.MayRead | harness.MayWrite
+		harness.Must(t, db.Client.Alter(t.Context(), "Box.n: int @index(int) .\nBox.tags: [string] .\ntype Box {\nBox.n\nBox.tags\n}"))
+		db.Serve(t, sdl, nil).Data(t, "mutation {addBox(input: ["+strings.Repeat(`{n: 1, tags: ["a"]}`, 1500)+"{n: 2}]) {numUids}}")
+		e := db.User(t, "writer", harness.Rules{"Box.n": both, "Box.tags": both, "dgraph.type": harness.MayRead}).Serve(t, sdl, nil)
+		e.Data(t, `mutation {updateBox(input: {filter: {n: {eq: 2}}, set: {tags: ["b"]}, remove: {tags: null}}) {numUids}}`)
+
+		const deleteAll, left = `mutation {deleteBox(filter: {}) {numUids}}`, `{n(func: has(Box.n)) {count(uid)} tags(func: has(Box.tags)) {count(uid)}}`
+		harness.Contains(t, e.Ask(t, deleteAll).Messages(), "unauthorized", "dgraph.type")
+		harness.Contains(t, string(db.DQL(t, left)), `"n":[{"count":1501}]`, `"tags":[{"count":1501}]`)
+		db.SetRules(t, "writer", harness.Rules{"dgraph.type": both})
+		harness.Contains(t, string(e.Data(t, deleteAll)), "1501")
+		harness.Contains(t, string(db.DQL(t, left)), `"n":[{"count":0}]`, `"tags":[{"count":0}]`)
 	})
 
 	t.Run("an unreadable stored schema is not called absent", func(t *testing.T) {
