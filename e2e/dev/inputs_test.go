@@ -137,7 +137,7 @@ func TestABadInputIsNamedAndNothingIsLoaded(t *testing.T) {
 		post + `{"slug": "b", "slug": "c"}]}`:                                 `data:3:15: "slug" is given twice`,
 		post + `null]}`:                                                       "data:3:1: Post[1]: expected AddPostInput!, found null",
 		post + `{"slug": "b",}]}`:                                             "data:3:14: not valid JSON",
-		post + `{"slug": "b", "title": ""}], "Autor": []}`:                    `data:3:30: the schema has no type "Autor"; did you mean "Author"?`,
+		post + `{"slug": "b", "title": ""}], "Authr": []}`:                    `data:3:30: the schema has no type "Authr"; did you mean "Author"?`,
 		`{"posts": [{"slug": "a"}]}`:                                          `data:1:2: the schema has no type "posts"; did you mean "Post"?`,
 		`{"Entry": [{}]}`:                                                     "data:1:2: Entry is not an object type",
 		`{"Post": []}`:                                                        "data: the file has no records",

@@ -1,8 +1,11 @@
 package subscriptions
 
 import (
+	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -30,6 +33,13 @@ func TestOrigins(t *testing.T) {
 	}
 }
 
+func changeSchema(t *testing.T, sdl string) {
+	t.Helper()
+	if complaint := db.PostSchema(t, sdl); complaint != "" {
+		t.Fatal(complaint)
+	}
+}
+
 func TestASchemaChange(t *testing.T) {
 	db.DropData(t)
 	db.BuiltIn.Data(t, `mutation { addPost(input: {text: "a", likes: 1, room: {name: "hall"}}) { numUids } }`)
@@ -42,13 +52,8 @@ func TestASchemaChange(t *testing.T) {
 	for _, c := range []client{kept, broken, guarded, signed} {
 		c.data()
 	}
-	change := func(sdl string) {
-		if complaint := db.PostSchema(t, sdl); complaint != "" {
-			t.Fatal(complaint)
-		}
-	}
-	defer change(sdl)
-	change(strings.NewReplacer("likes: Int @search", "", "a-secret", "another-secret",
+	defer changeSchema(t, sdl)
+	changeSchema(t, strings.NewReplacer("likes: Int @search", "", "a-secret", "another-secret",
 		"type Room", `type Room @auth(query: {rule: "{ $ROLE: { eq: \"admin\" } }"})`).Replace(sdl))
 	broken.fails("likes")
 	guarded.hears(`{"queryRoom": []}`)
@@ -59,7 +64,19 @@ func TestASchemaChange(t *testing.T) {
 
 func TestADgraphRestartAndThenSIGTERM(t *testing.T) {
 	db.DropData(t)
-	ours := harness.Command{Binary: harness.Build(t)}.Serve(t, "serve", "--dgraph", db.Addresses()[0], "--schema", "schema.graphql")
+	called, answer := make(chan struct{}), make(chan struct{})
+	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		close(called)
+		select {
+		case <-answer:
+			fmt.Fprint(w, `"done"`)
+		case <-r.Context().Done():
+		}
+	}))
+	t.Cleanup(service.Close)
+	schema := filepath.Join(t.TempDir(), "schema.graphql")
+	harness.Must(t, os.WriteFile(schema, fmt.Appendf(nil, "type Mutation { slow: String @custom(http: {url: %q, method: POST}) }\n%s", service.URL, sdl), 0o600))
+	ours := harness.Command{Binary: harness.Build(t)}.Serve(t, "serve", "--dgraph", db.Addresses()[0], "--schema", schema)
 	early := subscribe(t, ours.Endpoint, socket.Legacy, as(t, "ann"), notes)
 	early.hears(`{"queryNote": []}`)
 
@@ -69,12 +86,19 @@ func TestADgraphRestartAndThenSIGTERM(t *testing.T) {
 	harness.Contains(t, m.Type+string(m.Payload), "next", "DGRAPH_UNAVAILABLE")
 	harness.Must(t, db.Alphas[0].Restart(t.Context()))
 	late.hears(`{"queryNote": []}`)
-	harness.Eventually(t, "Dgraph's endpoint", func() bool { return len(db.BuiltIn.Ask(t, "{__typename}").Errors) == 0 })
+	harness.Eventually(t, "Dgraph's endpoint", func() bool { return len(db.BuiltIn.Ask(t, "{ queryRoom { name } }").Errors) == 0 })
 	addNote(t, "ann", "after")
 	early.hears(`{"queryNote": [{"text": "after"}]}`)
 	late.hears(`{"queryNote": [{"text": "after"}]}`)
 
+	// A mutation that is under way gets its reply first.
+	harness.Must(t, late.Start(t.Context(), "2", `mutation { slow }`))
+	<-called
 	ours.Signal(t, syscall.SIGTERM)
+	ours.Await(t, `"in_flight":1`)
+	close(answer)
+	late.hears(`{"slow": "done"}`)
+	harness.Contains(t, late.next().Type, "complete")
 	early.closes(websocket.StatusGoingAway)
 	late.closes(websocket.StatusGoingAway)
 	if status := ours.Wait(t); status != 0 {

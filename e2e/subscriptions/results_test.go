@@ -137,10 +137,11 @@ func TestTokens(t *testing.T) {
 	lasting.hears(`{"queryNote": [{"text": "hers"}, {"text": "more"}]}`)
 }
 
+var withRemote = strings.Replace(sdl, "likes: Int @search", `likes: Int @search, far: String @custom(http: {url: "http://127.0.0.1:1/$id", method: GET})`, 1)
+
 func TestQueriesMutationsAndRefusals(t *testing.T) {
 	db.DropData(t)
-	ours := db.Serve(t, strings.Replace(sdl, "likes: Int @search",
-		`likes: Int @search, far: String @custom(http: {url: "http://127.0.0.1:1/$id", method: GET})`, 1), nil)
+	ours := db.Serve(t, withRemote, nil)
 	for _, protocol := range protocols {
 		c := subscribe(t, ours, protocol, as(t, protocol), `mutation($o: String!) { addNote(input: {owner: $o, text: "a"}) { numUids } }`, `{"o": "`+protocol+`"}`)
 		c.hears(`{"addNote": {"numUids": 1}}`)
@@ -159,4 +160,22 @@ func TestQueriesMutationsAndRefusals(t *testing.T) {
 			c.fails(why)
 		}
 	}
+}
+
+// The other side of each row is in the tests above, and in those of a schema change.
+func TestDgraphDiffersAsDocumented(t *testing.T) {
+	subscribe(t, db.BuiltIn, socket.Legacy, "", `{ queryRoom { name } }`).fails("not a subscription")
+	brief := subscribe(t, db.BuiltIn, socket.Legacy, fmt.Sprintf(`{"X-Token": %q}`, token(t, 3*time.Second, nil)), notes)
+	brief.data()
+	harness.Contains(t, brief.next().Type, "complete")
+
+	open := subscribe(t, db.BuiltIn, socket.Legacy, "", notes)
+	open.data()
+	defer changeSchema(t, sdl)
+	changeSchema(t, withRemote)
+	harness.Contains(t, open.next().Type, "complete")
+	harness.Eventually(t, "the new schema", func() bool {
+		return len(db.BuiltIn.Ask(t, `{ queryPost(filter: {id: []}, first: 1) { far @skip(if: true) id } }`).Errors) == 0
+	})
+	subscribe(t, db.BuiltIn, socket.Legacy, "", `subscription { queryPost { far } }`).fails("not supported")
 }
