@@ -25,6 +25,7 @@ func (g *generator) additions() {
 		}
 		g.group(t)
 	}
+	g.textConditions()
 	g.completeLists()
 }
 
@@ -45,9 +46,7 @@ func (g *generator) extend(input *ast.Definition, f *model.Field, name, typ, des
 		g.warnf(f.Def.Position, "%s.%s is left out for %s, since that name is taken", input.Name, name, f)
 		return false
 	}
-	key := field(name, typ)
-	key.Description = description
-	input.Fields = append(input.Fields, key)
+	input.Fields = append(input.Fields, described(field(name, typ), description))
 	return true
 }
 

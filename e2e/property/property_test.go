@@ -5,6 +5,11 @@ package property
 
 import (
 	"context"
+	"slices"
+
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	product "github.com/gql2dql/gql2dql/internal/data/scalar"
 
 	"github.com/gql2dql/gql2dql/dql"
 
@@ -71,6 +76,17 @@ func (m madeUp) Sample(probe plan.Probe) (float64, bool) {
 	return math.Pow(10, 6*noise), true
 }
 
+// Marks has each value of the field's domain a few times, or not at all.
+func (m madeUp) Marks(f *model.Field) plan.Marks {
+	marks := plan.Marks{Stride: math.Pow(10, 2*m.noise(f.Name))}
+	for _, v := range fieldOf(f.Owner.Name, f.Name).domain.values {
+		parsed, _ := product.Parse(f.Scalar, plain(v))
+		marks.Values = append(marks.Values, slices.Repeat([]product.Value{parsed}, int(4*m.noise(plain(v))))...)
+	}
+	slices.SortFunc(marks.Values, product.Compare)
+	return marks
+}
+
 func (m madeUp) noise(key string) float64 {
 	h := fnv.New64()
 	fmt.Fprint(h, key)
@@ -115,6 +131,39 @@ func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
 	return tr
 }
 
+// setup is a way to plan.
+type setup struct {
+	strategy rewriter.Strategy
+	tuning   plan.Tuning
+}
+
+func (tr trial) setups() []setup {
+	someOff := func() plan.Optimisation { return plan.Optimisation(tr.Uint64()&tr.Uint64()) & plan.AllOptimisations }
+	return []setup{
+		{rewriter.Cascade, plan.Tuning{}},
+		{rewriter.Inverse, plan.Tuning{Off: someOff(), Database: madeUp{reversed: tr.reversed}}},
+		{rewriter.Auto, plan.Tuning{}},
+		{rewriter.Auto, plan.Tuning{Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
+		{rewriter.Auto, plan.Tuning{Off: someOff(), Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
+	}
+}
+
+func (tr trial) run(t *testing.T, s setup, query string) ([]byte, gqlerror.List, *rewriter.Plan) {
+	t.Helper()
+	options := rewriter.Options{Strategy: s.strategy, Explain: true}
+	s.tuning.Limits = plan.DefaultLimits
+	plan.Tune(&options, s.tuning)
+	rw, err := rewriter.New(tr.schema, options)
+	harness.Must(t, err)
+	planned, err := rw.Rewrite(rewriter.Request{Query: query})
+	if err != nil {
+		t.Fatalf("%s\nis refused: %v", query, err)
+	}
+	fmt.Fprintln(tr.plans, planned, planned.Notes())
+	data, errs := db.Run(planned)
+	return data, errs, planned
+}
+
 // check reports whether the answer is more than an empty list.
 func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 	t.Helper()
@@ -128,28 +177,8 @@ func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 	harness.Must(t, err)
 	want := harness.Canonical(t, text)
 
-	someOff := func() plan.Optimisation { return plan.Optimisation(tr.Uint64()&tr.Uint64()) & plan.AllOptimisations }
-	for _, setup := range []struct {
-		strategy rewriter.Strategy
-		tuning   plan.Tuning
-	}{
-		{rewriter.Cascade, plan.Tuning{}},
-		{rewriter.Inverse, plan.Tuning{Off: someOff(), Database: madeUp{reversed: tr.reversed}}},
-		{rewriter.Auto, plan.Tuning{}},
-		{rewriter.Auto, plan.Tuning{Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
-		{rewriter.Auto, plan.Tuning{Off: someOff(), Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
-	} {
-		options := rewriter.Options{Strategy: setup.strategy, Explain: true}
-		setup.tuning.Limits = plan.DefaultLimits
-		plan.Tune(&options, setup.tuning)
-		rw, err := rewriter.New(tr.schema, options)
-		harness.Must(t, err)
-		planned, err := rw.Rewrite(rewriter.Request{Query: query})
-		if err != nil {
-			t.Fatalf("%s\nis refused: %v", query, err)
-		}
-		fmt.Fprintln(tr.plans, planned, planned.Notes())
-		data, errs := db.Run(planned)
+	for _, setup := range tr.setups() {
+		data, errs, planned := tr.run(t, setup, query)
 		if got := harness.Canonical(t, data); got != want || len(errs) > 0 {
 			t.Errorf("%s\nunder %s without [%v]:\n%s\ngot  %.1500s %v\nwant %.1500s", query, setup.strategy, setup.tuning.Off, planned, got, errs, want)
 			break

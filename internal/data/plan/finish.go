@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"github.com/gql2dql/gql2dql/internal/data/cursor"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
@@ -13,8 +14,18 @@ type Column struct {
 	Scalar model.Scalar
 	// Lang is the language that orders its text, if it has one.
 	Lang string
+	// Fold compares that text without regard to case.
+	Fold bool
 	// Pick is "min" or "max" if the last key but one holds a list, of whose values the column is that one.
 	Pick string
+}
+
+// Comparable returns a value of the column as it is compared.
+func (c *Column) Comparable(v scalar.Value) scalar.Value {
+	if c.Fold && v.Kind == model.String {
+		v.Text = scalar.Fold(v.Text)
+	}
+	return v.In(c.Lang)
 }
 
 // Check is a condition on a row's own values. Exactly one of All, Any, Not and Passes is set.
@@ -43,7 +54,30 @@ type Sort struct {
 	Margins bool
 	// MayBeShort means that Dgraph may also cut that page short, so that a last page proves nothing.
 	MayBeShort bool
+	// Slice cuts a connection's page, in place of First and Offset.
+	Slice *Slice
 }
+
+// Slice is the arguments of a connection, and what its reply needs.
+type Slice struct {
+	// First and Last are negative if they are not given.
+	First, Last   int64
+	After, Before *cursor.Position
+	Order         cursor.Order
+	// Nodes and Edges mean that the rows' selection is shown there, and Check is as in [Object].
+	Nodes, Edges bool
+	Check        *Check
+	// Behind means that the reply says whether any row lies on the far side of a cursor.
+	Behind bool
+	// Count is where the root of the reply has the number of all rows. If it is nil, the list holds them all.
+	Count *Column
+}
+
+// Forwards reports whether the page is the first rows, or the first after a cursor.
+func (s *Slice) Forwards() bool { return s.First >= 0 && s.Last < 0 && s.Before == nil }
+
+// Backwards reports whether the page is the last rows, or the last before a cursor.
+func (s *Slice) Backwards() bool { return s.Last >= 0 && s.First < 0 && s.After == nil }
 
 // Grouping groups rows. Each group becomes an object with a slot for each key
 // and then one for each total.

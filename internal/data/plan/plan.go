@@ -76,6 +76,8 @@ type Window struct {
 	Size, Rows int64
 	// Ragged means that the window may end amid rows that tie on the first key, so a row after those must show.
 	Ragged bool
+	// Whole means that no row lies beyond the window, in the direction of a connection's page.
+	Whole bool
 }
 
 // The names that the planner and the engine agree on.
@@ -105,7 +107,7 @@ const (
 	Inline               // an object whose fields read the slots of the row that it is in
 	Geo                  // GeoJSON in the slot
 	Totals               // a list of one-entry objects in the slot, read as one
-	Sorted               // sort keys in the slot; the page's rows come from Sort.Page
+	Sorted               // sort keys in the slot; the page's rows come with them, or from Sort.Page
 	Grouped              // computed from the whole reply to Fetch
 	Picked               // the one of Extremes, from the row that it is in
 	Written              // the payload of Write

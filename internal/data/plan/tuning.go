@@ -7,6 +7,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // Tuning is what the server and the tests tell the rewriter beyond its public options.
@@ -101,6 +102,7 @@ const (
 	SkipChildless
 	SortFewRows
 	GroupFromParents
+	SeekCursor
 	AllOptimisations = 1<<iota - 1
 )
 
@@ -108,6 +110,7 @@ var optimisationNames = []string{
 	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
 	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
 	"SortInDgraph", "TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents",
+	"SeekCursor",
 }
 
 // String lists the members' names.
@@ -127,6 +130,8 @@ type Database interface {
 	Version() uint64
 	// Sample returns a cached measurement, and asks for one if there is none.
 	Sample(Probe) (float64, bool)
+	// Marks returns a cached sample of a field's values, and asks for one if there is none.
+	Marks(*model.Field) Marks
 	// Pair says whether an edge may be read through its @hasInverse field.
 	Pair(edge *model.Field) PairState
 	// HasReverse reports whether the live schema gives the predicate @reverse, and the login can read that.
@@ -135,6 +140,12 @@ type Database interface {
 	Indexes(predicate string) ([]dql.Index, bool)
 	// Restricted reports whether the login is one whose ACLs may hide predicates.
 	Restricted() bool
+}
+
+// Marks are values of a field in ascending order, with about Stride values from each to the next.
+type Marks struct {
+	Values []scalar.Value
+	Stride float64
 }
 
 // PairState is what is known of a @hasInverse pair, from worst to best.

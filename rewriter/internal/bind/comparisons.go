@@ -109,10 +109,10 @@ func (b *binder) valueConditions(f *model.Field, v input.Value) []filter.Node {
 	case f.Storage.List && len(c.tests) > 1:
 		terms = append(terms, b.someElement(f, v, c.values()))
 	case len(c.tests) == 2 && c.tests[0].Op == dql.Ge && c.tests[1].Op == dql.Le:
-		terms = append(terms, filter.Between(f, c.tests[0].Values[0], c.tests[1].Values[0]))
+		terms = append(terms, b.counting(v, filter.Between(f, c.tests[0].Values[0], c.tests[1].Values[0])))
 	default:
 		for _, test := range c.tests {
-			terms = append(terms, filter.Compares(f, test))
+			terms = append(terms, b.counting(v, filter.Compares(f, test)))
 		}
 	}
 	for _, search := range c.searches {
@@ -125,7 +125,11 @@ func (b *binder) valueConditions(f *model.Field, v input.Value) []filter.Node {
 }
 
 func (b *binder) someElement(f *model.Field, v input.Value, set scalar.Set) filter.Node {
-	node := filter.SomeElement(b.tuning.Live(f), set)
+	return b.counting(v, filter.SomeElement(b.tuning.Live(f), set))
+}
+
+// counting holds a condition to the limit of nested filters, if the front-end must scan for it.
+func (b *binder) counting(v input.Value, node filter.Node) filter.Node {
 	if _, isScan := node.(*filter.Scan); isScan {
 		b.scans++
 		b.checkNested(v)

@@ -120,6 +120,8 @@ func (b *binder) filterKey(t *model.Type, v input.Value) []filter.Node {
 		return b.valueConditions(key.Field, v)
 	case model.ByElements:
 		return b.listConditions(key.Field, v)
+	case model.ByText:
+		return b.textConditions(key.Field, v)
 	case model.BySome:
 		return []filter.Node{filter.Some(b.nestedHop(key.Field, v, false))}
 	case model.ByNone, model.ByEvery:

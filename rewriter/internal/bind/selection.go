@@ -2,6 +2,7 @@ package bind
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
@@ -15,21 +16,28 @@ import (
 // rows binds a field that lists nodes of type t, along edge or at the root.
 func (b *binder) rows(t *model.Type, edge *model.Field, m operation.Merged, inherited *cascade) *Rows {
 	args := b.arguments(m[0])
-	where := filter.Node(filter.True)
-	// As in Dgraph, {} on a union is no filter at all: it does not ask for a member type.
-	if v := args.Get("filter"); t.Kind != ast.Union || len(v.Items) > 0 {
-		where = b.where(t, v)
-	}
-	r := b.selected(t, edge, where, m, inherited)
-	r.Order = b.order(t, args.Get("order"), nil, nil)
+	r := b.selected(t, edge, b.listFilter(t, args.Get("filter")), m, inherited)
+	r.Order = b.order(t, args.Get("order"), nil, false, nil)
 	r.First, r.Offset = b.page(args, len(r.Order) > 0)
 	return r
+}
+
+// listFilter follows Dgraph, where {} on a union is no filter at all: it does not ask for a member type.
+func (b *binder) listFilter(t *model.Type, v input.Value) filter.Node {
+	if t.Kind == ast.Union && len(v.Items) == 0 {
+		return filter.True
+	}
+	return b.where(t, v)
 }
 
 // selected binds the selection on the nodes that pass where.
 func (b *binder) selected(t *model.Type, edge *model.Field, where filter.Node, m operation.Merged, inherited *cascade) *Rows {
 	c := b.cascade(t, m, inherited)
-	r := &Rows{Type: t, Selection: b.selection(t, m.Selections(), c)}
+	return b.rowsOf(t, edge, where, b.selection(t, m.Selections(), c), c)
+}
+
+func (b *binder) rowsOf(t *model.Type, edge *model.Field, where filter.Node, s Selection, c *cascade) *Rows {
+	r := &Rows{Type: t, Selection: s}
 	r.Selection.Rule = b.readRule(t)
 	if edge == nil {
 		r.Where = b.among(t, where)
@@ -104,11 +112,15 @@ func (b *binder) selection(t *model.Type, set ast.SelectionSet, c *cascade) Sele
 	return s
 }
 
-// storedField finds the field behind a name, which for fAggregate is f. It
+// storedField finds the field behind a name, which for fAggregate and fConnection is f. It
 // prefers that of the selected type t, which all its objects share.
 func storedField(t, object *model.Type, name string) *model.Field {
 	if object.ByName[name] == nil && name != model.DistanceField {
-		name = name[:len(name)-len("Aggregate")]
+		if edge, isConnection := strings.CutSuffix(name, "Connection"); isConnection {
+			name = edge
+		} else {
+			name = strings.TrimSuffix(name, "Aggregate")
+		}
 	}
 	if f := t.ByName[name]; f != nil {
 		return f
@@ -120,6 +132,10 @@ func (b *binder) field(f *model.Field, m operation.Merged, c *cascade) *Field {
 	switch {
 	case f == nil:
 		return &Field{Out: b.out(m[0], plan.Leaf)}
+	case f.Name+"Connection" == m[0].Name:
+		field := &Field{Out: b.out(m[0], plan.Inline)}
+		b.connection(field, f.Target, f, m, c)
+		return field
 	case f.Name != m[0].Name:
 		out := b.out(m[0], plan.Inline)
 		totals := b.totals(f.Target, m)
@@ -156,49 +172,4 @@ func (b *binder) totals(t *model.Type, m operation.Merged) *Totals {
 	}
 	totals.Again = b.onValues(totals)
 	return totals
-}
-
-// order reads a TOrder at the end of a path, and appends its keys.
-func (b *binder) order(t *model.Type, v input.Value, path []filter.Hop, keys []SortKey) []SortKey {
-	if len(path) > b.tuning.Limits.Depth {
-		b.exceed(v.At, "the depth of the order", b.tuning.Limits.Depth, "max-depth")
-	}
-	for ; v.Given() && b.err == nil; v = v.Get("then") {
-		name, desc := direction(v)
-		chosen := name != ""
-		// A second key on the same field never decides, and Dgraph refuses it.
-		repeated := slices.ContainsFunc(keys, func(k SortKey) bool { return len(path)+len(k.Path) == 0 && k.Field == t.ByName[name] })
-		if chosen && !repeated {
-			keys = append(keys, SortKey{Column{Path: path, Field: t.ByName[name]}, desc})
-		}
-		for _, item := range v.Items {
-			if !item.Given() || item.Name == "asc" || item.Name == "desc" || item.Name == "then" {
-				continue
-			}
-			if chosen {
-				b.failf(item.At, "an order has one key in each object; put %s under then", item.Name)
-			}
-			chosen = true
-			edge := storedField(t, t, item.Name)
-			if !edge.List {
-				keys = b.order(edge.Target, item, append(slices.Clip(path), b.nestedHop(edge, input.Value{At: item.At}, false)), keys)
-				continue
-			}
-			for ; item.Given(); item = item.Get("then") {
-				if name, desc := direction(item); name != "" {
-					over := b.nestedHop(edge, item.Get("filter"), false)
-					keys = append(keys, SortKey{Column{Path: path, Over: &over, Measure: edge.Target.Measures[name]}, desc})
-				}
-			}
-		}
-	}
-	return keys
-}
-
-// direction returns the name under asc or desc. Given both, Dgraph uses asc.
-func direction(order input.Value) (name string, desc bool) {
-	if asc := order.Get("asc"); asc.Given() {
-		return asc.Scalar.Text, false
-	}
-	return order.Get("desc").Scalar.Text, true
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 )
 
 // Field is one key of the reply. Out is its plan, less the slots and requests.
@@ -36,6 +37,8 @@ type Rows struct {
 	First, Offset int64
 	Selection     Selection
 
+	// Connection cuts the rows by cursors. First is then how many a page needs, if it lies at one end.
+	Connection *Connection
 	// Password and Similar make the two root fields that are more than a filter.
 	Password *scalar.Value
 	Similar  *Similar
@@ -44,9 +47,14 @@ type Rows struct {
 // Wanted returns how many rows from the start a page needs.
 func (r *Rows) Wanted() int64 { return r.First + r.Offset }
 
-// SortedHere reports whether DQL cannot sort the rows exactly, since a key crosses an edge or has a language.
+// SortedHere reports whether DQL cannot sort the rows exactly: they need cursors, or a key is more than an own field's bytes.
 func (r *Rows) SortedHere() bool {
-	return slices.ContainsFunc(r.Order, func(key SortKey) bool { return !key.Own() || key.Field.Pred.Lang != "" })
+	return r.Connection != nil || slices.ContainsFunc(r.Order, func(key SortKey) bool { return !key.Own() || key.Fold || key.Field.Pred.Lang != "" })
+}
+
+// FromStart reports whether the rows are cut to a page, and those before it must be found too.
+func (r *Rows) FromStart() bool {
+	return r.First > 0 && (r.Connection == nil || r.Connection.Forwards() && r.Connection.After == nil)
 }
 
 // Selection lists fields for each type that a node may have. A field that
@@ -88,6 +96,10 @@ func (c Column) Scalar() model.Scalar {
 type SortKey struct {
 	Column
 	Desc bool
+	// Fold compares text without regard to case.
+	Fold bool
+	// filter is that of a total as it was written, to tell orders apart.
+	filter input.Value
 }
 
 // Totals is aggregateT or fAggregate.

@@ -43,7 +43,7 @@ func Between(f *model.Field, low, high scalar.Value) Node {
 	return between(f, low, high)
 }
 
-func equals(f *model.Field, test scalar.Test) Node {
+func equals(f *model.Field, test scalar.Test) *Compare {
 	values := make([]dql.Value, len(test.Values))
 	for i, v := range test.Values {
 		values[i] = v.DQL()

@@ -53,6 +53,8 @@ type Compare struct {
 	Bounds []scalar.Test
 	// Operator and Operand are those of a Search on text.
 	Operator, Operand string
+	// Wants names the index that would let a text condition be the root of a block.
+	Wants string
 	// Expected, if it is not zero, is how many nodes pass. It spares a sample.
 	Expected float64
 	// ByValue asks that the Bounds be tested on the values, and not through an index.

@@ -69,6 +69,8 @@ func implied(n Node, doubt Const, leaf func(Node, Const) Node) Node {
 		return All(each(n)...)
 	case Or:
 		return Any(each(n)...)
+	case Implied:
+		return True
 	case Not:
 		return Negate(implied(n.Term, !doubt, leaf))
 	}

@@ -49,6 +49,9 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 		if n.ByValue {
 			return cond{r.byValue(n, scope), proofOf(t, n.Field)}
 		}
+		if n.Wants != "" {
+			r.notef("%s: its text is tested on about %.0f nodes; @search(by: [%s]) would spare the scan", n.Field, scope.size, n.Wants)
+		}
 		return cond{n.Func, proofOf(t, n.Field)}
 	case filter.Length:
 		return cond{expr: dql.Compare(n.Op, dql.Count{Of: n.Field.Pred}, dql.Int(n.N))}

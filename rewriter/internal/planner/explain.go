@@ -75,6 +75,8 @@ func (p *planner) indexHint(e *filter.Exists) string {
 	}
 	c, _ := terms[i].(*filter.Compare)
 	switch {
+	case c.Wants != "":
+		return "" // it has a note of its own
 	case c.Kind == filter.Search:
 		return "; a pattern with three fixed characters in a row could use the index of " + c.Field.String()
 	case c.Field.Scalar.Numeric() || c.Field.Scalar == "DateTime":

@@ -90,7 +90,7 @@ func (r *request) requiring(out *plan.Field, rows *bind.Rows, required *filter.E
 // along allowed edges, and the rest. A @cascade changes how Dgraph sorts and
 // pages at and below its field, so the rows must be plain ones.
 func (p *planner) inPlace(rows *bind.Rows, allowed func(*model.Field) bool) (*filter.Exists, filter.Node) {
-	if !p.on(plan.CascadeInPlace) || len(rows.Order) > 0 || rows.First != 0 || rows.Offset != 0 ||
+	if !p.on(plan.CascadeInPlace) || len(rows.Order) > 0 || rows.Connection != nil || rows.First != 0 || rows.Offset != 0 ||
 		slices.ContainsFunc(rows.Selection.Fields, func(f *bind.Field) bool { return f.Rows != nil || f.Totals != nil }) {
 		return nil, nil
 	}

@@ -20,7 +20,8 @@ import (
 // Listing a node that has an edge costs about as much as this many entries of a type's index.
 const entriesPerListed = 200
 
-func (p *planner) stopEarly(f *bind.Field) []plan.Window {
+// stopEarly looks among the candidates after a uid.
+func (p *planner) stopEarly(f *bind.Field, after uint64) []plan.Window {
 	rows, t := f.Rows, f.Rows.Type
 	if !p.on(plan.StopEarly) || !testsEach(rows.Where) {
 		return nil
@@ -47,7 +48,7 @@ func (p *planner) stopEarly(f *bind.Field) []plan.Window {
 		} else {
 			source = r.rootSet(t, own)
 		}
-		return r.among(t, nested, r.counting(r.page(source, dql.Page{First: w.Size}, "window")))
+		return r.among(t, nested, r.counting(r.page(source, dql.Page{First: w.Size, After: after}, "window")))
 	})
 }
 

@@ -23,8 +23,11 @@ import (
 const leastTrimmed = 5000
 
 func (r *request) trimToTop(rows *bind.Rows, nodes set) set {
+	if !r.on(plan.TrimToTop) || !rows.FromStart() || len(rows.Order) == 0 {
+		return nodes
+	}
 	key, wanted := rows.Order[0], rows.Wanted()
-	if !r.on(plan.TrimToTop) || rows.First <= 0 || len(key.Path) > 0 || key.Over == nil || key.Measure != model.Count ||
+	if len(key.Path) > 0 || key.Over == nil || key.Measure != model.Count ||
 		nodes.size < max(float64(wanted)*4, leastTrimmed) || filter.Is(key.Over.Where, filter.False) {
 		return nodes
 	}

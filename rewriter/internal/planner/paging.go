@@ -35,7 +35,7 @@ func (r *request) sortsInRequest(rows *bind.Rows, nodes set) bool {
 
 // dgraphSorts reports whether Dgraph can be asked for the first nodes by a key's field.
 func (p *planner) dgraphSorts(key bind.SortKey) bool {
-	return key.Field.Pred.Lang == "" && (p.checksDgraph() || !p.Tuning.Live(key.Field).Indexed("float"))
+	return key.Field.Pred.Lang == "" && !key.Fold && (p.checksDgraph() || !p.Tuning.Live(key.Field).Indexed("float"))
 }
 
 // firstBy returns the first of a flat set by a key's field.
@@ -56,10 +56,10 @@ func (p *planner) firstCost(key *model.Field, nodes, first float64) float64 {
 // sortsHere reports whether the front-end must sort the rows.
 func (p *planner) sortsHere(rows *bind.Rows) bool {
 	switch {
-	case len(rows.Order) == 0:
-		return false
 	case rows.SortedHere():
 		return true
+	case len(rows.Order) == 0:
+		return false
 	case len(rows.Order) > 1 && rows.Edge != nil && rows.Offset > 1:
 		return true // some list would be short, and so in doubt
 	}

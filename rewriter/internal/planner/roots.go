@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"math"
+
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -40,6 +42,10 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 	default:
 		nodes = r.rootSet(rows.Type, rows.Where)
 	}
+	var count *plan.Column
+	if c := rows.Connection; c != nil && c.Counted {
+		nodes, count = r.countAll(rows, nodes)
+	}
 	paged := false
 	if r.sortsInRequest(rows, nodes) {
 		nodes = r.trimToTop(rows, nodes)
@@ -48,6 +54,9 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 	}
 	block := nodes.block()
 	block.Page, block.Fields = r.list(&out, rows, nodes, 1, distance)
+	if count != nil {
+		out.Sort.Slice.Count = count
+	}
 	if paged {
 		block.Page.Offset = 0
 	}
@@ -58,12 +67,26 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 	return out
 }
 
+// countAll adds the block that counts a connection's rows, of which a window has only some.
+func (r *request) countAll(rows *bind.Rows, nodes set) (set, *plan.Column) {
+	if r.partial != rows {
+		nodes = r.pin(nodes)
+	}
+	block := nodes.block()
+	if r.partial == rows {
+		block = r.rootSet(rows.Type, rows.Where).block()
+	}
+	block.Fields = []dql.Field{{Source: dql.Count{Of: dql.UID{}}}}
+	slot := r.result(plan.AllKey, block)
+	return nodes, &plan.Column{Path: []string{r.keys[slot], "count"}, Scalar: model.Int64}
+}
+
 // page puts one page of a flat set in a variable.
 func (r *request) page(s set, page dql.Page, hint string) set {
 	block := s.block()
 	block.Var, block.Page = r.newVar(hint), page
 	r.query.Blocks = append(r.query.Blocks, block)
-	s.size = min(s.size, float64(page.First))
+	s.size = min(s.size, math.Abs(float64(page.First)))
 	return s.held(block.Var)
 }
 

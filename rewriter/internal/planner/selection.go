@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/vektah/gqlparser/v2/ast"
+
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -72,7 +74,7 @@ func (l *layout) column(f *model.Field) plan.Column {
 // selection plans the fields of the nodes in rows. Distance holds vector_distance, if they have one.
 func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql.Field, *plan.Object) {
 	row, object := newRow(len(s.Fields)), &plan.Object{Variants: make([]plan.Variant, len(s.Variants))}
-	if len(s.Variants) > 1 {
+	if s.Variants[len(s.Variants)-1].Type.Kind != ast.Object && len(s.Variants) > 1 {
 		object.TypeSlot = row.add(model.TypePred.Name, dql.Field{Source: model.TypePred})
 	}
 	planned := make([]plan.Field, len(s.Fields))

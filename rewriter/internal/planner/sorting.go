@@ -1,7 +1,10 @@
 package planner
 
 import (
+	"cmp"
 	"slices"
+
+	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -10,38 +13,52 @@ import (
 )
 
 // sorted plans a list that the front-end sorts. DQL sorts by a variable only alone, drops the
-// rows that have no value, and breaks ties at will. Unless every row is wanted, this
+// rows that have no value, and breaks ties at will. Unless most rows are wanted, this
 // request reads just uids and keys, and another reads the page's selection.
 func (r *request) sorted(out *plan.Field, rows *bind.Rows, nodes set, lists float64) (dql.Page, []dql.Field) {
 	row := newRow(len(rows.Order))
 	out.Kind, out.Sort = plan.Sorted, &plan.Sort{First: rows.First, Offset: rows.Offset}
-	if rows.First == 0 && rows.Offset == 0 || r.fewRows(rows, nodes.size) {
+	if wantsAll(rows) || r.fewRows(rows, nodes.size) {
 		r.notef("%s: sorted in the front-end", out.Name)
 		row.fields, out.Object = r.selection(rows.Selection, nodes, "")
 		row.keys = out.Object.Keys
 		out.Sort.Keys = r.sortKeys(rows, nodes, &row)
 		out.Object.Keys = row.keys
-		return r.oneRowTooMany(), row.fields
+	} else {
+		out.Sort.Keys = r.sortKeys(rows, nodes, &row)
+		r.notef("%s: sorted in the front-end, from uids and keys alone", out.Name)
+		r.fetchPage(out, rows, min(nodes.size, cmp.Or(float64(rows.First)*lists, nodes.size)))
 	}
-	out.Sort.Keys = r.sortKeys(rows, nodes, &row)
-	r.notef("%s: sorted in the front-end, from uids and keys alone", out.Name)
-	size := nodes.size
-	if rows.First > 0 {
-		size = min(size, float64(rows.First)*lists)
+	if c := rows.Connection; c != nil {
+		slice := c.Slice
+		out.Sort.Slice, slice.Check, out.Object = &slice, out.Object.Check, c.Reply(out.Object)
 	}
+	return r.oneRowTooMany(), row.fields
+}
+
+// wantsAll reports whether the selection of every row is shown, or is no more than its uid.
+func wantsAll(rows *bind.Rows) bool {
+	if c := rows.Connection; c != nil {
+		return c.First < 0 && c.Last < 0 && c.After == nil && c.Before == nil || len(rows.Selection.Fields) == 0 && rows.Type.Kind == ast.Object
+	}
+	return rows.First == 0 && rows.Offset == 0
+}
+
+// fetchPage plans the request for the selection of about that many sorted rows.
+func (r *request) fetchPage(out *plan.Field, rows *bind.Rows, size float64) {
 	next, page := r.followUp(size)
 	next.quiet = r.quiet
 	block := page.block()
 	block.Fields, out.Object = next.selection(rows.Selection, page, "")
 	next.result(plan.RowsKey, block)
 	out.Sort.Page = next.fetch("the page of " + out.Name + ", once it is sorted")
-	return r.oneRowTooMany(), row.fields
 }
 
 func (r *request) sortKeys(rows *bind.Rows, nodes set, row *layout) []plan.SortKey {
 	keys := make([]plan.SortKey, len(rows.Order))
 	for i, key := range rows.Order {
 		keys[i] = plan.SortKey{Column: r.column(key.Column, nodes, row), Desc: key.Desc}
+		keys[i].Fold = key.Fold
 	}
 	return keys
 }

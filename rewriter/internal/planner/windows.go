@@ -24,11 +24,19 @@ const (
 // windows returns those of the first optimisation that has any.
 func (p *planner) windows(f *bind.Field) []plan.Window {
 	rows := f.Rows
+	if rows.First <= 0 || !p.narrows() {
+		return nil
+	}
+	if rows.Connection != nil {
+		if windows := p.seekCursor(f); len(windows) > 0 {
+			return windows
+		}
+	}
 	switch {
-	case rows.First <= 0 || !p.narrows():
+	case !rows.FromStart():
 		return nil
 	case len(rows.Order) == 0:
-		return p.stopEarly(f)
+		return p.stopEarly(f, 0)
 	case rows.Order[0].Own():
 		return p.sortFromIndex(f)
 	case rows.Order[0].Over == nil:
@@ -96,7 +104,7 @@ func testsEach(n filter.Node) bool {
 		has, _ := leaf.(filter.Has)
 		length, _ := leaf.(filter.Length)
 		field := cmp.Or(has.Field, length.Field)
-		_, implied := leaf.(filter.Implied)
-		return implied || field != nil && field.Target != nil
+		implied, _ := leaf.(filter.Implied)
+		return implied.Term != nil && testsEach(implied.Term) || field != nil && field.Target != nil
 	})
 }

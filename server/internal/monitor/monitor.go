@@ -32,6 +32,7 @@ type Monitor struct {
 
 	storage storage
 	samples samples
+	marks   marks
 	pairs   pairs
 }
 
@@ -40,6 +41,7 @@ func New(config Config, schema *model.Schema) *Monitor {
 	m := &Monitor{Config: config, schema: schema}
 	m.storage.init()
 	m.samples.init()
+	m.marks.init()
 	if config.Mode == settings.Verify {
 		m.pairs.init(schema)
 	}
@@ -50,6 +52,7 @@ func New(config Config, schema *model.Schema) *Monitor {
 func (m *Monitor) Run(ctx context.Context) {
 	var wg sync.WaitGroup
 	wg.Go(func() { m.takeSamples(ctx) })
+	wg.Go(func() { m.takeMarks(ctx) })
 	wg.Go(func() { m.verifyPairs(ctx, true) })
 	wg.Go(func() { m.verifyPairs(ctx, false) })
 	m.watchStorage(ctx)

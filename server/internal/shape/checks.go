@@ -16,19 +16,25 @@ func Fills(reply []byte, window plan.Window, limits plan.Limits) (fills bool, er
 	defer catch(&err)
 	t, sort := text(reply), window.Field.Sort
 	candidates := t.column(0, plan.Column{Path: []string{plan.WindowKey, "count"}, Scalar: model.Int})
-	if !candidates.Missing() && candidates.Int < window.Size {
-		return true, nil
-	}
+	whole := window.Whole || !candidates.Missing() && candidates.Int < window.Size
 	block := t.member(0, window.Keys[window.Field.Slot])
 	if sort == nil {
 		rows := int64(0)
 		t.each(block, func(int) { rows++ })
-		return rows == window.Rows, nil
+		return whole || rows == window.Rows, nil
 	}
 	rows := t.sortList(&page{sort: sort}, block, limits)
+	if sort.Slice != nil {
+		start, end := between(sort, rows)
+		// Only a row behind the cursor proves that there is one.
+		if sort.Slice.Behind && end-start == len(rows) {
+			return false, nil
+		}
+		rows = rows[start:end]
+	}
 	end := sort.Offset + sort.First
-	if int64(len(rows)) < end {
-		return false, nil
+	if whole || int64(len(rows)) < end || len(sort.Keys) == 0 {
+		return whole || int64(len(rows)) >= end, nil
 	}
 	// A row without the key may be one of many outside the window.
 	last := &rows[end-1].keys[0]

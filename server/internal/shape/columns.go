@@ -28,19 +28,19 @@ func (t text) scalar(i int, c plan.Column) scalar.Value {
 	if err != nil {
 		t.fail(i, err.Error())
 	}
-	return v.In(c.Lang)
+	return c.Comparable(v)
 }
 
 // pick returns the least or the greatest value among the rows of a list.
 func (t text) pick(list int, c plan.Column) (best scalar.Value) {
 	t.each(list, func(row int) {
 		if at := t.member(row, c.Path[len(c.Path)-1]); at != 0 {
-			if v := t.scalar(at, c); compareKeys(&v, &best, c.Pick == "max") < 0 {
+			if v := t.scalar(at, plan.Column{Scalar: c.Scalar, Lang: c.Lang}); compareKeys(&v, &best, c.Pick == "max") < 0 {
 				best = v
 			}
 		}
 	})
-	return best
+	return c.Comparable(best)
 }
 
 // some reports whether a row's value, or one in its list of them, passes.

@@ -12,6 +12,8 @@ import (
 type sorter struct {
 	// lists holds the rows on the page of each list, by where it starts.
 	lists map[*byte][]keyed
+	// connections holds those that are not empty, likewise.
+	connections map[*byte]*connection
 	// wanted holds the pages that this pass found no rows for.
 	wanted []*page
 	pages  map[*plan.Sort]*page
@@ -69,7 +71,7 @@ func (s *shaper) sorted(f *plan.Field, t text, at int) outcome {
 
 func (s *shaper) pageOf(sort *plan.Sort) *page {
 	if s.sorter.pages == nil {
-		s.sorter.pages, s.sorter.lists = map[*plan.Sort]*page{}, map[*byte][]keyed{}
+		s.sorter.pages, s.sorter.lists, s.sorter.connections = map[*plan.Sort]*page{}, map[*byte][]keyed{}, map[*byte]*connection{}
 	}
 	if s.sorter.pages[sort] == nil {
 		s.sorter.pages[sort] = &page{sort: sort}

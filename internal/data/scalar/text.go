@@ -1,0 +1,76 @@
+package scalar
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// TextOp is a condition on plain text, named as in TextFilter.
+type TextOp string
+
+// The conditions.
+const (
+	Equals     TextOp = "eq"
+	Contains   TextOp = "contains"
+	StartsWith TextOp = "startsWith"
+	EndsWith   TextOp = "endsWith"
+)
+
+// TextTest is one condition and its operand.
+type TextTest struct {
+	Op      TextOp
+	Operand string
+}
+
+// Text is a [Condition] that holds if all its tests do.
+type Text struct {
+	Tests      []TextTest
+	IgnoreCase bool
+}
+
+// Contains implements [Condition].
+func (t Text) Contains(v Value) bool {
+	if t.IgnoreCase {
+		v.Text = Fold(v.Text)
+	}
+	return !slices.ContainsFunc(t.Tests, func(test TextTest) bool {
+		if t.IgnoreCase {
+			test.Operand = Fold(test.Operand)
+		}
+		switch test.Op {
+		case Contains:
+			return !strings.Contains(v.Text, test.Operand)
+		case StartsWith:
+			return !strings.HasPrefix(v.Text, test.Operand)
+		case EndsWith:
+			return !strings.HasSuffix(v.Text, test.Operand)
+		}
+		return v.Text != test.Operand
+	})
+}
+
+// Cases returns the letters that differ from r only in case, and r. This is Unicode's
+// simple folding, one letter for one, since that is what Dgraph's patterns do.
+func Cases(r rune) []rune {
+	cases := []rune{r}
+	for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
+		cases = append(cases, other)
+	}
+	return cases
+}
+
+// Fold spells alike all texts that differ only in case: in lower case.
+func Fold(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r < utf8.RuneSelf {
+			return unicode.ToLower(r)
+		}
+		cases := Cases(r)
+		if lower := unicode.ToLower(unicode.ToUpper(slices.Min(cases))); slices.Contains(cases, lower) {
+			return lower
+		}
+		return slices.Min(cases)
+	}, text)
+}

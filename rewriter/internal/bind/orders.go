@@ -1,0 +1,68 @@
+package bind
+
+import (
+	"slices"
+
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
+)
+
+// order reads a TOrder at the end of a path, and appends its keys. Fold is the ignoreCase of the object that leads there.
+func (b *binder) order(t *model.Type, v input.Value, path []filter.Hop, fold bool, keys []SortKey) []SortKey {
+	if len(path) > b.tuning.Limits.Depth {
+		b.exceed(v.At, "the depth of the order", b.tuning.Limits.Depth, "max-depth")
+	}
+	for ; v.Given() && b.err == nil; v = v.Get("then") {
+		name, desc := direction(v)
+		chosen, ignoreCase := name != "", v.Get("ignoreCase").True()
+		if chosen {
+			keys = addKey(keys, SortKey{Column: Column{Path: path, Field: t.ByName[name]}, Desc: desc, Fold: fold || ignoreCase})
+		}
+		for _, item := range v.Items {
+			if item.Kind != input.Object || item.Name == "then" {
+				continue
+			}
+			if chosen {
+				b.failf(item.At, "an order has one key in each object; put %s under then", item.Name)
+			}
+			chosen = true
+			keys = b.orderAlong(storedField(t, t, item.Name), item, path, fold || ignoreCase, keys)
+		}
+		if ignoreCase && !chosen {
+			b.failf(v.At, "ignoreCase needs a key in the same object of the order")
+		}
+	}
+	return keys
+}
+
+func (b *binder) orderAlong(edge *model.Field, v input.Value, path []filter.Hop, fold bool, keys []SortKey) []SortKey {
+	if !edge.List {
+		return b.order(edge.Target, v, append(slices.Clip(path), b.nestedHop(edge, input.Value{At: v.At}, false)), fold, keys)
+	}
+	for ; v.Given(); v = v.Get("then") {
+		if name, desc := direction(v); name != "" {
+			over := b.nestedHop(edge, v.Get("filter"), false)
+			column := Column{Path: path, Over: &over, Measure: edge.Target.Measures[name]}
+			keys = addKey(keys, SortKey{Column: column, Desc: desc, Fold: fold, filter: v.Get("filter")})
+		}
+	}
+	return keys
+}
+
+// addKey leaves out a second key on the same field, which never decides, and which Dgraph refuses.
+func addKey(keys []SortKey, key SortKey) []SortKey {
+	key.Fold = key.Fold && key.Scalar() == model.String
+	if key.Own() && slices.ContainsFunc(keys, func(k SortKey) bool { return k.Own() && k.Field == key.Field && (key.Fold || !k.Fold) }) {
+		return keys
+	}
+	return append(keys, key)
+}
+
+// direction returns the name under asc or desc. Given both, Dgraph uses asc.
+func direction(order input.Value) (name string, desc bool) {
+	if asc := order.Get("asc"); asc.Given() {
+		return asc.Scalar.Text, false
+	}
+	return order.Get("desc").Scalar.Text, true
+}

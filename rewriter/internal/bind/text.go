@@ -1,0 +1,35 @@
+package bind
+
+import (
+	"slices"
+
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
+)
+
+// textConditions reads an sText filter.
+func (b *binder) textConditions(f *model.Field, v input.Value) []filter.Node {
+	var text scalar.Text
+	for _, item := range v.Items {
+		switch {
+		case item.Name == "ignoreCase":
+			text.IgnoreCase = b.given(item, v.Name+"."+item.Name) && item.True()
+		case item.Name == string(scalar.Equals) && (item.Kind == input.Null || item.Kind == input.Unset && !b.strict):
+			// As in every other filter, this asks that there be no value.
+			others := slices.ContainsFunc(v.Items, func(other input.Value) bool { return other.Given() && other.Name != "ignoreCase" })
+			return []filter.Node{filter.All(filter.Const(!others), filter.Not{Term: filter.Has{Field: f}})}
+		case !b.given(item, v.Name+"."+item.Name):
+		case item.Kind != input.Scalar:
+			b.failf(item.At, "%s.%s needs one value here", v.Name, item.Name)
+		default:
+			text.Tests = append(text.Tests, scalar.TextTest{Op: scalar.TextOp(item.Name), Operand: item.Scalar.Text})
+		}
+	}
+	if len(text.Tests) == 0 {
+		b.vanished(v)
+		return nil
+	}
+	return []filter.Node{b.counting(v, filter.Text(b.tuning.Live(f), text))}
+}

@@ -1,0 +1,153 @@
+package filter
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
+)
+
+// Text tests plain text. It becomes patterns, which need no index in a filter. Beside them
+// stands the range or the spellings that they imply, where an index can find those.
+//
+//	startsWith: "a.b"  =>  regexp(p, /\Aa\x{2e}b/), and between(p, "a.b", "a.c") to start from
+func Text(f *model.Field, text scalar.Text) Node {
+	text.Tests = slices.DeleteFunc(slices.Clone(text.Tests), func(t scalar.TextTest) bool { return t.Op != scalar.Equals && t.Operand == "" })
+	if i := slices.IndexFunc(text.Tests, func(t scalar.TextTest) bool { return t.Op == scalar.Equals }); i >= 0 {
+		// The others hold of every equal text, or of none.
+		operand := text.Tests[i].Operand
+		if !text.Contains(scalar.Value{Text: operand}) {
+			return False
+		}
+		if node := equalText(f, operand, text.IgnoreCase); node != nil {
+			return node
+		}
+		text.Tests = text.Tests[i : i+1]
+	}
+	// Dgraph matches a pattern line by line, and never on an empty text. Two may match two elements of a list.
+	unmatchable := func(t scalar.TextTest) bool { return t.Operand == "" || strings.Contains(t.Operand, "\n") }
+	switch {
+	case len(text.Tests) == 0:
+		return Has{f}
+	case len(text.Tests) > 1 && f.Storage.List || slices.ContainsFunc(text.Tests, unmatchable):
+		return &Scan{Field: f, Passes: text}
+	}
+	var terms []Node
+	for _, test := range text.Tests {
+		c := pattern(f, test, text.IgnoreCase)
+		if terms = append(terms, c); (test.Op == scalar.Equals || test.Op == scalar.StartsWith) && f.Indexed("exact") && f.Pred.Lang == "" {
+			c.Wants, terms = "", append(terms, Implied{prefixes(f, test.Operand, text.IgnoreCase)})
+		}
+	}
+	return All(terms...)
+}
+
+// equalText lists the spellings of a text for eq, or returns nil if they are too many or the index would miss some.
+func equalText(f *model.Field, operand string, ignoreCase bool) Node {
+	const mostSpellings = 64
+	texts, whole := spellings(operand, ignoreCase, mostSpellings)
+	if !whole || !f.Equatable() || len(f.Storage.Indexes) == 0 && len(texts) > 1 {
+		return nil
+	}
+	c := equals(f, scalar.Test{Op: dql.Eq, Values: texts})
+	if !c.Indexed {
+		c.Wants = "hash"
+	}
+	return c
+}
+
+// spellings returns the ways to write as much of the start of a text as has at most that many.
+func spellings(text string, ignoreCase bool, most int) (starts []scalar.Value, whole bool) {
+	starts = []scalar.Value{{Kind: model.String}}
+	done := 0
+	for i, r := range text {
+		cases := scalar.Cases(r)
+		if !ignoreCase || len(cases) == 1 {
+			continue
+		}
+		if len(starts)*len(cases) > most {
+			return extended(starts, text[done:i], nil), false
+		}
+		starts, done = extended(starts, text[done:i], cases), i+utf8.RuneLen(r)
+	}
+	return extended(starts, text[done:], nil), true
+}
+
+// extended adds to each start some text, and then each of the letters if there are any.
+func extended(starts []scalar.Value, text string, letters []rune) (longer []scalar.Value) {
+	for _, start := range starts {
+		if start.Text += text; letters == nil {
+			longer = append(longer, start)
+		}
+		for _, r := range letters {
+			longer = append(longer, scalar.Value{Kind: model.String, Text: start.Text + string(r)})
+		}
+	}
+	return longer
+}
+
+// prefixes holds of all the texts that start so, and of a few others.
+func prefixes(f *model.Field, start string, ignoreCase bool) Node {
+	const mostRanges = 9
+	starts, _ := spellings(start, ignoreCase, mostRanges)
+	ranges := make([]Node, len(starts))
+	for i, low := range starts {
+		c := bound(f, scalar.Test{Op: dql.Ge, Values: []scalar.Value{low}})
+		if last, size := utf8.DecodeLastRuneInString(low.Text); utf8.ValidRune(last + 1) {
+			c = between(f, low, scalar.Value{Kind: model.String, Text: low.Text[:len(low.Text)-size] + string(last+1)})
+		}
+		c.Kind, ranges[i] = Search, c
+	}
+	return Any(ranges...)
+}
+
+func pattern(f *model.Field, test scalar.TextTest, ignoreCase bool) *Compare {
+	literal := []byte("/")
+	if test.Op == scalar.Equals || test.Op == scalar.StartsWith {
+		literal = append(literal, `\A`...)
+	}
+	for _, r := range test.Operand {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == ' ' {
+			literal = utf8.AppendRune(literal, r)
+		} else {
+			literal = fmt.Appendf(literal, `\x{%x}`, r)
+		}
+	}
+	if test.Op == scalar.Equals || test.Op == scalar.EndsWith {
+		literal = append(literal, `\z`...)
+	}
+	if literal = append(literal, '/'); ignoreCase {
+		literal = append(literal, 'i')
+	}
+	value, _ := dql.Regexp(string(literal)) // all but letters, digits and spaces is escaped
+	c := &Compare{Field: f, Func: dql.Search("regexp", f.Pred, value), Kind: Search, Operator: "regexp", Operand: string(literal)}
+	switch {
+	case hasTrigrams(test.Operand, ignoreCase) && f.Indexed("trigram"):
+		c.Indexed = true
+	case hasTrigrams(test.Operand, ignoreCase):
+		c.Wants = "regexp"
+	case (test.Op == scalar.Equals || test.Op == scalar.StartsWith) && f.Pred.Lang == "":
+		c.Wants = "exact"
+	}
+	return c
+}
+
+// hasTrigrams reports whether Dgraph can look a text up in a trigram index. It gives up on one with many spellings.
+func hasTrigrams(text string, ignoreCase bool) bool {
+	const mostSpellings = 12
+	if !ignoreCase {
+		return len(text) >= 3
+	}
+	runes := []rune(text)
+	for i := 0; i+3 <= len(runes); i++ {
+		if _, whole := spellings(string(runes[i:i+3]), true, mostSpellings); whole {
+			return true
+		}
+	}
+	return false
+}

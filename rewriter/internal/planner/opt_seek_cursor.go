@@ -1,0 +1,150 @@
+package planner
+
+import (
+	"cmp"
+	"math"
+	"sort"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/cursor"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
+	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+)
+
+// SeekCursor
+//
+// When: a connection at the root is paged in one direction, without an order or by an indexed own field first.
+//
+//	before: q(func: type(Post)) { uid Post.likes }
+//	after:  q(func: between(Post.likes, 40, 43)) @filter(type(Post)) { uid Post.likes }, or q(func: type(Post), after: 0x2a, first: 22)
+//
+// Why: a late page then costs what the first does. The range starts at the cursor. It ends at a value that a
+// sample puts a page or two further on, since an open one has Dgraph read the rest of the index.
+// The cursor's own row is included, to show that there are rows behind it.
+
+func (p *planner) seekCursor(f *bind.Field) []plan.Window {
+	rows := f.Rows
+	at := cmp.Or(rows.Connection.After, rows.Connection.Before)
+	switch {
+	case !p.on(plan.SeekCursor):
+		return nil
+	case len(rows.Order) == 0:
+		return p.seekUID(f, at)
+	}
+	key := rows.Order[0]
+	if !key.Own() || key.Fold || key.Field.Pred.Lang != "" || !filter.Sortable(p.Tuning.Live(key.Field)) ||
+		p.counted(rows.Type) && p.share(rows.Type, rows.Where)*p.population(rows.Type) < float64(4*rows.First) {
+		return nil
+	}
+	// Rows without the value come last, and no index finds them.
+	switch forwards := rows.Connection.Forwards(); {
+	case at == nil && forwards:
+		return p.seekValue(f, scalar.Value{})
+	case at != nil && !at.Keys[0].Missing():
+		return p.seekValue(f, at.Keys[0])
+	}
+	return nil
+}
+
+func (p *planner) seekUID(f *bind.Field, at *cursor.Position) []plan.Window {
+	rows, forwards := f.Rows, f.Rows.Connection.Forwards()
+	page := dql.Page{First: min(rows.First+1, allRows)}
+	var windows []plan.Window
+	if !forwards {
+		page.First = -page.First
+	} else {
+		if at != nil {
+			page.After = at.UID - 1
+		}
+		windows = p.stopEarly(f, page.After)
+	}
+	return append(windows, p.window(f, plan.SeekCursor, "the rows next to the cursor", len(windows) > 0, func(r *request, w *plan.Window) set {
+		found := r.rootSet(rows.Type, rows.Where)
+		if w.Whole = rows.First < allRows; !forwards && at != nil {
+			found = r.pin(found)
+			later := r.page(found, dql.Page{After: at.UID}, "later")
+			found = found.where(cond{expr: dql.Not(later.root)}, 1)
+		}
+		return r.page(found, page, "window")
+	}))
+}
+
+// seekValue plans ranges of the first key from a value on, or from the start if that is missing.
+func (p *planner) seekValue(f *bind.Field, from scalar.Value) []plan.Window {
+	rows, key := f.Rows, f.Rows.Order[0]
+	field, rising := p.Tuning.Live(key.Field), rows.Connection.Forwards() != key.Desc
+	var windows []plan.Window
+	add := func(to scalar.Value, expected float64) {
+		windows = append(windows, p.window(f, plan.SeekCursor, "a range of "+field.Name+" next to the cursor", len(windows) > 0, func(r *request, w *plan.Window) set {
+			w.Whole = to.Missing() && rows.Connection.Backwards()
+			return r.rootSet(rows.Type, filter.All(valuesFrom(field, from, to, rising, expected), rows.Where))
+		}))
+	}
+	var marks plan.Marks
+	if p.counted(rows.Type) {
+		marks = p.Tuning.Database.Marks(field)
+	}
+	ahead := marksFrom(marks.Values, from, rising)
+	size, next := windowSize(float64(rows.First), p.share(rows.Type, rows.Where)), 0
+	for ; ahead.count > 0 && len(windows) < maxWindows-1; size *= windowGrowth {
+		// The marks are a random sample, so the values up to a near one may well be fewer than their strides say.
+		steps := size / marks.Stride
+		if next = max(next, int(min(math.Ceil(steps+2*math.Sqrt(steps)), allRows))); next >= ahead.count {
+			break
+		}
+		to := ahead.at(next)
+		for next < ahead.count && scalar.Compare(ahead.at(next), to) == 0 {
+			next++
+		}
+		add(to, float64(next)*marks.Stride)
+	}
+	if !from.Missing() {
+		add(scalar.Value{}, cmp.Or(float64(ahead.count+1)*marks.Stride, p.population(rows.Type)/2))
+	}
+	return windows
+}
+
+// walk is the marks that lie ahead, nearest first.
+type walk struct {
+	count int
+	at    func(int) scalar.Value
+}
+
+func marksFrom(marks []scalar.Value, from scalar.Value, rising bool) walk {
+	below := sort.Search(len(marks), func(i int) bool {
+		if from.Missing() {
+			return rising
+		}
+		c := scalar.Compare(marks[i], from)
+		return c > 0 || c == 0 && rising
+	})
+	if rising {
+		return walk{len(marks) - below, func(i int) scalar.Value { return marks[below+i] }}
+	}
+	return walk{below, func(i int) scalar.Value { return marks[below-1-i] }}
+}
+
+// valuesFrom returns a closed range, of which one end may be missing. It is not sampled, since each page has its own.
+func valuesFrom(f *model.Field, from, to scalar.Value, rising bool, expected float64) (within filter.Node) {
+	if !rising {
+		from, to = to, from
+	}
+	switch {
+	case from.Missing():
+		within = filter.Compares(f, scalar.Test{Op: dql.Le, Values: []scalar.Value{to}})
+	case to.Missing():
+		within = filter.Compares(f, scalar.Test{Op: dql.Ge, Values: []scalar.Value{from}})
+	default:
+		within = filter.Between(f, from, to)
+	}
+	filter.Contains(within, func(leaf filter.Node) bool {
+		if c, isCompare := leaf.(*filter.Compare); isCompare {
+			c.Expected = cmp.Or(c.Expected, expected)
+		}
+		return false
+	})
+	return within
+}
