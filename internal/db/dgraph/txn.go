@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"strconv"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
@@ -36,7 +37,7 @@ func (t *Txn) deletesPerRequest(deletes int) int {
 	if t.client.config.User == "" {
 		return 500_000
 	}
-	return max(2_000, deletes/40)
+	return 50 * int(math.Sqrt(float64(deletes))) // about where the two costs meet
 }
 
 func nquads(del, set dql.Triples) *api.Mutation {
