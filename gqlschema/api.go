@@ -57,6 +57,7 @@ func (l *loader) generateAPI() {
 	for _, t := range l.schema.Types {
 		g.outputFields(t)
 	}
+	g.connections()
 	g.finish()
 }
 

@@ -29,6 +29,8 @@ func (b *binder) root(typeName string, root *model.Root, m operation.Merged) *Fi
 	case model.QueryRoot:
 		f.Rows = b.rows(t, nil, m, nil)
 		requireDistance(f.Rows, m)
+	case model.PageRoot:
+		b.connection(f, t, nil, m, nil)
 	case model.GetRoot:
 		f.Rows = b.selected(t, nil, b.identity(t, b.arguments(m[0])), m, nil)
 		requireDistance(f.Rows, m)
