@@ -63,6 +63,8 @@ func TestJavaScriptClients(t *testing.T) {
 
 	t.Run("graphql-ws and subscriptions-transport-ws", func(t *testing.T) { testSocketClients(t, node, dir) })
 
+	t.Run("Apollo Client's relayStylePagination", func(t *testing.T) { testRelayPagination(t, node, dir) })
+
 	t.Run("graphql-js builds the schema that the schema command prints", func(t *testing.T) {
 		sdl := output(t, "", gql2dql.Binary, "schema", "--schema", "schema.graphql")
 		harness.Must(t, os.WriteFile(filepath.Join(dir, "api.graphql"), sdl, 0o600))

@@ -137,11 +137,9 @@ func (p page) pose() {
 	if *screenshot == "" {
 		return
 	}
+	p.do(chromedp.SendKeys(chromedp.CSS("#search"), "posts"))
 	p.paste("query", strings.Replace(p.value("query"), "}}}}\n", "}}}}\n      |\n", 1))
 	p.keys("posts")
-	p.do(chromedp.SendKeys(chromedp.CSS("#search"), "posts"))
-	p.do(chromedp.Focus(chromedp.CSS("#query")))
-	p.keys(" ", chromedp.ModifierCtrl)
 	p.keys(kb.ArrowDown)
 	picture, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
 	harness.Must(p, err)

@@ -55,13 +55,17 @@ export class Editor {
   changed({ data, inputType, isComposing }) {
     if (this.inserting) return;
     this.refused = [];
-    // Mistakes are marked only in a pause, since a word is wrong until it is finished.
+    // Mistakes are marked only in a pause, and not during a choice, since a word is wrong until it is finished.
     this.paint([]);
-    clearTimeout(this.pause);
-    this.pause = setTimeout(() => this.check(), 400);
+    this.checkLater();
     const invites = inputType === "insertText" && /[\w$@({[: "]$/.test(data ?? "");
     if (!isComposing && (invites || (inputType === "deleteContentBackward" && this.found))) this.complete(false);
     else this.close();
+  }
+
+  checkLater() {
+    clearTimeout(this.pause);
+    this.pause = setTimeout(() => (this.found && this.active >= 0 ? this.checkLater() : this.check()), 400);
   }
 
   check() {

@@ -51,12 +51,12 @@ export class Reader {
   stop(wanted) {
     const { next } = this;
     if (next?.kind === "unclosed") this.report(next, "This string is not closed.");
-    else this.report(next ?? this.tokens.at(-1), `Expected ${wanted}, ${next ? `not ${next.text.slice(0, 30)}` : "but the text ends"}.`);
+    else this.report(next ?? this.tokens.at(-1), `Expected ${wanted}, ${next ? `but found ${next.text.slice(0, 30)}` : "but the text ends"}.`);
     throw new Stop();
   }
 
   need(text) {
-    return this.take(text) ?? this.stop(text);
+    return this.take(text) ?? this.stop(`"${text}"`);
   }
 
   name(wanted, kind = "name") {
