@@ -116,7 +116,7 @@ func storage(t *testing.T) []string {
 
 func TestAPIAndStorageMatch(t *testing.T) {
 	service := withService(t)
-	for _, name := range []string{"library", "desk", "corners", "unsupported"} {
+	for _, name := range []string{"library", "desk", "corners", "remote"} {
 		t.Run(name, func(t *testing.T) { matchAPIAndStorage(t, service.Replace(read(t, name+".graphql"))) })
 	}
 }

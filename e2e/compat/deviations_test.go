@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/golang-jwt/jwt/v5"
+
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
@@ -106,19 +108,17 @@ func TestFailedRootFieldIsNullWithAPath(t *testing.T) {
 }
 
 // No deviation: a page sorted in the front-end would not fit between the pages that Dgraph sorts.
-func TestPageBesideMissingKeysIsRefusedWithTheCure(t *testing.T) {
-	s := open(t, `type Row { a: String, b: Int }`, `
+func TestClaimWithAFractionForAnInt(t *testing.T) {
+	s := open(t, `type Row @auth(query: {rule: "query($N: Int!) { queryRow(filter: {n: {eq: $N}}) { n } }"}) { n: Int @search }
+# Dgraph.Authorization {"VerificationKey":"key","Header":"X-Auth","Namespace":"app","Algo":"HS256"}`, `
 _:x <dgraph.type> "Row" .
-_:x <Row.a> "x" .
-_:x <Row.b> "1" .
-_:y <dgraph.type> "Row" .
-_:y <Row.b> "2" .`)
-	const query = `{ queryRow(%s order: {asc: a, then: {asc: b}}, first: 1) { b } }`
-	harness.Contains(t, db.BuiltIn.Ask(t, fmt.Sprintf(query, "")).Messages(), "can not be compared")
-	for strategy, ours := range s.ours {
-		harness.Contains(t, ours.Ask(t, fmt.Sprintf(query, "")).Messages(), "rows that lack the first field", "with has")
-		if got, want := string(ours.Data(t, fmt.Sprintf(query, "filter: {has: a},"))), `{"queryRow":[{"b":1}]}`; got != want {
-			t.Errorf("%s answers %s, want %s", strategy, got, want)
-		}
+_:x <Row.n> "3" .`)
+	const found, none = `{"queryRow": [{"n": 3}]}`, `{"queryRow": []}`
+	for claim, want := range map[string][2]string{"3.0": {found, found}, "30e-1": {found, found}, `"3"`: {found, found}, "3.5": {"error: invalid syntax", none}} {
+		claims := jwt.MapClaims{"app": map[string]json.RawMessage{"N": json.RawMessage(claim)}}
+		token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, claims).SignedString([]byte("key"))
+		harness.Must(t, err)
+		checkReply(t, "Dgraph, for "+claim, db.BuiltIn.With("X-Auth", token).Ask(t, "{ queryRow { n } }"), want[0])
+		checkReply(t, "gql2dql, for "+claim, s.ours["auto"].With("X-Auth", token).Ask(t, "{ queryRow { n } }"), want[1])
 	}
 }

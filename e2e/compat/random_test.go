@@ -81,6 +81,8 @@ func (g *generator) selection(typ apiType, depth int) string {
 	for range min(1+g.IntN(3), len(typ.Fields)) {
 		switch f := pick(g, typ.Fields...); {
 		case g.noAggregates && strings.HasSuffix(f.Name, "Aggregate"):
+		case f.Name == "mottoDeMin" || f.Name == "mottoDeMax": // Dgraph ignores the language's collation
+			parts = slices.Insert(parts, 0, "count")
 		case f.Name == "count", depth > 0 && strings.HasSuffix(f.Name, "Aggregate"):
 			// Dgraph loses values unless these come first.
 			parts = slices.Insert(parts, 0, g.field(f, depth))

@@ -67,6 +67,9 @@ func fields(t *testing.T, p pair) {
 	service.reply(`["1"]`)
 	expect(t, p.ours.Ask(t, `{ queryMaker(filter: {items: {code: {eq: "a"}}}) { items(order: {maker: {asc: name}}, first: 1) { label } } }`),
 		`{"queryMaker": [{"items": [{"label": "1"}]}]}`, "")
+	service.reply(`$CALL`)
+	expect(t, p.ours.Ask(t, `{ pageItem(first: 1, order: {desc: code}) { totalCount nodes { needed } edges { node { maker { itemsConnection(last: 1) { nodes { n: needed } } } } } } }`),
+		`{"pageItem": {"totalCount": 2, "nodes": [{"needed": "GET /needed/b%20c%3F "}], "edges": [{"node": {"maker": {"itemsConnection": {"nodes": [{"n": "GET /needed/b%20c%3F "}]}}}}]}}`, "")
 }
 
 func results(t *testing.T, p pair) {

@@ -118,6 +118,7 @@ func TestFederation(t *testing.T) {
 				{"name": "Kettle", "postage": "grams=900", "reviews": []},
 				{"name": "Mug", "postage": "grams=300", "reviews": [{"body": "chipped"}, {"body": "fine"}]}]}`,
 			`{ queryReview(filter: {stars: {gt: 1}, product: {reviewsAggregate: {count: {eq: 2}}}}) { body product { name weight } } }`: `{"queryReview": [{"body": "fine", "product": {"name": "Mug", "weight": 300}}]}`,
+			`{ pageReview(first: 1, order: {desc: stars}) { nodes { product { weight } } pageInfo { hasNextPage } } }`:                  `{"pageReview": {"nodes": [{"product": {"weight": 300}}], "pageInfo": {"hasNextPage": true}}}`,
 			`{ drafts { owner } }`: `{"drafts": [{"owner": null}, {"owner": "ada"}]}`,
 		} {
 			expect(t, gateway.With("X-Auth", token(t)).Ask(t, query), want, "")

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
+	"math/big"
 	"slices"
 	"strconv"
 	"strings"
@@ -163,6 +165,9 @@ func (c coercer) form(raw any, def *ast.Definition) (form ast.ValueKind, text st
 		form, text = ast.IntValue, string(raw)
 		if strings.ContainsAny(text, ".eE") {
 			form = ast.FloatValue
+			if c.lenient && (def.Name == "Int" || def.Name == "Int64") {
+				form, text = ast.IntValue, wholeNumber(raw)
+			}
 		}
 	case []any:
 		return ast.ListValue, ""
@@ -180,6 +185,17 @@ func (c coercer) form(raw any, def *ast.Definition) (form ast.ValueKind, text st
 		}
 	}
 	return form, text
+}
+
+// wholeNumber writes a claim such as 3.0 as 3, without rounding. Any other number stays as it is.
+func wholeNumber(number json.Number) string {
+	// The bounds keep a huge exponent from being worked out.
+	if f, _ := number.Float64(); math.Abs(f) >= 1 && math.Abs(f) < 1e19 || !strings.ContainsAny(string(number), "eE") {
+		if exact, valid := new(big.Rat).SetString(string(number)); valid && exact.IsInt() {
+			return exact.Num().String()
+		}
+	}
+	return string(number)
 }
 
 func (c coercer) list(raw any, t *ast.Type) (Value, *pathError) {
