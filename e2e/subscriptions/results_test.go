@@ -72,7 +72,9 @@ func TestANestedFilterHearsOnlyItsOwnChanges(t *testing.T) {
 func TestEqualSubscriptionsShareARunAndIdleOnesCostNone(t *testing.T) {
 	db.DropData(t)
 	ours := db.Serve(t, sdl, nil)
-	const callers, rooms = 20, `subscription { queryRoom(order: {asc: name}, first: 5) { name posts(order: {asc: likes, then: {asc: text}}, first: 2) { text } } }`
+	const callers, rooms = 20, `subscription { queryRoom(filter: {nameText: {contains: "E", ignoreCase: true}}, order: {asc: name}, first: 5) {
+		name posts(order: {asc: likes, then: {asc: text}}, first: 2) { text } postsConnection(first: 1) { totalCount }
+	} }`
 	var own, admins, public []client
 	for i := range callers {
 		user := fmt.Sprint("user", i)
@@ -105,7 +107,7 @@ func TestEqualSubscriptionsShareARunAndIdleOnesCostNone(t *testing.T) {
 
 	// A late subscriber sees what it has just written, though an equal subscription ran before that.
 	ours.Data(t, `mutation { addRoom(input: {name: "new"}) { numUids } }`)
-	subscribe(t, ours, socket.Current, "", rooms).hears(`{"queryRoom": [{"name": "new", "posts": []}]}`)
+	subscribe(t, ours, socket.Current, "", rooms).hears(`{"queryRoom": [{"name": "new", "posts": [], "postsConnection": {"totalCount": 0}}]}`)
 }
 
 func TestTokens(t *testing.T) {
