@@ -13,6 +13,7 @@ import (
 	"github.com/dgraph-io/dgo/v230/protos/api"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
@@ -59,4 +60,13 @@ func TestAWriteThatAnAlterSweptAwayStartsAgain(t *testing.T) {
 	if attempts != 2 {
 		t.Errorf("%d attempts, want 2", attempts)
 	}
+}
+
+func TestReadinessAsksAboutPredicatesOfEveryKind(t *testing.T) {
+	const sdl = `type Kinds @secret(field: "pin") {
+		name: String! @id, nameDe: String @dgraph(pred: "Kinds.name@de"), at: Point, on: [DateTime], next: Kinds
+		vector: [Float!] @embedding @search(by: ["hnsw(metric: euclidean)"])
+	}`
+	apply(t, sdl, 0)
+	harness.Must(t, db.Client.Ready(t.Context(), model.Of(harness.Load(t, sdl+"type Unapplied { n: Int }")).Storage))
 }

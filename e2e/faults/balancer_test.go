@@ -16,6 +16,9 @@ type balancer struct {
 	net.Listener
 	// epoch counts the times that it has forgotten its connections. Those stay open, and carry nothing.
 	epoch atomic.Int64
+	// refusals is how many of the next connections it closes at once.
+	refusals atomic.Int64
+	last     atomic.Pointer[net.Conn]
 }
 
 func startBalancer(t *testing.T) *balancer {
@@ -25,6 +28,11 @@ func startBalancer(t *testing.T) *balancer {
 	b := &balancer{Listener: listener}
 	go func() {
 		for client, err := b.Accept(); err == nil; client, err = b.Accept() {
+			if b.refusals.Add(-1) >= 0 {
+				_ = client.Close()
+				continue
+			}
+			b.last.Store(new(client))
 			alpha, err := net.Dial("tcp", db.Alphas[0].GRPC)
 			if err != nil {
 				_ = client.Close()
@@ -66,4 +74,13 @@ func TestADeadConnectionToTheOnlyAddressIsReplaced(t *testing.T) {
 	harness.Must(t, <-written)
 	harness.Must(t, readErr)
 	wantWholeOrders(t, db, map[int64]error{1: nil})
+}
+
+func TestABalancerMayOfferADeadAlphaFirst(t *testing.T) {
+	b := startBalancer(t)
+	p := gql2dql.Serve(t, "serve", "--schema", "schema.graphql", "--dgraph", b.Addr().String())
+	p.AwaitReady(t)
+	b.refusals.Store(2)
+	harness.Must(t, (*b.last.Load()).Close())
+	harness.Must(t, ask(p.Endpoint, read))
 }

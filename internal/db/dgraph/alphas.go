@@ -31,9 +31,9 @@ type alpha struct {
 	only bool
 	*grpc.ClientConn
 	link atomic.Pointer[link]
-	// dropped is when a dead link was last closed, and lost when the Alpha or a peer of it was last missed.
-	dropped, lost atomic.Pointer[time.Time]
-	recent        recent
+	// lost is when the Alpha or a peer of it was last missed. Until hopeUntil, a refused connection is worth another try.
+	lost, hopeUntil atomic.Pointer[time.Time]
+	recent          recent
 }
 
 func (c *Client) connect(address string) (*alpha, error) {
@@ -55,7 +55,7 @@ func (c *Client) connect(address string) (*alpha, error) {
 	}
 	a := &alpha{address: address, transport: transport, only: len(config.Addresses) == 1}
 	options := []grpc.DialOption{
-		grpc.WithContextDialer(a.dial), grpc.WithUnaryInterceptor(intercept),
+		grpc.WithContextDialer(a.dial), grpc.WithUnaryInterceptor(a.intercept),
 		grpc.WithTransportCredentials(transport),
 		grpc.WithNoProxy(),
 		// gRPC's own backoff grows to two minutes, which is long to stay unready.
@@ -73,10 +73,12 @@ func (c *Client) connect(address string) (*alpha, error) {
 }
 
 // intercept keeps the deadline from Dgraph, and marks the calls that never left.
-func intercept(ctx context.Context, method string, in, out any, conn *grpc.ClientConn, invoke grpc.UnaryInvoker, options ...grpc.CallOption) error {
+func (a *alpha) intercept(ctx context.Context, method string, in, out any, conn *grpc.ClientConn, invoke grpc.UnaryInvoker, options ...grpc.CallOption) error {
 	var reached peer.Peer
 	err := invoke(undated{ctx}, method, in, out, conn, append(options, grpc.Peer(&reached))...)
-	if reached.Addr == nil && status.Code(err) == codes.Unavailable {
+	if err == nil {
+		a.link.Load().worked.Store(true)
+	} else if reached.Addr == nil && status.Code(err) == codes.Unavailable {
 		return unsent{err}
 	}
 	return err

@@ -72,7 +72,7 @@ func writeAndRead(ctx context.Context, client *Client) error {
 
 func TestRequestsAvoidAlphasThatCannotServe(t *testing.T) {
 	a, b := &stub{}, &stub{}
-	client := openStubs(t, a, &stub{queryErr: errors.New("Please retry again, server is not ready to accept requests")}, &stub{queryErr: errors.New("the server is in draining mode")}, b)
+	client := openStubs(t, a, &stub{queryErr: errors.New("server is not ready")}, &stub{queryErr: errors.New("the server is in draining mode")}, b)
 	const clients, each = 8, 25
 	var running sync.WaitGroup
 	for range clients {

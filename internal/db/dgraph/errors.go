@@ -10,6 +10,7 @@ import (
 
 	"github.com/dgraph-io/dgo/v230"
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/connectivity"
 	"google.golang.org/grpc/status"
 )
 
@@ -54,13 +55,16 @@ func needsLogin(err error) bool {
 		strings.Contains(s.Message(), "No namespace in the metadata") || s.Message() == "invalid username or password"
 }
 
-// Dgraph's words for its passing faults, which come without a code. It says none of them after a commit.
+// Dgraph's words for its passing faults, which come without a code. It says the first two kinds only before a commit.
 var (
-	outages = regexp.MustCompile(wrappers + `(Please retry again, server is not ready|the server is in draining mode|No connection exists|Unhealthy connection|` +
+	outages = regexp.MustCompile(wrappers + `((Please retry again, )?server is not ready|the server is in draining mode|No connection exists|Unhealthy connection|` +
 		`No network connection|429 Too Many Requests|Server overloaded with pending proposals|Raft isn't initialized|Temporary error|` +
 		`Tablet isn't being served|This server doesn't serve group|attr: \S+ groupId: \d+ Request sent to wrong server|` +
 		`Only leader can decide|Assigning IDs is only allowed on leader|No healthy connection found)`)
 	oldSnapshots = regexp.MustCompile(wrappers + `(StartTs: \d+ is from before MoveTs|readTs: \d+ less than minTs|Transaction is too old)`)
+	// interruptions pass too, but may come from the middle of a commit.
+	interruptions = regexp.MustCompile(wrappers + `(While proposing|Not Zero leader|Node is no longer leader|Server not initialized|` +
+		`Server is being shut down|Group checksum mismatch|context canceled|grpc: the client connection is closing)`)
 )
 
 // wrappers match what Dgraph puts before a cause. They take no quotes or brackets, in which a user's text could pose as one.
@@ -82,6 +86,8 @@ func (c *Client) explain(ctx context.Context, a *alpha, err error) error {
 		return untouched{passing{outdated{unavailable()}}}
 	case outages.MatchString(message):
 		return untouched{passing{unavailable()}}
+	case interruptions.MatchString(message) && a.GetState() != connectivity.Shutdown:
+		return passing{unavailable()}
 	case s.Code() == codes.Unavailable:
 		lost := unavailable()
 		if a.mayAnswer() {

@@ -16,13 +16,16 @@ const (
 	probeEvery = time.Second
 	// silentProbes is long for a call that does no work, so that a busy Alpha is not taken for a hung one.
 	silentProbes = 5
+	// redialPatience covers about five tries to connect.
+	redialPatience = 1500 * time.Millisecond
 )
 
 // link is one TCP connection to an address. Behind a load balancer, the next may lead to another Alpha.
 type link struct {
 	net.Conn
-	heard atomic.Bool
-	stop  context.CancelFunc
+	// heard means that bytes have come since the last look, and worked that a call has succeeded.
+	heard, worked atomic.Bool
+	stop          context.CancelFunc
 	// holds says, by a group's number, whether this Alpha is one of its replicas.
 	holds sync.Map
 }
@@ -43,6 +46,9 @@ func (l *link) Close() error {
 // dial makes a link that closes when it goes dead, so that its calls fail over and gRPC makes another.
 // gRPC's keepalive cannot do this: a server by default drops a client that pings more than once in five minutes.
 func (a *alpha) dial(ctx context.Context, address string) (net.Conn, error) {
+	if old := a.link.Load(); old != nil && old.worked.Swap(false) {
+		a.hopeUntil.Store(new(time.Now().Add(redialPatience)))
+	}
 	conn, err := new(net.Dialer).DialContext(ctx, "tcp", address)
 	if err != nil {
 		return nil, err
@@ -73,7 +79,8 @@ func (a *alpha) watch(open context.Context, l *link) {
 			go knock(open, a.ClientConn, silentProbes*probeEvery)
 		// The only Alpha is waited for, unless a new connection shows that the fault lies in this one.
 		case silent > silentProbes && (!a.only || a.answersAnew(open) && !l.heard.Load()):
-			a.dropped.Store(new(time.Now()))
+			l.worked.Store(false)
+			a.hopeUntil.Store(new(time.Now().Add(outagePatience)))
 			_ = l.Close() // it is dead already
 			return
 		}
@@ -102,9 +109,9 @@ func (a *alpha) lostLately() bool {
 	return lost != nil && time.Since(*lost) < time.Minute
 }
 
-// mayAnswer is false once a connection has been refused, unless a dead one was just dropped:
-// a load balancer may then take a few tries to lead to a live Alpha.
+// mayAnswer is false once a connection has been refused. The only address is given a while after
+// it has lost one that worked, since a load balancer may take a few tries to lead to a live Alpha.
 func (a *alpha) mayAnswer() bool {
-	dropped := a.dropped.Load()
-	return a.GetState() != connectivity.TransientFailure || a.only && dropped != nil && time.Since(*dropped) < outagePatience
+	until := a.hopeUntil.Load()
+	return a.GetState() != connectivity.TransientFailure || a.only && until != nil && time.Now().Before(*until)
 }
