@@ -60,6 +60,9 @@ func (g graph) answer(s selection) any {
 	if typ, isQuery := strings.CutPrefix(s.name, "query"); isQuery {
 		return rows(g.all(typ), typ, s)
 	}
+	if typ, isPage := strings.CutPrefix(s.name, "page"); isPage {
+		return connection(g.all(typ), typ, s)
+	}
 	if typ, isAggregate := strings.CutPrefix(s.name, "aggregate"); isAggregate {
 		return totals(keep(g.all(typ), typ, asObject(s.args["filter"])), typ, s)
 	}
@@ -88,6 +91,8 @@ func selected(n *node, typ string, s selection) any {
 		return fmt.Sprintf("%#x", n.uid)
 	case f.domain != nil:
 		return shown(valueOf(n, f))
+	case suffix == "Connection":
+		return connection(related(n, f, nil), f.target, s)
 	}
 	// As in Dgraph, a selection shows deleted nodes, unless it has to look at their type.
 	nodes := n.links[f.pred]

@@ -161,7 +161,7 @@ func matches(n *node, typ string, filter object) bool {
 	})
 }
 
-var suffixed = regexp.MustCompile(`^(\w+?)(Every|None|Aggregate|List|Min|Max|Sum|Avg)?$`)
+var suffixed = regexp.MustCompile(`^(\w+?)(Every|None|Aggregate|List|Text|Connection|Min|Max|Sum|Avg)?$`)
 
 func split(typ, name string) (f *field, suffix string) {
 	parts := suffixed.FindStringSubmatch(name)
@@ -178,6 +178,8 @@ func filterKey(n *node, typ, name string, v any) (holds, present bool) {
 			pred := fieldOf(typ, plain(name)).pred
 			return len(n.values[pred])+len(n.links[pred]) == 0
 		}), len(list(v)) > 0
+	case suffix == "Text":
+		return textFilter(n.values[f.pred], asObject(v))
 	case suffix == "List":
 		return listFilter(n.values[f.pred], asObject(v))
 	case f.domain == truths:
@@ -272,9 +274,13 @@ func compareBy(a, b *node, typ string, order object) int {
 	for name, v := range order {
 		f, suffix := split(typ, name)
 		switch {
-		case name == "then":
+		case name == "then" || name == "ignoreCase":
 		case name == "asc" || name == "desc":
-			c = compareKeys(valueOf(a, fieldOf(typ, plain(v))), valueOf(b, fieldOf(typ, plain(v))), name == "desc")
+			x, y := valueOf(a, fieldOf(typ, plain(v))), valueOf(b, fieldOf(typ, plain(v)))
+			if order["ignoreCase"] == true {
+				x, y = lower(x), lower(y)
+			}
+			c = compareKeys(x, y, name == "desc")
 		case suffix == "":
 			c = compareBy(follow(a, f), follow(b, f), f.target, asObject(v))
 		default:

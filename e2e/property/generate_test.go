@@ -102,6 +102,7 @@ func (g generator) filter(typ string, depth int) object {
 func (g generator) addKey(out object, typ string, depth int) {
 	edge, countable := g.field(typ, isEdge), g.field(typ, isCountable)
 	scalars := g.field(typ, func(f *field) bool { return f.list && f.domain != nil })
+	text := g.field(typ, isText)
 	switch roll := g.IntN(100); {
 	case roll < 42 && depth > 0:
 		suffix := ""
@@ -117,6 +118,8 @@ func (g generator) addKey(out object, typ string, depth int) {
 		out["id"] = list(g.some(20, func() any { return fmt.Sprintf("%#x", pick(g.Rand, g.graph).uid) }))
 	case roll < 78 && roll >= 72:
 		out["has"] = g.some(2, func() any { return enum(pick(g.Rand, fieldsOf[typ]).name) })
+	case roll > 78 && roll < 84 && text != nil:
+		out[text.name+"Text"] = g.textFilter(text.domain)
 	case roll == 78:
 		out[edge.name] = nil
 	default:
@@ -204,7 +207,9 @@ func (g generator) order(typ string, depth int) (order object, crossing bool) {
 	case roll < 60 && countable != nil:
 		order, crossing = object{countable.name + "Aggregate": g.totalOrder(countable.target)}, true
 	default:
-		order = object{g.direction(): enum(g.field(typ, isOrderable).name)}
+		if order = (object{g.direction(): enum(g.field(typ, isOrderable).name)}); g.chance(20) {
+			order["ignoreCase"] = true
+		}
 	}
 	if depth > 0 && g.chance(35) {
 		then, thenCrosses := g.order(typ, depth-1)
@@ -265,6 +270,8 @@ func (g generator) fields(typ string, depth int) []selection {
 			switch args := g.maybeFilter(object{}, edge.target, 2); {
 			case !edge.list:
 				s = selection{name: edge.name, args: args, fields: g.fields(edge.target, depth-1)}
+			case g.chance(15):
+				s = g.connection(edge.name+"Connection", edge.target, args, depth-1)
 			case g.chance(25):
 				s = g.totals(edge.name+"Aggregate", edge.target, args)
 			default:
@@ -321,7 +328,9 @@ func (g generator) root() selection {
 		return g.totals("aggregate"+typ, typ, args)
 	case roll < 25:
 		return g.group(typ)
-	case roll < 50:
+	case roll < 32:
+		return g.connection("page"+typ, typ, args, 1)
+	case roll < 55:
 		return g.list("query"+typ, typ, g.maybeFilter(object{}, typ, 1), 2)
 	}
 	return g.list("query"+typ, typ, args, 0)

@@ -3,6 +3,7 @@ package property
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -54,7 +55,7 @@ var (
 	extremes = &domain{values: []any{-1e300, -2e30, -0x1p63, -9.2e18, -1.5, 0.0, 1e-300, 3.5, 9.2e18, 0x1p63, 1e19, 2e30, 1.5e308}, ordered: true}
 	german   = inLanguage("de")
 	swedish  = inLanguage("sv")
-	words    = &domain{[]any{"", "a", "ab", "abc", "abcd", "b", "Zed", `q"\`, "é", "日本"}, true, false}
+	words    = &domain{[]any{"", "a", "ab", "abc", "abcd", "b", "Zed", `q"\`, "é", "日本", "AB", "Éabc", "ab\nabc", "Σοφός", "σΟΦΌΣ", "ſ\u212ak.$/"}, true, false}
 	colors   = &domain{values: []any{enum("BLUE"), enum("GREEN"), enum("RED")}}
 	truths   = &domain{values: []any{false, true}}
 	moments  = &domain{values: []any{
@@ -224,21 +225,28 @@ func link(from *node, f *field, to *node) {
 	}
 }
 
+// writeValues adds the N-Quads of a node's types and values.
+func writeValues(quads io.Writer, subject string, n *node) {
+	for _, name := range map[string][]string{"User": {"Person"}, "Post": {"Post", "Item"}, "Note": {"Note", "Item"}, "Desk": {"Desk"}, "Tag": {"Tag"}, "Box": {"Box"}}[n.typ] {
+		fmt.Fprintf(quads, "%s <dgraph.type> %q .\n", subject, name)
+	}
+	for _, f := range fieldsOf[n.typ] {
+		pred, lang, _ := strings.Cut(f.pred, "@")
+		for _, v := range n.values[f.pred] {
+			fmt.Fprintf(quads, "%s <%s> %q%s .\n", subject, pred, plain(v), strings.TrimSuffix("@"+lang, "@"))
+		}
+	}
+}
+
 // store writes the graph, and then deletes some nodes by DQL, which leaves the edges to them.
 func store(t *testing.T, r *rand.Rand, g graph) {
 	var set, del strings.Builder
 	for i, n := range g {
-		for _, name := range map[string][]string{"User": {"Person"}, "Post": {"Post", "Item"}, "Note": {"Note", "Item"}, "Desk": {"Desk"}, "Tag": {"Tag"}, "Box": {"Box"}}[n.typ] {
-			fmt.Fprintf(&set, "_:n%d <dgraph.type> %q .\n", i, name)
-		}
 		n.uid = uint64(i)
 	}
 	for i, n := range g {
+		writeValues(&set, "_:n"+strconv.Itoa(i), n)
 		for _, f := range fieldsOf[n.typ] {
-			for _, v := range n.values[f.pred] {
-				pred, lang, _ := strings.Cut(f.pred, "@")
-				fmt.Fprintf(&set, "_:n%d <%s> %q%s .\n", i, pred, plain(v), strings.TrimSuffix("@"+lang, "@"))
-			}
 			for _, to := range n.links[f.pred] {
 				if !f.reverse() {
 					fmt.Fprintf(&set, "_:n%d <%s> _:n%d .\n", i, f.pred, to.uid)
