@@ -48,6 +48,14 @@ func (p *planner) sortFromParents(f *bind.Field) []plan.Window {
 		for i, back := range slices.Backward(ways) {
 			found = found.along(back.pred, key.Path[i].Edge.Name, float64(w.Size)*each)
 		}
-		return r.among(t, rows.Where, r.flat(found))
+		if len(rows.Order) > 1 {
+			return r.among(t, rows.Where, r.flat(found))
+		}
+		// The rows of one parent tie, so only its first can reach the page.
+		c, _ := r.conjunction(t, filter.Terms(rows.Where), found)
+		found = typed(found.where(c, share), t, checked)
+		found.steps = slices.Clone(found.steps)
+		found.steps[len(found.steps)-1].first = min(rows.Wanted(), allRows)
+		return r.flat(found)
 	})
 }

@@ -62,6 +62,8 @@ type set struct {
 type step struct {
 	pred   dql.Pred
 	filter dql.Expr
+	// first, if it is not zero, keeps only that many of each node's links.
+	first int64
 }
 
 // where keeps the share of the nodes that pass c.
@@ -128,7 +130,7 @@ func (r *request) bind(s set) dql.Var {
 			block.Var = v
 		}
 		for _, step := range slices.Backward(s.steps) {
-			block.Fields, v = []dql.Field{{Var: v, Source: step.pred, Filter: step.filter, Fields: block.Fields}}, ""
+			block.Fields, v = []dql.Field{{Var: v, Source: step.pred, Page: dql.Page{First: step.first}, Filter: step.filter, Fields: block.Fields}}, ""
 		}
 		return block
 	})
