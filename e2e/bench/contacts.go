@@ -13,8 +13,8 @@ import (
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
-//go:embed schema.graphql
-var sdl string
+//go:embed contacts.graphql
+var contactsSchema string
 
 const (
 	baseContacts = 27_000
@@ -22,21 +22,17 @@ const (
 	batch        = 3000
 )
 
-// graph describes the data. Contacts past the first 27,000 have states, teams,
+// addressBook describes the data. Contacts past the first 27,000 have states, teams,
 // employers and readers of their own, so they are unrelated to the selective queries.
-type graph struct {
-	name     string
+type addressBook struct {
 	contacts int
 	// skewed gives a few contacts most of the links, and a few states most of the addresses.
 	skewed bool
 }
 
-var graphs = []graph{{"27,000", baseContacts, false}, {"270,000", 10 * baseContacts, false}, {"skewed", baseContacts, true}}
-
 var sharedNode = regexp.MustCompile(`_:(state|company|school)\d+`)
 
-func (g graph) load(t harness.T, db *harness.DB) {
-	db.Install(t, sdl)
+func (g addressBook) load(t harness.T, db *harness.DB) {
 	harness.Must(t, db.Client.Alter(context.Background(), "Contact.school: uid @reverse ."))
 	r := rand.New(rand.NewPCG(1, 1))
 	var quads strings.Builder
@@ -54,12 +50,12 @@ func (g graph) load(t harness.T, db *harness.DB) {
 			g.contact(&quads, r, i)
 		}
 		db.Mutate(t, "", sharedNode.ReplaceAllStringFunc(quads.String(), func(name string) string { return fmt.Sprintf("<%#x>", uids[name[2:]]) }))
-		fmt.Fprintf(os.Stderr, "\rloading %s: %d contacts", g.name, start+batch)
+		fmt.Fprintf(os.Stderr, "\rloading %d contacts", start+batch)
 	}
 	fmt.Fprintln(os.Stderr)
 }
 
-func (g graph) contact(quads *strings.Builder, r *rand.Rand, i int) {
+func (g addressBook) contact(quads *strings.Builder, r *rand.Rand, i int) {
 	region, c := i/baseContacts, fmt.Sprint("_:c", i)
 	value := func(node, pred string, v any) { fmt.Fprintf(quads, "%s <%s> %q .\n", node, pred, fmt.Sprint(v)) }
 	edge := func(from, pred, to string) { fmt.Fprintf(quads, "%s <%s> %s .\n", from, pred, to) }

@@ -1,19 +1,5 @@
 package main
 
-// question is one thing to ask, in three languages. Each calls its rows q, and names them name.
-type question struct {
-	id, title string
-	graphql   string
-	// dql holds the ways to write it by hand. The fastest on each graph counts.
-	dql []string
-	// builtIn is the nearest that Dgraph's own endpoint can say, if anything.
-	builtIn string
-	// native means that the built-in endpoint takes the very same GraphQL.
-	native bool
-	// ties means that the hand-written DQL may pick other rows among equals, so only the counts are compared.
-	ties bool
-}
-
 const (
 	names        = `{ name: Contact.name }`
 	ofContacts   = `q(func: uid(v)) @filter(type(Contact)) ` + names
@@ -22,7 +8,7 @@ const (
 )
 
 // The rows of a hand-written query have their type checked, as any right answer needs.
-var questions = []question{
+var contactQuestions = []question{
 	{
 		id: "1", title: "selective leaf, three edges away",
 		graphql: `{ q: queryContact(filter: {links: {address: {state: {code: {eq: "S7"}}}}}) { name } }`,

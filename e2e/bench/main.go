@@ -4,6 +4,7 @@ package main
 
 import (
 	"flag"
+	"fmt"
 	"io"
 	"net"
 	"os"
@@ -22,7 +23,7 @@ import (
 
 var (
 	only             = flag.String("run", "", "measure only the queries whose number matches this regexp")
-	graphNames       = flag.String("graphs", "27,000 270,000 skewed", "the graphs to measure on")
+	graphNames       = flag.String("graphs", "27,000 270,000 skewed hubs", "the graphs to measure on")
 	timePerContender = flag.Duration("time", 3*time.Second, "how long to time each query under auto")
 	soakRequests     = flag.Int("soak", 100_000, "mixed requests over which memory is watched; 0 for none")
 	chartPath        = flag.String("chart", "", "file to write an SVG chart of the first graph to")
@@ -31,10 +32,11 @@ var (
 // bench is one graph, loaded and served.
 type bench struct {
 	*harness.Process
+	graph
 	db     *harness.DB
 	binary string
 	token  string
-	// servers holds a gql2dql process for each strategy, and one with --debug that reports uids.
+	// servers holds a gql2dql process for each strategy. That of auto has default flags.
 	servers   map[string]harness.Endpoint
 	processes []*exec.Cmd
 }
@@ -47,56 +49,86 @@ func main() {
 	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{"app": map[string]string{"USER": "user3"}}).SignedString([]byte("benchmark"))
 	harness.Must(process, err)
 	binary := harness.Build(process)
-	chosen := slices.DeleteFunc(slices.Clone(questions), func(q question) bool { return !match.MatchString(q.id) })
-	results := map[string][]result{}
 	for _, g := range graphs {
-		if !slices.Contains(strings.Fields(*graphNames), g.name) {
-			continue
+		if slices.Contains(strings.Fields(*graphNames), g.name) {
+			(&bench{Process: process, graph: g, db: harness.Start(process, localdb.Options{}), binary: binary, token: token}).run(match)
 		}
-		b := &bench{Process: process, db: harness.Start(process, localdb.Options{}), binary: binary, token: token}
-		g.load(b, b.db)
-		b.startServers()
-		b.settle(chosen)
-		for _, q := range chosen {
-			results[g.name] = append(results[g.name], b.measure(q))
-		}
-		printTimes(g, results[g.name])
-		if g == graphs[0] {
-			b.printRates(results[g.name])
-		}
-		if g == graphs[1] {
-			b.printMemory()
-		}
-		if g == graphs[0] && *soakRequests > 0 {
-			b.soak()
-		}
-		b.stop()
-	}
-	printGrowth(results[graphs[0].name], results[graphs[1].name])
-	if *chartPath != "" {
-		harness.Must(process, os.WriteFile(*chartPath, chart(results[graphs[0].name]), 0o600))
 	}
 	printWrites(process, binary)
 	process.Exit(0)
 }
 
+func (b *bench) run(match *regexp.Regexp) {
+	defer b.stop()
+	b.db.Install(b, b.sdl)
+	b.load(b, b.db)
+	fmt.Printf("Graph: %s\n\n", b.name)
+	b.startServers()
+	chosen := slices.DeleteFunc(slices.Clone(b.questions), func(q question) bool { return !match.MatchString(q.id) })
+	var queries []string
+	for _, q := range chosen {
+		queries = append(queries, q.graphql)
+	}
+	b.settle(queries)
+	var results []result
+	for _, q := range chosen {
+		results = append(results, b.measure(q))
+	}
+	printTimes(results)
+	switch b.name {
+	case "27,000":
+		if b.printRates(results); *soakRequests > 0 {
+			b.soak()
+		}
+		if *chartPath != "" {
+			harness.Must(b, os.WriteFile(*chartPath, chart(results), 0o600))
+		}
+	case "270,000":
+		b.printMemory()
+	case "hubs":
+		b.printPaging()
+	}
+}
+
+// startServers also times how long a new server takes to answer within three times the hand-written DQL.
 func (b *bench) startServers() {
-	b.servers = map[string]harness.Endpoint{"debug": b.serve("--debug")}
-	for _, strategy := range harness.Strategies {
-		b.servers[string(strategy)] = b.serve("--strategy", string(strategy))
+	first := b.questions[0]
+	hand := b.byHand(first.dql[0])
+	hand.send(b) // Dgraph has been up for a while, as a user's has
+	start := time.Now()
+	b.servers = map[string]harness.Endpoint{"auto": b.serve()}
+	for auto := graphqlContender("auto", b.servers["auto"], first.graphql); ; time.Sleep(250 * time.Millisecond) {
+		auto.times, hand.times = nil, nil
+		auto.time(b)
+		if hand.time(b); ratio(auto, hand) < 3 {
+			break
+		}
+	}
+	fmt.Printf("First fast answer to query %s: %.1f s after the start.\n", first.id, time.Since(start).Seconds())
+	b.await("gql2dql_pairs_unverified")
+	fmt.Printf("Every pair is checked after %.1f s, in %.0f MB.\n\n", time.Since(start).Seconds(), b.metric(b.servers["auto"], "process_resident_memory_bytes")/1e6)
+	// The fixed strategies are only there to compare with, so they do without checks of their own.
+	for _, strategy := range []string{"cascade", "inverse"} {
+		b.servers[strategy] = b.serve("--strategy", strategy, "--inverse", "trust")
+	}
+}
+
+// await waits until a gauge of auto is zero.
+func (b *bench) await(gauge string) {
+	for b.metric(b.servers["auto"], gauge) > 0 {
+		time.Sleep(50 * time.Millisecond)
 	}
 }
 
 // serve starts gql2dql serve, as a process of its own.
 func (b *bench) serve(args ...string) harness.Endpoint {
 	schema := filepath.Join(b.db.Dir, "schema.graphql")
-	harness.Must(b, os.WriteFile(schema, []byte(sdl), 0o600))
+	harness.Must(b, os.WriteFile(schema, []byte(b.sdl), 0o600))
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	harness.Must(b, err)
 	harness.Must(b, listener.Close())
-	// The pairs are in step, so the plans are those that follow a check, without the wait for it.
 	cmd := exec.Command(b.binary, append([]string{
-		"serve", "--schema", schema, "--dgraph", b.db.Alphas[0].GRPC, "--listen", listener.Addr().String(), "--inverse", "trust",
+		"serve", "--schema", schema, "--dgraph", b.db.Alphas[0].GRPC, "--listen", listener.Addr().String(),
 	}, args...)...)
 	cmd.Stderr = io.Discard
 	harness.Must(b, cmd.Start())
@@ -110,18 +142,13 @@ func (b *bench) serve(args ...string) harness.Endpoint {
 	return endpoint
 }
 
-// settle gives the servers the samples that a running one has.
-func (b *bench) settle(chosen []question) {
+// settle gives auto the samples that a running server has.
+func (b *bench) settle(queries []string) {
 	for range 3 {
-		for _, q := range chosen {
-			b.servers["debug"].Data(b, q.graphql)
-			b.servers["auto"].Data(b, q.graphql)
+		for _, query := range queries {
+			b.servers["auto"].Data(b, query)
 		}
-		for _, name := range []string{"debug", "auto"} {
-			for b.metric(b.servers[name], "gql2dql_samples_pending") > 0 {
-				time.Sleep(50 * time.Millisecond)
-			}
-		}
+		b.await("gql2dql_samples_pending")
 	}
 }
 

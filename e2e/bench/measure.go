@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"regexp"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -21,7 +22,6 @@ type contender struct {
 	path, contentType, body string
 	times                   []time.Duration
 	spent                   time.Duration
-	touched                 uint64
 }
 
 func graphqlContender(name string, endpoint harness.Endpoint, query string) *contender {
@@ -41,36 +41,26 @@ func (c *contender) median() time.Duration {
 	return slices.Sorted(slices.Values(c.times))[len(c.times)/2]
 }
 
-// answer returns the rows' names, each with how many links it shows if that is asked.
-func (c *contender) answer(t harness.T, withLinks bool) (rows []string, touched uint64) {
-	var reply struct {
-		Data       struct{ Q json.RawMessage }
-		Errors     json.RawMessage
-		Extensions struct {
-			Touched uint64 `json:"touched_uids"`
-			Metrics struct {
-				UIDs map[string]uint64 `json:"num_uids"`
-			}
-		}
-	}
+var shown = regexp.MustCompile(`"(?:name|kind)":"[^"]*"`)
+
+// answer returns the names and kinds in the reply, in order.
+func (c *contender) answer(t harness.T) []string {
+	var reply struct{ Data, Errors json.RawMessage }
 	if harness.Must(t, json.Unmarshal(c.send(t), &reply)); reply.Errors != nil {
 		t.Fatalf("%s: %s", c.name, reply.Errors)
 	}
-	var list []struct {
-		Name  string
-		Links []json.RawMessage
-	}
-	if reply.Data.Q[0] == '{' {
-		reply.Data.Q = slices.Concat([]byte("["), reply.Data.Q, []byte("]"))
-	}
-	harness.Must(t, json.Unmarshal(reply.Data.Q, &list))
-	for _, row := range list {
-		if withLinks {
-			row.Name += fmt.Sprint(" ", len(row.Links))
-		}
-		rows = append(rows, row.Name)
-	}
-	return rows, reply.Extensions.Touched + reply.Extensions.Metrics.UIDs["_total"]
+	return shown.FindAllString(string(reply.Data), -1)
+}
+
+func (c *contender) time(t harness.T) {
+	start := time.Now()
+	c.send(t)
+	c.times = append(c.times, time.Since(start))
+	c.spent += time.Since(start)
+}
+
+func (b *bench) byHand(text string) *contender {
+	return &contender{name: "by hand", endpoint: b.db.BuiltIn, path: "/query?ro=true", contentType: "application/dql", body: "{" + text + "}"}
 }
 
 // result is one question on one graph. BuiltIn may be nil.
@@ -93,14 +83,13 @@ func (b *bench) measure(q question) result {
 		r.builtIn = graphqlContender("built-in", b.db.BuiltIn.With("X-Auth", b.token), q.builtIn)
 		others = append(others, r.builtIn)
 	}
-	want, touched := graphqlContender("auto", b.servers["debug"], q.graphql).answer(b, q.id == "7")
-	r.rows, r.auto.touched = len(want), touched
+	want := r.auto.answer(b)
+	r.rows = len(want)
 	agrees := func(c *contender) bool {
-		got, touched := c.answer(b, q.id == "7")
-		c.touched = max(c.touched, touched)
+		got := c.answer(b)
 		return slices.Equal(got, want) || q.ties && c.path != "/graphql" && len(got) == len(want)
 	}
-	for _, c := range append(others, r.auto) {
+	for _, c := range others {
 		if !agrees(c) {
 			b.Fatalf("query %s: the answer of %s differs", q.id, c.name)
 		}
@@ -108,7 +97,7 @@ func (b *bench) measure(q question) result {
 	// A window that was written by hand may be too small for a graph, and then does not count.
 	var byHand []*contender
 	for _, text := range q.dql {
-		if c := (&contender{name: "by hand", endpoint: b.db.BuiltIn, path: "/query?ro=true", contentType: "application/dql", body: "{" + text + "}"}); agrees(c) {
+		if c := b.byHand(text); agrees(c) {
 			byHand = append(byHand, c)
 		}
 	}
@@ -136,10 +125,7 @@ func (b *bench) interleave(auto *contender, rivals []*contender) {
 		rand.Shuffle(len(contenders), func(i, j int) { contenders[i], contenders[j] = contenders[j], contenders[i] })
 		for _, c := range contenders {
 			if round < minRounds/2 || c.spent < *timePerContender/8 || ratio(c, auto) < 2 {
-				start := time.Now()
-				c.send(b)
-				c.times = append(c.times, time.Since(start))
-				c.spent += time.Since(start)
+				c.time(b)
 			}
 		}
 	}

@@ -40,7 +40,7 @@ func (b *bench) printMemory() {
 		before := b.metric(server, resident)
 		size := float64(len(graphqlContender("auto", server, query).send(b)))
 		growth := b.metric(server, resident) - before
-		raw := float64(len(b.db.DQL(b, b.servers["debug"].Ask(b, query).Extensions.DQL[0].Text)))
+		raw := float64(len(b.db.DQL(b, b.serve("--debug").Ask(b, query).Extensions.DQL[0].Text)))
 		fmt.Printf("| `%s` | %.1f | %.1f | %.1f | %.1f | %.1f |\n", selection, size/1e6, raw/1e6, growth/1e6, growth/size, growth/raw)
 	}
 	fmt.Println()

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"html"
 	"math"
-	"slices"
 )
 
 func ms(c *contender) float64 { return c.median().Seconds() * 1000 }
@@ -20,13 +19,11 @@ func cell(c *contender) string {
 	return fmt.Sprintf("%.0f", ms(c))
 }
 
-func printTimes(g graph, results []result) {
-	fmt.Printf("Graph: %s\n\n", g.name)
-	fmt.Println("| | Query | Rows | auto | By hand | Ratio | cascade | inverse | Built-in | Uids, auto | Uids, by hand |")
-	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
+func printTimes(results []result) {
+	fmt.Println("| | Query | Rows | auto | By hand | Ratio | cascade | inverse | Built-in |\n|---|---|--:|--:|--:|--:|--:|--:|--:|")
 	for _, r := range results {
-		fmt.Printf("| %s | %s | %d | %s | %s | %.2f | %s | %s | %s | %d | %d |\n", r.id, r.title, r.rows,
-			cell(r.auto), cell(r.hand), ratio(r.auto, r.hand), cell(r.cascade), cell(r.inverse), cell(r.builtIn), r.auto.touched, r.hand.touched)
+		fmt.Printf("| %s | %s | %d | %s | %s | %.2f | %s | %s | %s |\n", r.id, r.title, r.rows,
+			cell(r.auto), cell(r.hand), ratio(r.auto, r.hand), cell(r.cascade), cell(r.inverse), cell(r.builtIn))
 	}
 	fmt.Println()
 }
@@ -38,21 +35,6 @@ func (b *bench) printRates(results []result) {
 		if r.builtIn != nil && (r.native || ratio(r.builtIn, r.auto) < 5) {
 			ours, theirs := b.rates(r.auto, r.builtIn)
 			fmt.Printf("| %s | %s | %.1f | %.1f | %.2f |\n", r.id, r.title, ours, theirs, ours/theirs)
-		}
-	}
-	fmt.Println()
-}
-
-// printGrowth shows what unrelated data adds to the queries that should not feel it.
-func printGrowth(small, large []result) {
-	if len(small) == 0 || len(large) == 0 {
-		return
-	}
-	fmt.Println("| | Added ms, auto | Added ms, by hand | Added uids, auto | Added uids, by hand |\n|---|--:|--:|--:|--:|")
-	for i, s := range small {
-		if l := large[i]; slices.Contains([]byte("2367"), s.id[0]) || s.id == "1" {
-			fmt.Printf("| %s | %.2f | %.2f | %d | %d |\n", s.id, ms(l.auto)-ms(s.auto), ms(l.hand)-ms(s.hand),
-				int64(l.auto.touched-s.auto.touched), int64(l.hand.touched-s.hand.touched))
 		}
 	}
 	fmt.Println()

@@ -1,0 +1,168 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+)
+
+// The freight graph has what real data has: hubs, nodes without links, and two edges between the same types.
+const freightSchema = `
+type Region { name: String! @id  ports: [Port] @hasInverse(field: region) }
+type Port { name: String! @search(by: [exact])  depth: Int @search  region: Region
+	outbound: [Lane] @hasInverse(field: from)  inbound: [Lane] @hasInverse(field: to) }
+type Carrier { name: String! @search(by: [exact])  lanes: [Lane] @hasInverse(field: carrier) }
+type Lane { name: String! @search(by: [exact])  miles: Int @search  shared: Boolean @search  cargo: [String] @search(by: [exact])
+	carrier: Carrier  from: Port  to: Port }`
+
+const (
+	regions  = 200
+	ports    = 8000
+	carriers = 6000
+	lanes    = 66_000
+)
+
+// skewed picks below n, so that the first few get most picks.
+func skewed(r *rand.Rand, n int) int { return int(float64(n) * math.Pow(r.Float64(), 2)) }
+
+var freightNode = regexp.MustCompile(`_:(port|carrier)\d+`)
+
+func loadFreight(t harness.T, db *harness.DB) {
+	r := rand.New(rand.NewPCG(2, 2))
+	var quads strings.Builder
+	node := func(typ string, i int, name string) string {
+		label := fmt.Sprint("_:", strings.ToLower(typ), i)
+		fmt.Fprintf(&quads, "%s <dgraph.type> %q .\n%[1]s <%[2]s.name> %[3]q .\n", label, typ, name)
+		return label
+	}
+	pair := func(from, pred, back, to string) {
+		if r.IntN(150) > 0 {
+			fmt.Fprintf(&quads, "%s <%s> %s .\n%[3]s <%[4]s> %[1]s .\n", from, pred, to, back)
+		}
+	}
+	for i := range regions {
+		node("Region", i, fmt.Sprint("region", i))
+	}
+	for i := range ports {
+		port := node("Port", i, fmt.Sprintf("%04d port%d", i*7919%ports, i))
+		fmt.Fprintf(&quads, "%s <Port.depth> \"%d\" .\n", port, skewed(r, 1000))
+		region := skewed(r, regions)
+		if i%100 == 99 && i < carriers/10 { // the home of a local carrier
+			region = 5
+		}
+		pair(port, "Port.region", "Region.ports", fmt.Sprint("_:region", region))
+	}
+	for i := range carriers {
+		node("Carrier", i, fmt.Sprint("carrier", i))
+	}
+	uids := db.Mutate(t, "", quads.String())
+	for start := 0; start < lanes; start += batch {
+		quads.Reset()
+		for i := start; i < start+batch; i++ {
+			lane, carrier, from := node("Lane", i, fmt.Sprintf("lane%05d", i)), skewed(r, carriers/10), skewed(r, ports*2/5)
+			if carrier%20 == 19 { // a local carrier
+				from = carrier
+			}
+			fmt.Fprintf(&quads, "%s <Lane.miles> \"%d\" .\n%[1]s <Lane.shared> \"%[3]t\" .\n", lane, r.IntN(12_000), r.IntN(5) == 0)
+			for range 1 + r.IntN(2) {
+				fmt.Fprintf(&quads, "%s <Lane.cargo> \"cargo%d\" .\n", lane, skewed(r, 100))
+			}
+			pair(lane, "Lane.carrier", "Carrier.lanes", fmt.Sprint("_:carrier", carrier))
+			pair(lane, "Lane.from", "Port.outbound", fmt.Sprint("_:port", from))
+			pair(lane, "Lane.to", "Port.inbound", fmt.Sprint("_:port", skewed(r, ports*2/5)))
+		}
+		db.Mutate(t, "", freightNode.ReplaceAllStringFunc(quads.String(), func(name string) string { return fmt.Sprintf("<%#x>", uids[name[2:]]) }))
+		fmt.Fprintf(os.Stderr, "\rloading %d lanes", start+batch)
+	}
+	fmt.Fprintln(os.Stderr)
+}
+
+const (
+	portNames = ` { name: Port.name }`
+	laneNames = ` { name: Lane.name }`
+	ofPorts   = `q(func: uid(v)) @filter(type(Port))` + portNames
+	ofLanes   = `q(func: uid(v)) @filter(type(Lane))` + laneNames
+	carried   = `var(func: eq(Carrier.name, "carrier4")) { l as Carrier.lanes } `
+)
+
+func inRegion(i int) string { return fmt.Sprintf(`{region: {name: {eq: "region%d"}}}`, i) }
+
+func portsOf(region int, fields string) string {
+	return fmt.Sprintf(`var(func: eq(Region.name, "region%d")) { %s } `, region, fields)
+}
+
+// As a person who knows the data would, this DQL takes every link to lead to a node.
+var freightQuestions = []question{
+	{
+		id: "h1", title: "three edges from one name",
+		graphql: `{ q: queryPort(filter: {outbound: {to: ` + inRegion(190) + `}}) { name } }`,
+		dql:     []string{portsOf(190, `Region.ports { Port.inbound { v as Lane.from } }`) + ofPorts},
+	},
+	{
+		id: "h2", title: "both ends of an edge",
+		graphql: `{ q: queryLane(filter: {from: ` + inRegion(3) + `, to: ` + inRegion(9) + `}) { name } }`,
+		dql:     []string{portsOf(3, `Region.ports { l as Port.outbound }`) + portsOf(9, `Region.ports { v as Port.inbound @filter(uid(l)) }`) + ofLanes},
+	},
+	{
+		id: "h3", title: "filter on a hub's edge",
+		graphql: `{ q: queryPort(filter: {name: {eq: "0000 port0"}}) { outbound(filter: {to: ` + inRegion(10) + `}) { name } } }`,
+		dql: []string{portsOf(10, `Region.ports { v as Port.inbound }`) +
+			`q(func: eq(Port.name, "0000 port0")) @filter(type(Port)) { Port.outbound @filter(uid(v))` + laneNames + ` }`},
+	},
+	{
+		id: "h4", title: "none, in one region",
+		graphql: `{ q: queryPort(filter: {region: {name: {eq: "region10"}}, outboundNone: {}}) { name } }`,
+		dql:     []string{portsOf(10, `v as Region.ports @filter(NOT has(Port.outbound))`) + ofPorts},
+	},
+	{
+		id: "h5", title: "some and every",
+		graphql: `{ q: queryCarrier(filter: {lanes: {}, lanesEvery: {from: ` + inRegion(5) + `}}) { name } }`,
+		dql: []string{portsOf(5, `Region.ports { l as Port.outbound }`) + `var(func: uid(l)) { c as Lane.carrier }
+			other as var(func: uid(c)) @cascade { Carrier.lanes @filter(NOT uid(l)) { uid } }
+			q(func: uid(c)) @filter(NOT uid(other) AND type(Carrier)) { name: Carrier.name }`},
+	},
+	{
+		id: "h6", title: "count condition, in one region",
+		graphql: `{ q: queryPort(filter: {region: {name: {eq: "region2"}}, outboundAggregate: {count: {ge: 20}}}) { name } }`,
+		dql:     []string{portsOf(2, `v as Region.ports @filter(ge(count(Port.outbound), 20))`) + ofPorts},
+	},
+	{
+		id: "h7", title: "count of matching children",
+		graphql: `{ q: queryPort(filter: {outboundAggregate: {filter: {carrier: {name: {eq: "carrier4"}}}, count: {ge: 3}}}) { name } }`,
+		dql: []string{carried + `var(func: uid(l)) { p as Lane.from } var(func: uid(p)) { n as count(Port.outbound @filter(uid(l))) }
+			q(func: uid(p)) @filter(ge(val(n), 3) AND type(Port))` + portNames},
+	},
+	{
+		id: "h8", title: "maximum above a bound",
+		graphql: `{ q: queryRegion(filter: {portsAggregate: {depthMax: {gt: 990}}}) { name } }`,
+		dql:     []string{`var(func: gt(Port.depth, 990)) { v as Port.region } q(func: uid(v)) @filter(type(Region)) { name: Region.name }`},
+	},
+	{
+		id: "h9", title: "sorted page, broad filter",
+		graphql: `{ q: queryPort(filter: {outbound: {shared: false}}, order: {asc: name}, first: 20) { name } }`,
+		dql: []string{`w as var(func: type(Port), orderasc: Port.name, first: 100)
+			v as var(func: uid(w)) @cascade { Port.outbound @filter(eq(Lane.shared, false)) { uid } }
+			q(func: uid(v), orderasc: Port.name, first: 20)` + portNames},
+	},
+	{
+		id: "h10", title: "order by a parent's name",
+		graphql: `{ q: queryLane(order: {to: {asc: name}}, first: 20) { name } }`,
+		dql:     []string{`q(func: type(Port), orderasc: Port.name, first: 1) { Port.inbound(first: 20) @filter(type(Lane))` + laneNames + ` }`},
+	},
+	{
+		id: "h11", title: "top 10 by a count",
+		graphql: `{ q: queryPort(order: {inboundAggregate: {desc: count}}, first: 10) { name } }`, ties: true,
+		dql: []string{`var(func: has(Port.inbound)) { n as count(Port.inbound) } q(func: uid(n), orderdesc: val(n), first: 10) @filter(type(Port))` + portNames},
+	},
+	{
+		id: "h12", title: "largest groups across an edge",
+		graphql: `{ q: groupLane(by: {carrier: {field: name}}, order: {desc: count}, first: 3) { key { carrier { name } } } }`,
+		dql: []string{`var(func: has(Carrier.lanes)) { n as count(Carrier.lanes) } all(func: type(Lane)) { count(uid) }
+			q(func: uid(n), orderdesc: val(n), first: 3) { name: Carrier.name }`},
+	},
+}
