@@ -64,7 +64,7 @@ func OffsetTime(t time.Time) Value {
 
 // DescribePredicates returns the request for the definitions of some predicates.
 func DescribePredicates(names []string) string {
-	return describe("pred", names) + " { type list lang tokenizer upsert noconflict }"
+	return describe("pred", names) + " { type list lang reverse tokenizer upsert noconflict }"
 }
 
 // DescribeTypes returns the request for the definitions of some types.

@@ -43,3 +43,9 @@ func TestDeleteLeavesNoLanguageInTheIndex(t *testing.T) {
 		indexed(t, function, false)
 	}
 }
+
+func TestDeleteNeedsTheReverseEdge(t *testing.T) {
+	e := setUp(t, kitchen, nil, cooks)
+	alter(t, "cookedBy: uid .")
+	harness.Contains(t, e.Ask(t, operation(`deleteCook(filter: {}) { numUids }`)).Messages(), "cookedBy has no @reverse", "gql2dql apply")
+}

@@ -152,3 +152,29 @@ func TestRacingWritesLeaveTheIndexRight(t *testing.T) {
 		}
 	}
 }
+
+func TestCountIndexesStayRight(t *testing.T) {
+	e := fresh(t, kitchen)
+	alter(t, "Recipe.words: [string] @index(term) @count .\nRecipe.years: [datetime] @index(year) @count .\nRecipe.reviews: [uid] @count .")
+	e.Data(t, operation(addSoup(`words: ["a b", "a c", "a d"], years: ["2020", "2020-02", "2020-03"], reviews: [{k: "r1"}, {k: "r2"}, {k: "r3"}]`)))
+	for _, c := range []struct {
+		patch string
+		count int
+	}{
+		{`remove: {words: ["a b"], years: ["2020"], reviews: [{k: "r1"}]}`, 2},
+		{`remove: {words: ["none"], years: ["1999"], reviews: [{k: "r1"}]}`, 2},
+		{`set: {words: ["a c"], years: ["2020-02"], reviews: [{k: "r2"}]}, remove: {words: null, years: null, reviews: null}`, 1},
+		{`set: {words: ["a c", "e", "f"], years: ["2020-02", "2021", "2022"], reviews: [{k: "r1"}, {k: "r2"}, {k: "r3"}]}, remove: {words: null, years: null, reviews: null}`, 3},
+	} {
+		e.Data(t, operation(updateSoup(c.patch)))
+		for _, pred := range []string{"Recipe.words", "Recipe.years", "Recipe.reviews"} {
+			harness.Contains(t, string(db.DQL(t, "{ q(func: type(Recipe)) { n: count("+pred+") } }")), fmt.Sprintf(`"n":%d`, c.count))
+			for n := 1; n <= 4; n++ {
+				indexed(t, fmt.Sprintf("eq(count(%s), %d)", pred, n), n == c.count)
+			}
+		}
+		if t.Failed() {
+			t.Fatalf("after %s", c.patch)
+		}
+	}
+}

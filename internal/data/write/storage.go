@@ -75,6 +75,8 @@ func (s *storage) check(fields []*model.Field) error {
 			return fmt.Errorf("refusing to write: Dgraph has no predicate %s, or none that this login may read; run gql2dql apply", want.Name)
 		case have.Type != want.Type || have.List != want.List || f.Pred.Lang != "" && !have.Lang:
 			return fmt.Errorf("refusing to write: Dgraph stores %s as %s, and the schema needs %s; run gql2dql apply", want.Name, form(have), form(*want))
+		case f.Pred.Reverse && !have.Reverse:
+			return fmt.Errorf("refusing to write: %s has no @reverse in Dgraph, which %s needs; run gql2dql apply", want.Name, f)
 		case f.Key && len(have.Indexes) == 0:
 			return fmt.Errorf("refusing to write: %s has no index in Dgraph, which @id needs; run gql2dql apply", want.Name)
 		}

@@ -90,7 +90,7 @@ func Compute(write *plan.Write, store Store, now time.Time) (*Changes, error) {
 		return nil, err
 	}
 	// A missing predicate fails the lookup too, in words that name no cure.
-	if write.Action != model.Delete || len(w.found.matched) > 0 {
+	if write.Action != model.Delete || len(w.found.matched) > 0 || lookupErr != nil {
 		if err := w.live.check(fields); err != nil {
 			return nil, err
 		}

@@ -42,10 +42,10 @@ func (t *Txn) Describe(ctx context.Context, predicates, types []string) func() (
 func (t *Txn) describe(ctx context.Context, predicates, types []string) func() (dql.Schema, error) {
 	var ofPredicates struct {
 		Schema []struct {
-			Predicate, Type    string
-			Tokenizer          []string
-			List, Lang, Upsert bool
-			NoConflict         bool `json:"no_conflict"`
+			Predicate, Type             string
+			Tokenizer                   []string
+			List, Lang, Reverse, Upsert bool
+			NoConflict                  bool `json:"no_conflict"`
 		}
 	}
 	var ofTypes struct {
@@ -65,7 +65,7 @@ func (t *Txn) describe(ctx context.Context, predicates, types []string) func() (
 	return func() (schema dql.Schema, err error) {
 		reads.Wait()
 		for _, p := range ofPredicates.Schema {
-			pred := dql.Predicate{Name: p.Predicate, Type: p.Type, List: p.List, Lang: p.Lang, Upsert: p.Upsert, NoConflict: p.NoConflict}
+			pred := dql.Predicate{Name: p.Predicate, Type: p.Type, List: p.List, Lang: p.Lang, Reverse: p.Reverse, Upsert: p.Upsert, NoConflict: p.NoConflict}
 			for _, name := range p.Tokenizer {
 				pred.Indexes = append(pred.Indexes, dql.Index{Name: name})
 			}
