@@ -89,7 +89,8 @@ func operator(name string, value, operand any) bool {
 		return compare(value, asObject(operand)["min"]) >= 0 && compare(value, asObject(operand)["max"]) <= 0
 	case "regexp":
 		parts := strings.Split(plain(operand), "/")
-		return regexp.MustCompile("(?" + parts[2] + ":" + parts[1] + ")").MatchString(plain(value))
+		// In Dgraph, ^ and $ also match at a line break.
+		return regexp.MustCompile("(?m" + parts[2] + ":" + parts[1] + ")").MatchString(plain(value))
 	}
 	c := compare(value, operand)
 	return map[string]bool{"eq": c == 0, "lt": c < 0, "le": c <= 0, "gt": c > 0, "ge": c >= 0}[name]

@@ -101,6 +101,8 @@ type trial struct {
 	// plans holds the DQL that was run, and its notes.
 	plans *strings.Builder
 	sound bool
+	// served leaves out the ways to plan that know no database, as only a dry run does.
+	served bool
 }
 
 // ran fails unless several plans had the form that a test is meant for.
@@ -115,7 +117,7 @@ func (tr trial) ran(t *testing.T, pattern string) {
 
 func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
 	r := rand.New(rand.NewPCG(seed, 0))
-	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}, &strings.Builder{}, seed%4 >= 2}
+	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}, &strings.Builder{}, seed%4 >= 2, false}
 	db.Apply(t, sdl)
 	if seed%2 == 0 {
 		storage := migrate.WithReverse(model.Of(tr.schema))
@@ -139,13 +141,13 @@ type setup struct {
 
 func (tr trial) setups() []setup {
 	someOff := func() plan.Optimisation { return plan.Optimisation(tr.Uint64()&tr.Uint64()) & plan.AllOptimisations }
-	return []setup{
+	return slices.DeleteFunc([]setup{
 		{rewriter.Cascade, plan.Tuning{}},
 		{rewriter.Inverse, plan.Tuning{Off: someOff(), Database: madeUp{reversed: tr.reversed}}},
 		{rewriter.Auto, plan.Tuning{}},
 		{rewriter.Auto, plan.Tuning{Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
 		{rewriter.Auto, plan.Tuning{Off: someOff(), Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
-	}
+	}, func(s setup) bool { return tr.served && s.tuning.Database == nil })
 }
 
 func (tr trial) run(t *testing.T, s setup, query string) ([]byte, gqlerror.List, *rewriter.Plan) {

@@ -78,7 +78,8 @@ func TestPagesBySeveralKeys(t *testing.T) {
 func TestStartsFromTheOtherSide(t *testing.T) {
 	for _, seed := range []uint64{4**seed + 2, 4**seed + 3} { // sound, with and without @reverse
 		tr := newTrial(t, seed, map[string]int{"User": 90, "Post": 120, "Note": 30, "Desk": 40, "Tag": 20, "Box": 10})
-		for i := 0; i < *queries*3/4 && (!t.Failed() || *keepGoing); i++ {
+		tr.served = true
+		for i := 0; i < *queries && (!t.Failed() || *keepGoing); i++ {
 			tr.check(t, tr.fromTheOtherSide())
 		}
 		for _, name := range []string{"TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents", "TrimToTop"} {
@@ -98,7 +99,8 @@ func (tr trial) fromTheOtherSide() selection {
 	var order object
 	switch tr.IntN(6) {
 	case 0:
-		order, args["filter"] = tr.ownOrder(typ), tr.chain(typ, 1, leadsToOneType)
+		// Under a nested filter, even one key has its ties broken by id.
+		order, args["filter"] = pick(tr.Rand, []object{own(typ), tr.ownOrder(typ)}), object{countable.name: tr.filter(countable.target, 0)}
 	case 1:
 		order = object{toOne.name: own(toOne.target)}
 	case 2, 3:

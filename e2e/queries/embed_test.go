@@ -1,11 +1,19 @@
 package queries
 
 import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
+
+	"go.uber.org/goleak"
+
+	"github.com/gql2dql/gql2dql/server"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
@@ -25,4 +33,33 @@ func TestTheEmbeddingExampleAnswersANestedFilter(t *testing.T) {
 	if p.Signal(t, os.Interrupt); p.Wait(t) != 0 {
 		t.Errorf("it did not end cleanly:\n%s", p.Output())
 	}
+}
+
+func TestTwoServersShareNothingAndLeaveNoGoroutine(t *testing.T) {
+	sdl := install(t, blog)
+	before := goleak.IgnoreCurrent()
+	keys := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, `{"keys": []}`) }))
+	other := fmt.Sprintf(`type Other { n: Int }
+		# Dgraph.Authorization {"Header": "X-Token", "Namespace": "app", "Audience": ["us"], "JWKUrl": %q}`, keys.URL)
+	mux, servers := http.NewServeMux(), map[string]*server.Server{}
+	for prefix, sdl := range map[string]string{"/blog/": sdl, "/deep/other/": other} {
+		s, err := server.New(server.Options{Addresses: db.Addresses(), Schema: harness.Load(t, sdl)})
+		harness.Must(t, err)
+		servers[prefix] = s
+		mux.Handle(prefix, s)
+	}
+	ask := func(prefix, query string) string {
+		request, reply := httptest.NewRequest(http.MethodPost, prefix+"graphql", strings.NewReader(harness.Body(query))), httptest.NewRecorder()
+		request.Header.Set("Content-Type", "application/json")
+		mux.ServeHTTP(reply, request)
+		return reply.Body.String()
+	}
+	const nested = `{ pageAuthor(filter: {posts: {comments: {stars: {eq: 1}}}}, order: {asc: name}, first: 1) { nodes { name } } }`
+	harness.Contains(t, ask("/deep/other/", `{ aggregateOther { count } }`), `"count":0`)
+	harness.Must(t, servers["/deep/other/"].Close())
+	harness.Contains(t, ask("/deep/other/", `{ aggregateOther { count } }`), "closed")
+	harness.Contains(t, ask("/blog/", nested), "Bruno")
+	harness.Must(t, servers["/blog/"].Close())
+	keys.Close()
+	goleak.VerifyNone(t, before)
 }

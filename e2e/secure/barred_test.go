@@ -15,7 +15,11 @@ func TestNoAnswerRestsOnAnUnreadablePredicate(t *testing.T) {
 	t.Parallel()
 	const sdl = `
 		type Team { name: String! @id  budget: Int @search  lead: Person  members: [Person] @hasInverse(field: team) }
-		type Person { name: String! @id  team: Team }`
+		type Person { name: String! @id  team: Team }
+		type Query {
+			budgets: [Team] @custom(dql: "{ budgets(func: type(Team)) { budget: Team.budget } }")
+			names: [Team] @custom(dql: "{ names(func: eq(Team.name, [\"red\", \"Team.budget\"])) { name: Team.name } }")
+		}`
 	db := harness.StartACL(t, localdb.Options{})
 	db.Install(t, sdl)
 	db.BuiltIn.Data(t, `mutation { addTeam(input: [{name: "red", budget: 5, lead: {name: "ann"}, members: {name: "bob"}}, {name: "blue"}]) { numUids } }`)
@@ -36,17 +40,19 @@ func TestNoAnswerRestsOnAnUnreadablePredicate(t *testing.T) {
 				t.Errorf("%s under %s: got %s, want %s", query, strategy, got, want)
 			}
 		}
+		server.Data(t, `{ names { name } }`)
 		for query, barred := range map[string]string{
-			`{ queryTeam { budget } }`:                                      "Team.budget",
-			`{ queryTeam(filter: {not: {budget: {gt: 1}}}) { name } }`:      "Team.budget",
-			`{ queryTeam(order: {asc: budget}) { name } }`:                  "Team.budget",
-			`{ groupTeam(by: {field: budget}) { aggregate { count } } }`:    "Team.budget",
-			`{ aggregateTeam { budgetSum } }`:                               "Team.budget",
-			`{ queryPerson(filter: {not: {has: team}}) { name } }`:          "Person.team",
-			`mutation { deleteTeam(filter: {not: {has: budget}}) { msg } }`: "Team.budget",
+			`{ queryTeam { budget } }`:                                   "Team.budget",
+			`{ queryTeam(filter: {not: {budget: {gt: 1}}}) { name } }`:   "Team.budget",
+			`{ queryTeam(order: {asc: budget}) { name } }`:               "Team.budget",
+			`{ groupTeam(by: {field: budget}) { aggregate { count } } }`: "Team.budget",
+			`{ budgets { budget } }`:                                     "Team.budget",
+			`{ aggregateTeam { budgetSum } }`:                            "Team.budget",
+			`{ queryPerson(filter: {not: {has: team}}) { name } }`:       "Person.team",
 		} {
 			harness.Contains(t, server.Ask(t, query).Messages(), "may not read", barred)
 		}
+		harness.Contains(t, server.Ask(t, `mutation { updateTeam(input: {filter: {not: {has: budget}}, set: {name: "x"}}) { numUids } }`).Messages(), "Team.budget")
 	}
 
 	db.SetRules(t, "app", harness.Rules{"~Team.lead": read})

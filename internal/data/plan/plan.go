@@ -88,8 +88,10 @@ const (
 	RowsKey = "rows"
 	// GroupsKey names the block in which Dgraph groups rows itself.
 	GroupsKey = "groups"
-	// ParentsKey names the block that lists the parents by which rows are grouped, and AllKey the one that counts all rows.
-	ParentsKey, AllKey = "parents", "all"
+	// ParentsKey names the block that lists the parents by which rows are grouped.
+	ParentsKey = "parents"
+	// AllKey names the block that counts all the rows of a grouping or a connection.
+	AllKey = "all"
 	// WindowKey names the block that counts a window's candidates.
 	WindowKey = "window"
 	// OverflowKey names the block that says how far sums of Int64 are from the same sums of floats.

@@ -18,6 +18,7 @@ func (b *binder) custom(f *Field, root *model.Root, m operation.Merged) {
 			f.Custom.Vars["$"+arg.Name] = arg.Scalar.String()
 		}
 	}
+	f.Custom.Reads = b.mentioned(root.DQL)
 	f.Out = b.customField(m)
 	f.Out.Fetch = f.Custom
 }

@@ -99,7 +99,7 @@ func (r *request) narrowSelection(rows *bind.Rows, nodes set) (narrowed set, pag
 	switch {
 	case !r.narrows():
 	case rows.First > 0 && selectsNested(rows.Selection):
-		return r.page(nodes, page(rows), "page"), true
+		return r.page(nodes, r.dgraphPage(rows), "page"), true
 	case rows.Similar == nil && r.walksAgain(rows.Selection):
 		return r.pin(nodes), false
 	}

@@ -9,27 +9,27 @@ import (
 
 // SortFewRows
 //
-// When: the rows to sort are few and their selection has no edge, or they are just the page.
+// When: a nested filter has left few of the rows that a root field sorts, or a window holds just the page.
 //
-//	before: q(func: uid(v), orderasc: Post.title, first: 5) { Post.text }, or a request for the keys and one for the page
+//	before: q(func: uid(v), orderasc: Post.title, first: 6) { Post.text }, or a request for the keys and one for the page
 //	after:  q(func: uid(v)) { uid Post.text Post.title }, sorted and cut in the front-end
 //
 // Why: reading a few rows in vain costs less than a second request, or than Dgraph's search for them in an index.
 
-// fewRows reports whether that many rows, in all the lists of a field, should come with their selection.
+// notManyRows reports whether Dgraph would have to read the key of each row to sort them, as the front-end does.
+func (r *request) notManyRows(rows *bind.Rows, size float64) bool {
+	return r.on(plan.SortFewRows) && rows.Edge == nil && testsEach(rows.Where) && r.counted(rows.Type) &&
+		size < float64(r.Tuning.Limits.Rows)/100 && r.firstCost(rows.Order[0].Field, size, float64(rows.Wanted())) > size
+}
+
+// fewRows reports whether that many rows should come with their selection.
 func (r *request) fewRows(rows *bind.Rows, size float64) bool {
-	justThePage := r.partial == rows && size <= float64(rows.First+1)
 	hasEdges := slices.ContainsFunc(rows.Selection.Fields, func(f *bind.Field) bool { return f.Rows != nil || f.Totals != nil })
-	if !r.on(plan.SortFewRows) || rows.Edge != nil || !justThePage && (hasEdges || !r.counted(rows.Type)) {
-		return false
+	wasted := (size - float64(rows.First)) * float64(len(rows.Selection.Fields))
+	justThePage := r.partial == rows && size <= float64(rows.First+1)
+	few := r.on(plan.SortFewRows) && rows.Edge == nil && (justThePage || !hasEdges && wasted <= requestCost && r.counted(rows.Type))
+	if few {
+		r.used |= plan.SortFewRows
 	}
-	wasted, spared := (size-float64(rows.First))*float64(len(rows.Selection.Fields)), float64(requestCost)
-	if !r.sortsHere(rows) {
-		spared = sortCost
-	}
-	if wasted > spared && !justThePage {
-		return false
-	}
-	r.used |= plan.SortFewRows
-	return true
+	return few
 }

@@ -16,7 +16,6 @@ import (
 
 func (p *planner) sortFromIndex(f *bind.Field) []plan.Window {
 	rows, t, key := f.Rows, f.Rows.Type, f.Rows.Order[0]
-	ragged := p.sortsHere(rows) || len(rows.Order) > 1
 	if !p.on(plan.SortFromIndex) || !testsEach(rows.Where) && !p.sortsHere(rows) || !p.dgraphSorts(key) || !p.counted(t) {
 		return nil
 	}
@@ -29,12 +28,10 @@ func (p *planner) sortFromIndex(f *bind.Field) []plan.Window {
 	worthIt := func(size float64) bool {
 		return size < candidates && 2*(p.findCost(t, own)+p.firstCost(key.Field, candidates, size)+size+p.testCost(t, nested, size)) <= whole
 	}
-	size := windowSize(float64(rows.Wanted()), p.share(t, nested))
-	if ragged {
-		size *= 2
-	}
+	// The rest is for the rows that tie with the page's last.
+	size := 1.25 * windowSize(float64(rows.Wanted()+1), p.share(t, nested))
 	return p.growing(f, plan.SortFromIndex, "the first %.0f candidates in order", size, worthIt, func(r *request, w *plan.Window) set {
-		w.Ragged = ragged
+		w.Ragged = true
 		return r.among(t, nested, r.counting(r.firstBy(key, r.rootSet(t, own), w.Size)))
 	})
 }

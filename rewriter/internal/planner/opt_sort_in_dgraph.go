@@ -12,7 +12,7 @@ import (
 
 // SortInDgraph
 //
-// When: an order by several own fields, or by a float with an index, in a query.
+// When: a query has an order by several own fields, by a float with an index, or by one field under a nested filter.
 //
 //	before: q(func: type(T)) { uid a b }, sorted in the front-end, and a request for the page
 //	after:  q(func: type(T), orderasc: a, orderasc: b, offset: 19, first: 12) { uid a b ... }
@@ -28,7 +28,7 @@ func (r *request) checkMargins(out *plan.Field, rows *bind.Rows, nodes set, fiel
 	r.used |= plan.SortInDgraph
 	row := layout{fields, out.Object.Keys}
 	out.Kind, out.Sort = plan.Sorted, &plan.Sort{First: rows.First, Offset: min(rows.Offset, 1), Margins: true}
-	out.Sort.MayBeShort = rows.First > 0 && rows.Offset > 1
+	out.Sort.MayBeShort = len(rows.Order) > 1 && rows.First > 0 && rows.Offset > 1
 	out.Sort.Keys = r.sortKeys(rows, nodes, &row)
 	out.Object.Keys, r.doubtful = row.keys, r.doubtful || rows.First > 0 || rows.Offset > 0
 	return row.fields

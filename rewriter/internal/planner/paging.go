@@ -19,18 +19,24 @@ func (r *request) list(out *plan.Field, rows *bind.Rows, nodes set, lists float6
 	}
 	var fields []dql.Field
 	fields, out.Object = r.selection(rows.Selection, nodes, distance)
-	if len(rows.Order) > 1 {
+	if r.tiesByID(rows) {
 		fields = r.checkMargins(out, rows, nodes, fields)
 	}
 	if len(rows.Order) > 0 {
 		r.watchFloats(rows.Order[0].Field)
 	}
-	return page(rows), fields
+	return r.dgraphPage(rows), fields
 }
 
 // sortsInRequest reports whether the front-end sorts these very rows.
 func (r *request) sortsInRequest(rows *bind.Rows, nodes set) bool {
-	return r.sortsHere(rows) || len(rows.Order) > 0 && (r.partial == rows || r.fewRows(rows, nodes.size))
+	return r.sortsHere(rows) || len(rows.Order) > 0 && r.partial == rows || r.tiesByID(rows) && r.notManyRows(rows, nodes.size)
+}
+
+// tiesByID reports whether an order by own fields must be exact. One key alone is Dgraph's, unless
+// samples could give its pages different plans, between which a tied row might be shown twice or never.
+func (p *planner) tiesByID(rows *bind.Rows) bool {
+	return len(rows.Order) > 1 || len(rows.Order) == 1 && rows.Edge == nil && rows.Wanted() > 0 && p.Tuning.Database != nil && testsEach(rows.Where)
 }
 
 // dgraphSorts reports whether Dgraph can be asked for the first nodes by a key's field.
@@ -63,20 +69,20 @@ func (p *planner) sortsHere(rows *bind.Rows) bool {
 	case len(rows.Order) > 1 && rows.Edge != nil && rows.Offset > 1:
 		return true // some list would be short, and so in doubt
 	}
-	doubtful := len(rows.Order) > 1 || p.Tuning.Live(rows.Order[0].Field).Indexed("float")
+	doubtful := p.tiesByID(rows) || p.Tuning.Live(rows.Order[0].Field).Indexed("float")
 	return doubtful && !p.checksDgraph()
 }
 
 // allRows lifts the limit of 1,000 that Dgraph puts on a sorted list without first.
 const allRows = math.MaxInt32
 
-// page returns the page that Dgraph is asked for.
-func page(rows *bind.Rows) dql.Page {
+// dgraphPage returns the page that Dgraph is asked for.
+func (r *request) dgraphPage(rows *bind.Rows) dql.Page {
 	p := dql.Page{First: rows.First, Offset: rows.Offset}
 	for _, key := range rows.Order {
 		p.Order = append(p.Order, dql.Order{By: key.Field.Pred, Desc: key.Desc})
 	}
-	if len(p.Order) > 1 {
+	if r.tiesByID(rows) {
 		lead := min(p.Offset, 1)
 		if p.Offset -= lead; p.First > 0 {
 			p.First += lead + 1

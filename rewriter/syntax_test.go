@@ -1,4 +1,4 @@
-package report_test
+package rewriter_test
 
 import (
 	"strings"
