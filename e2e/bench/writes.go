@@ -92,6 +92,7 @@ func (s *shop) workloads(rounds int) []workload {
 	few := max(rounds/20, 3)
 	return []workload{
 		{"Add one node", 1, rounds, func() [][]string { return one(s.add(1, "")) }},
+		{"Add one node, and get its ID", 1, rounds, func() [][]string { return one(s.add(1, "item { id }")) }},
 		{"Add one node, and read it", 1, rounds, func() [][]string { return one(s.add(1, rows)) }},
 		{"Update one node", 1, rounds, update(1, "")},
 		{"Update one node, and read it", 1, rounds, update(1, rows)},

@@ -45,3 +45,20 @@ func TestDebugShowsAnUpsertThatDgraphTakes(t *testing.T) {
 	}
 	harness.Contains(t, string(db.BuiltIn.Data(t, `{ getPerson(k: "di") { age } }`)), `"age":8`)
 }
+
+func TestPayloadOfIDsNeedsNoRequest(t *testing.T) {
+	setUp(t, office, nil, staff)
+	e := debug(t, office)
+	for _, c := range []struct{ field, want string }{
+		{`addPerson(input: [{k: "ed"}, {k: "flo"}]) { person { id __typename } again: person { x: id } }`,
+			`{"person": [{"id": #ed, "__typename": "Person"}, {"id": #flo, "__typename": "Person"}], "again": [{"x": #ed}, {"x": #flo}]}`},
+		{`updatePerson(input: {filter: {age: {gt: 40}}, set: {score: 1}}) { numUids person { id } }`, `{"numUids": 2, "person": [{"id": #bo}, {"id": #cal}]}`},
+		{`updatePerson(input: {filter: {age: {gt: 99}}, set: {score: 1}}) { person { id } }`, `{"person": []}`},
+	} {
+		reply := e.Ask(t, operation("w: "+c.field))
+		want := stored(t).fill(`{"w": ` + c.want + "}")
+		if harness.Unordered(t, reply.Data) != harness.Unordered(t, []byte(want)) || len(reply.Extensions.DQL) != 1 {
+			t.Errorf("%s\n got %s %s in %d requests\nwant %s", c.field, reply.Data, reply.Messages(), len(reply.Extensions.DQL), want)
+		}
+	}
+}

@@ -27,6 +27,8 @@ type Write struct {
 	Guards map[Guard]*Fetch
 	// Payload reads the selection on the nodes in [UIDs]. It is nil if there is none.
 	Payload *Fetch
+	// Listed names the lists of a payload that shows nothing but the IDs of all its nodes, and so needs no request.
+	Listed []string
 	// PayloadAfterCommit means that Payload reads what Dgraph gets right only once it is committed.
 	PayloadAfterCommit bool
 }

@@ -33,6 +33,9 @@ type cell struct {
 
 // keepIndexes rewrites the triples of the cells at risk, from what those hold now.
 func (w *writer) keepIndexes() error {
+	if w.Action == model.Delete {
+		return nil // no value stays
+	}
 	cells := map[slot]*cell{}
 	cellOf := func(t dql.Triple) slot { return slot{t.Subject, dql.Pred{Name: t.Pred.Name}} }
 	note := func(t dql.Triple, deleted bool) {
@@ -49,7 +52,7 @@ func (w *writer) keepIndexes() error {
 		switch {
 		case !p.Lang:
 			c.atRisk = c.atRisk || deleted && t.Object != nil
-		case deleted && w.Action != model.Delete:
+		case deleted:
 			c.atRisk = true // indexed or not: see inLanguages
 		default:
 			c.atRisk = c.atRisk || SharesTokens(p)
@@ -77,8 +80,6 @@ func (w *writer) keepIndexes() error {
 		c, p := cells[s], w.live.predicates[s.pred.Name]
 		switch {
 		case w.live.supposed:
-		case p.Lang && w.Action == model.Delete:
-			c.del = append(deleteAll(s, held[s]), c.del...)
 		case p.Lang:
 			c.inLanguages(s, held[s])
 		default:

@@ -41,8 +41,7 @@ func (t *Txn) deletesPerRequest(deletes int) int {
 }
 
 func nquads(del, set dql.Triples) *api.Mutation {
-	// Dgraph's reading of text is a tenth of the cost of a large delete. What needs no quoting
-	// goes as structures, which it applies after the text, and so after any single values.
+	// Dgraph's reading of text is a tenth of the cost of a large delete. So what needs no quoting goes as structures.
 	m := &api.Mutation{SetNquads: []byte(set.String())}
 	var values dql.Triples
 	for _, t := range del {
@@ -154,6 +153,9 @@ func (t *Txn) refusalOf(ctx context.Context, request *api.Request, cause error) 
 	}
 	return err
 }
+
+// Committed reports whether the last mutation has carried the commit.
+func (t *Txn) Committed() bool { return t.committed }
 
 // Lock makes the transaction conflict with any concurrent one that locks one of the same keys. It writes
 // nothing: Zero knows a transaction's writes only by such numbers, which the client sends with the commit.

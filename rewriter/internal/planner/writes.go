@@ -2,6 +2,7 @@ package planner
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
@@ -52,11 +53,26 @@ func (p *planner) write(f *bind.Field) plan.Field {
 			fields[i].Slot = 1
 		}
 	}
-	if len(r.query.Blocks) > 0 {
+	if onlyIDs(w.Type, fields, r.query.Blocks) {
+		for _, block := range r.query.Blocks {
+			w.Listed = append(w.Listed, block.Name)
+		}
+	} else {
 		if w.Payload = r.fetch("read the payload"); w.PayloadAfterCommit {
 			w.Payload.Title += ", after the commit"
 		}
 	}
 	out.Write, out.Object = w, &plan.Object{Keys: r.keys, Unordered: true, Variants: []plan.Variant{{Fields: fields}}}
 	return out
+}
+
+// onlyIDs reports whether a payload's request would tell the write no more than the uids that it has.
+func onlyIDs(t *model.Type, fields []plan.Field, blocks []dql.Block) bool {
+	for _, block := range blocks {
+		plain := dql.Block{Name: block.Name, Func: dql.InParam(plan.UIDs), Filter: dql.Type(t.Dgraph), Fields: []dql.Field{{Source: dql.UID{}}}}
+		if block.Name == "" || len(block.Fields) != 1 || !reflect.DeepEqual(block, plain) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(fields, func(f plan.Field) bool { return f.Kind != plan.Constant && f.Kind != plan.Leaf && f.Kind != plan.Nodes })
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/vektah/gqlparser/v2/ast"
@@ -102,6 +103,10 @@ func (r *run) transact(f *plan.Field, mayGuess bool) (o outcome, err error) {
 		if err == nil {
 			err = write.CheckCreated(r, w, o.Changes, o.created)
 		}
+		// One that needs no request is made now too, if there is still time to fail.
+		if err == nil && o.entry == nil && w.Payload == nil && !txn.Committed() {
+			o.entry, o.errs, err = r.payload(f, o.Changes, o.created)
+		}
 		if err != nil || !payloadNext {
 			return err
 		}
@@ -116,7 +121,7 @@ func (r *run) transact(f *plan.Field, mayGuess bool) (o outcome, err error) {
 
 // guess sends a write as one request, if it is simple enough. Last means that no payload is read before the commit.
 func (r *run) guess(f *plan.Field, o *outcome, last bool) error {
-	withRoots := f.Write.Payload != nil || f.Remote != nil
+	withRoots := f.Write.Payload != nil || f.Write.Listed != nil || f.Remote != nil
 	g, err := write.NewGuess(f.Write, r, time.Now().UTC(), withRoots)
 	if g == nil {
 		return err
@@ -172,20 +177,12 @@ func (r *run) payload(f *plan.Field, changes *write.Changes, created map[string]
 		message = "No nodes were deleted"
 	}
 	object := fmt.Appendf(nil, `{"payload":{%q:%d,%q:%q,`, plan.NumUIDsKey, changes.Count, plan.MessageKey, message)
-	blocks := []byte("{}")
-	if f.Write.Payload != nil && len(changes.Roots) > 0 {
-		uids := make([]uint64, len(changes.Roots))
-		for i, root := range changes.Roots {
-			uids[i] = root.UID + created[root.Blank]
-		}
-		slices.Sort(uids)
-		var err error
-		if blocks, err = r.Query(f.Write.Payload, slices.Compact(uids)); err != nil {
-			return nil, nil, err
-		}
-		if len(blocks) > r.Limits.ReplyBytes {
-			return nil, nil, r.tooLarge()
-		}
+	blocks, err := r.payloadRows(f.Write, changes.Roots, created)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(blocks) > r.Limits.ReplyBytes {
+		return nil, nil, r.tooLarge()
 	}
 	root := *f
 	root.Kind, root.Fetch = plan.Nodes, &plan.Fetch{Keys: []string{"payload"}}
@@ -195,4 +192,28 @@ func (r *run) payload(f *plan.Field, changes *write.Changes, created map[string]
 		return nil, nil, err
 	}
 	return data[1 : len(data)-1], errs, nil
+}
+
+// payloadRows returns the blocks of a payload's lists, as Dgraph gives them.
+func (r *run) payloadRows(w *plan.Write, roots []dql.Node, created map[string]uint64) ([]byte, error) {
+	if len(roots) == 0 || w.Payload == nil && w.Listed == nil {
+		return []byte("{}"), nil
+	}
+	uids := make([]uint64, len(roots))
+	for i, root := range roots {
+		uids[i] = root.UID + created[root.Blank]
+	}
+	slices.Sort(uids)
+	if uids = slices.Compact(uids); w.Payload != nil {
+		return r.Query(w.Payload, uids)
+	}
+	rows := make([]string, len(uids))
+	for i, uid := range uids {
+		rows[i] = fmt.Sprintf(`{"uid":"%#x"}`, uid)
+	}
+	blocks := make([]string, len(w.Listed))
+	for i, name := range w.Listed {
+		blocks[i] = fmt.Sprintf("%q:[%s]", name, strings.Join(rows, ","))
+	}
+	return []byte("{" + strings.Join(blocks, ",") + "}"), nil
 }
