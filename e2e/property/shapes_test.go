@@ -62,12 +62,12 @@ func TestFirstPages(t *testing.T) {
 func TestPagesBySeveralKeys(t *testing.T) {
 	tr := newTrial(t, *seed, map[string]int{"User": 120, "Post": 120, "Note": 20, "Desk": 20, "Tag": 4, "Box": 4})
 	for i := 0; i < *queries/2 && (!t.Failed() || *keepGoing); i++ {
-		typ := pick(tr.Rand, []string{"User", "Post", "Item"})
+		typ := pick(tr.Rand, []string{"User", "Post", "Post", "Item"})
 		args := object{"order": tr.ownOrder(typ), "first": 1 + tr.IntN(30), "offset": tr.IntN(3) * tr.IntN(55)}
 		root := selection{name: "query" + typ, args: args, fields: tr.fields(typ, 1)}
-		if typ == "Post" && tr.chance(50) {
-			args["offset"], root.name = tr.IntN(4), "posts"
-			root = selection{name: "query" + pick(tr.Rand, []string{"Tag", "Box"}), fields: []selection{root}}
+		if typ == "Post" && tr.chance(70) { // tags share their posts
+			args["first"], args["offset"], root.name = 1+tr.IntN(14), tr.IntN(3), "posts"
+			root = selection{name: "queryTag", fields: []selection{root}}
 		}
 		tr.check(t, root)
 	}
@@ -132,5 +132,23 @@ func (tr trial) fromTheOtherSide() selection {
 			order["then"] = own(typ)
 		}
 	}
-	return selection{name: "query" + typ, args: args, fields: tr.fields(typ, tr.IntN(2))}
+	fields := tr.fields(typ, tr.IntN(2))
+	if tr.chance(40) { // the page then goes into a variable first
+		fields = append(fields, tr.totals(countable.name+"Aggregate", countable.target, object{"filter": tr.chain(countable.target, 1, leadsToOneType)}))
+	}
+	return selection{name: "query" + typ, args: args, fields: fields}
+}
+
+// Groups that are only counted leave the rows without their key to a subtraction.
+func TestCountsByOneKey(t *testing.T) {
+	tr := newTrial(t, *seed, smallGraph)
+	for i := 0; i < *queries/3 && (!t.Failed() || *keepGoing); i++ {
+		typ := pick(tr.Rand, []string{"Note", "Note", "User"})
+		by, key := tr.groupKey(typ, 0)
+		tr.check(t, selection{name: "group" + typ, args: tr.maybeFilter(object{"by": []any{by}}, typ, 1), fields: []selection{
+			{name: "aggregate", fields: []selection{{name: "count"}}}, {alias: "key", name: "key", fields: []selection{key}},
+		}})
+	}
+	tr.ran(t, `counted\(func`)
+	tr.ran(t, `all\(func.*\n  groups\(func`)
 }

@@ -92,10 +92,18 @@ type Grouping struct {
 	// OfParent marks the keys that are read from the entries of [ParentsKey]. Each of those has,
 	// under [RowsKey], its rows or their number. Other rows lack these keys.
 	OfParent []bool
+	// Counted lists the groups that a block of their own counts.
+	Counted []Counted
 	// Remainder means that the rows which [AllKey] counts and no group holds have no key at all.
 	Remainder bool
 	// Check drops the rows that fail it.
 	Check *Check
+}
+
+// Counted is a group with one key, and the block that counts its rows.
+type Counted struct {
+	Key   scalar.Value
+	Block string
 }
 
 // Total is one aggregate of a group.

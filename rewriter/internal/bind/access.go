@@ -54,6 +54,9 @@ func (b *binder) permits(t *model.Type, action model.Action) filter.Node {
 	if !b.schema.HasRules || b.inRule {
 		return filter.True
 	}
+	if t.Kind == ast.Object && len(t.Interfaces) == 0 {
+		return b.ownRule(t, action)
+	}
 	if t.Kind == ast.Object {
 		terms := []filter.Node{b.ownRule(t, action)}
 		for _, in := range t.Interfaces {

@@ -13,7 +13,7 @@ import (
 func (r *request) backward(t *model.Type, e *filter.Exists) set {
 	target := e.Edge.Target
 	way, _ := r.wayBack(e)
-	children := r.find(target, e.Where)
+	children := r.find(target, r.linkedChildren(e))
 	if way.field != nil {
 		// A node without the predicate adds no parent, so it needs no check.
 		children.proof = max(children.proof, proofOf(target, way.field))
@@ -30,6 +30,17 @@ func (r *request) backward(t *model.Type, e *filter.Exists) set {
 		parents.proof = proofOf(t, e.Edge)
 	}
 	return parents
+}
+
+// linkedChildren returns the filter of e, which can also start from the children that have a way back, if those are few.
+func (p *planner) linkedChildren(e *filter.Exists) filter.Node {
+	if back, _ := p.wayBack(e); back.field != nil {
+		if linked, known := p.linked(back.field); known && 2*linked < p.share(e.Edge.Target, e.Where)*p.population(e.Edge.Target) &&
+			3*linked < p.population(e.Edge.Target) {
+			return filter.All(e.Where, filter.Implied{Term: filter.Has{Field: back.field}})
+		}
+	}
+	return e.Where
 }
 
 // way is a predicate that leads from children back to their parents.

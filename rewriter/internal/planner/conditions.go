@@ -93,6 +93,7 @@ func (r *request) forward(e *filter.Exists, scope set) dql.Var {
 	if v := r.matchTargets(e, from); v != "" {
 		return v
 	}
+	from = r.linkedParents(e.Edge, from)
 	field := r.requiredEdge(e, from)
 	return r.define(e.Edge.Name, func(v dql.Var) dql.Block {
 		return dql.Block{Var: v, Func: from.root, Filter: from.filter, Cascade: true, Fields: []dql.Field{field}}

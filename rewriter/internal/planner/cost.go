@@ -11,7 +11,9 @@ import (
 // a list of links comes with many others in one read, so it costs a fraction.
 const (
 	indexEntryCost = 0.05
-	linkCost       = 0.2
+	linkCost       = 0.05
+	// listCost is that of reading a node's links, before any is looked at.
+	listCost = 1.15
 	// blockCost is what one more block costs, and requestCost one more request.
 	blockCost   = 50
 	requestCost = 200
@@ -55,7 +57,10 @@ func (p *planner) testCost(t *model.Type, n filter.Node, size float64) float64 {
 
 func (p *planner) forwardCost(hop filter.Hop, size float64) float64 {
 	t, links := hop.Edge.Target, size*p.fanOut(hop.Edge)
-	return size + links*linkCost + p.testCost(t, hop.Where, min(links, p.population(t)))
+	if linked, known := p.linked(hop.Edge); known && size >= p.population(hop.Edge.Owner) {
+		size = min(size, 4*linked) // see linkedParents
+	}
+	return size*listCost + links*linkCost + p.testCost(t, hop.Where, min(links, p.population(t)))
 }
 
 func (p *planner) backwardCost(e *filter.Exists) float64 {
@@ -64,8 +69,8 @@ func (p *planner) backwardCost(e *filter.Exists) float64 {
 	}
 	cost, known := p.backCosts[e]
 	if !known {
-		t := e.Edge.Target
-		cost = p.findCost(t, e.Where) + p.share(t, e.Where)*p.population(t) + p.matchingLinks(e)*linkCost
+		t, where := e.Edge.Target, p.linkedChildren(e)
+		cost = p.findCost(t, where) + p.share(t, where)*p.population(t)*listCost + p.matchingLinks(e)*linkCost
 		if p.backCosts == nil {
 			p.backCosts = map[*filter.Exists]float64{}
 		}

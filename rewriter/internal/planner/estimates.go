@@ -139,7 +139,7 @@ func (p *planner) matchingLinks(e *filter.Exists) float64 {
 // originAmong returns the first origin that holds all the nodes that pass where.
 func (p *planner) originAmong(where filter.Node) origin {
 	for _, term := range filter.Terms(where) {
-		from := originOf(term)
+		from := p.originOf(term)
 		if e, nested := term.(*filter.Exists); nested {
 			if back, ok := p.wayBack(e); ok {
 				from = p.originAmong(e.Where).along(back.pred)

@@ -21,13 +21,13 @@ func (p *planner) groups(f *bind.Field) plan.Field {
 		grouping.Slots = append(grouping.Slots, "total"+strconv.Itoa(i+1))
 	}
 	rows := r.pin(r.rootSet(g.Type, g.Where))
-	parents := p.groupingParents(g, rows)
+	parents, left := p.groupingParents(g, rows), true
 	switch {
 	case parents != nil:
 		r.notef("%s: GroupFromParents reads each key once, from about %.0f parents", out.Name, parents.size)
 	case p.groupsInDgraph(g):
 		r.notef("%s: GroupInDgraph groups the rows that have their keys; the front-end groups the rest", out.Name)
-		rows = r.groupBy(g, rows)
+		rows, left = r.groupBy(g, rows)
 	default:
 		r.notef("%s: grouped in the front-end, from keys and values alone", out.Name)
 	}
@@ -42,7 +42,6 @@ func (p *planner) groups(f *bind.Field) plan.Field {
 		grouping.Totals = append(grouping.Totals, r.groupTotal(g, total, rows, &row))
 	}
 	grouping.Check = row.check(g.Rule)
-	left := true
 	if parents != nil {
 		rows, left = r.groupFromParents(g, *parents, rows, row)
 	}

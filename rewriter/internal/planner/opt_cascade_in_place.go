@@ -25,7 +25,7 @@ func (r *request) selectedEdge(out *plan.Field, rows *bind.Rows, parents set) dq
 	required, others := r.inPlace(rows, toOne)
 	if required == nil || r.goesBackward(required, r.reached(parents, rows.Edge)) {
 		field, children := r.edge(rows.Hop, parents, unproven)
-		field.Page, field.Fields = r.list(out, rows, children, parents.size, "")
+		field.Page, field.Fields = r.list(out, rows, children, parents.size)
 		return field
 	}
 	hop := rows.Hop

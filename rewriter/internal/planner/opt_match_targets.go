@@ -25,8 +25,8 @@ func (r *request) matchTargets(e *filter.Exists, parents set) dql.Var {
 	}
 	r.used |= plan.MatchTargets
 	r.noteForward(e, parents.size, "MatchTargets")
-	targets := r.bind(typed(r.find(t, e.Where), t, r.needed(e.Edge)))
+	root, targets := parents.root, r.bind(typed(r.find(t, e.Where), t, r.needed(e.Edge)))
 	return r.define(e.Edge.Name, func(v dql.Var) dql.Block {
-		return dql.Block{Var: v, Func: parents.root, Filter: dql.LinksTo(e.Edge.Pred, targets)}
+		return dql.Block{Var: v, Func: root, Filter: dql.LinksTo(e.Edge.Pred, targets)}
 	})
 }

@@ -92,14 +92,14 @@ func (r *request) start(t *model.Type, n filter.Node) set {
 	size := r.share(t, n) * r.population(t)
 	switch n := n.(type) {
 	case filter.IDs:
-		return set{root: dql.UIDs(n...), size: size, origin: originOf(n)}
+		return set{root: dql.UIDs(n...), size: size, origin: r.originOf(n)}
 	case filter.IsType:
 		s := r.everything(n.Type)
 		s.whole = nil
 		return s
 	case *filter.Compare:
 		r.used |= plan.StartFromIndex
-		return set{root: n.Func, size: size, proof: proofOf(t, n.Field), origin: originOf(n)}
+		return set{root: n.Func, size: size, proof: proofOf(t, n.Field), origin: r.originOf(n)}
 	case filter.Implied:
 		return r.start(t, n.Term)
 	case filter.Has:
@@ -119,4 +119,13 @@ func (r *request) start(t *model.Type, n filter.Node) set {
 		return union
 	}
 	return set{root: dql.UIDs(), proof: checked} // false
+}
+
+// linkedParents narrows a whole type to the nodes that have an edge, if those are few.
+func (r *request) linkedParents(edge *model.Field, parents set) set {
+	if linked, known := r.linked(edge); known && parents.whole != nil && 4*linked < parents.size && r.on(plan.StartFromIndex) {
+		r.used |= plan.StartFromIndex
+		return typed(withValue(parents.whole, edge, linked), parents.whole, checked)
+	}
+	return parents
 }

@@ -36,7 +36,8 @@ func (p *planner) trusts(edge *model.Field) bool {
 func (p *planner) countLinks(n filter.Node) filter.Node {
 	switch n := n.(type) {
 	case *filter.Exists:
-		if filter.Is(n.Where, filter.True) && p.trusts(n.Edge) {
+		// The links of a few hubs may be quicker to read from their side.
+		if filter.Is(n.Where, filter.True) && (n.Edge.List || p.backwardCost(n) > p.population(n.Edge.Owner)/2) && p.trusts(n.Edge) {
 			return filter.Has{Field: n.Edge}
 		}
 	case *filter.Aggregate:

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
@@ -32,14 +33,18 @@ type subject struct {
 type origin struct {
 	uid     uint64
 	compare *filter.Compare
-	via     [3]dql.Pred
+	// via has a line for each predicate, so that an origin can key a map.
+	via string
 }
 
 // A long list of values is not worth sampling.
 const maxSampledValues = 8
 
 // originOf returns the zero origin for a condition that has none.
-func originOf(n filter.Node) (o origin) {
+func (p *planner) originOf(n filter.Node) (o origin) {
+	if p.Tuning.Database == nil {
+		return o
+	}
 	switch n := n.(type) {
 	case filter.IDs:
 		if len(n) == 1 {
@@ -56,11 +61,11 @@ func originOf(n filter.Node) (o origin) {
 func (o origin) known() bool { return o.uid != 0 || o.compare != nil }
 
 func (o origin) along(pred dql.Pred) origin {
-	free := slices.Index(o.via[:], dql.Pred{})
-	if free < 0 || !o.known() {
+	const longest = 3
+	if !o.known() || strings.Count(o.via, "\n") == longest {
 		return origin{}
 	}
-	o.via[free] = pred
+	o.via += pred.String() + "\n"
 	return o
 }
 
@@ -79,10 +84,9 @@ func (s subject) probe() plan.Probe {
 	default:
 		probe.Nodes = dql.Type(s.typ.Dgraph)
 	}
-	for _, pred := range s.from.via {
-		if pred.Name != "" {
-			probe.Via = append(probe.Via, pred)
-		}
+	for line := range strings.Lines(s.from.via) {
+		name, reverse := strings.CutPrefix(strings.TrimSuffix(line, "\n"), "~")
+		probe.Via = append(probe.Via, dql.Pred{Name: name, Reverse: reverse})
 	}
 	return probe
 }

@@ -12,11 +12,16 @@ import (
 
 // This file decides who sorts and cuts a list: Dgraph, the front-end, or Dgraph under the front-end's eye.
 
-// list plans the page and the fields of that many lists of nodes, and completes out.
-func (r *request) list(out *plan.Field, rows *bind.Rows, nodes set, lists float64, distance dql.Var) (dql.Page, []dql.Field) {
-	if r.sortsInRequest(rows, nodes) {
-		return r.sorted(out, rows, nodes, lists)
+// list plans the page and the fields of the nodes along an edge from that many parents, and completes out.
+func (r *request) list(out *plan.Field, rows *bind.Rows, nodes set, parents float64) (dql.Page, []dql.Field) {
+	if r.sortsHere(rows) {
+		return r.sorted(out, rows, nodes, parents)
 	}
+	return r.listed(out, rows, nodes, "")
+}
+
+// listed plans a list that Dgraph sorts and cuts.
+func (r *request) listed(out *plan.Field, rows *bind.Rows, nodes set, distance dql.Var) (dql.Page, []dql.Field) {
 	var fields []dql.Field
 	fields, out.Object = r.selection(rows.Selection, nodes, distance)
 	if r.tiesByID(rows) {
@@ -28,7 +33,7 @@ func (r *request) list(out *plan.Field, rows *bind.Rows, nodes set, lists float6
 	return r.dgraphPage(rows), fields
 }
 
-// sortsInRequest reports whether the front-end sorts these very rows.
+// sortsInRequest reports whether the front-end sorts these very rows of a root field.
 func (r *request) sortsInRequest(rows *bind.Rows, nodes set) bool {
 	return r.sortsHere(rows) || len(rows.Order) > 0 && r.partial == rows || r.tiesByID(rows) && r.notManyRows(rows, nodes.size)
 }
@@ -66,8 +71,9 @@ func (p *planner) sortsHere(rows *bind.Rows) bool {
 		return true
 	case len(rows.Order) == 0:
 		return false
-	case len(rows.Order) > 1 && rows.Edge != nil && rows.Offset > 1:
-		return true // some list would be short, and so in doubt
+	case len(rows.Order) > 1 && rows.Edge != nil && rows.Wanted() > 0:
+		// Dgraph takes a row that is past one parent's page to lack the first key, and then does so for its other parents.
+		return true
 	}
 	doubtful := p.tiesByID(rows) || p.Tuning.Live(rows.Order[0].Field).Indexed("float")
 	return doubtful && !p.checksDgraph()

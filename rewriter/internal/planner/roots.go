@@ -46,19 +46,20 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 	if c := rows.Connection; c != nil && c.Counted {
 		nodes, count = r.countAll(rows, nodes)
 	}
-	paged := false
+	var block dql.Block
 	if r.sortsInRequest(rows, nodes) {
 		nodes = r.trimToTop(rows, nodes)
+		block = nodes.block()
+		block.Page, block.Fields = r.sorted(&out, rows, nodes, 1)
 	} else {
-		nodes, paged = r.narrowSelection(rows, nodes)
+		nodes, paged := r.narrowSelection(rows, nodes)
+		block = nodes.block()
+		if block.Page, block.Fields = r.listed(&out, rows, nodes, distance); paged {
+			block.Page.Offset = 0
+		}
 	}
-	block := nodes.block()
-	block.Page, block.Fields = r.list(&out, rows, nodes, 1, distance)
 	if count != nil {
 		out.Sort.Slice.Count = count
-	}
-	if paged {
-		block.Page.Offset = 0
 	}
 	if distance != "" {
 		block.Page = dql.Page{Order: []dql.Order{{By: distance}}, First: rows.Similar.TopK}

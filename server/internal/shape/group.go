@@ -48,9 +48,14 @@ func (s *shaper) groups(f *plan.Field, t text) outcome {
 
 func dgraphGroups(g *plan.Grouping, t text) []group {
 	var groups []group
+	for _, counted := range g.Counted {
+		if n := t.column(0, plan.Column{Path: []string{counted.Block, "count"}, Scalar: model.Int64}); n.Int > 0 {
+			groups = append(groups, group{counted.Key, n})
+		}
+	}
 	block := t.member(0, plan.GroupsKey)
 	if block == 0 {
-		return nil
+		return groups
 	}
 	t.each(t.member(block, "@groupby"), func(at int) {
 		values := make(group, len(g.Slots))
