@@ -1,6 +1,7 @@
 package writes
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
@@ -31,7 +32,7 @@ func TestDeleteTakesWhatEitherSchemaGivesTheNode(t *testing.T) {
 		_:r <Review.stars> "5" .
 		_:r <mood> "glad" .
 		_:r <shelf> "2" .`)
-	expect(t, e, `deleteReview(filter: {}) { numUids }`, `{"deleteReview": {"numUids": 1}}`)
+	expect(t, e, `deleteReview(filter: {k: {eq: "r"}}) { numUids }`, `{"deleteReview": {"numUids": 1}}`)
 	for _, function := range []string{"has(Review.k)", "has(Review.stars)", "has(mood)", "has(shelf)", "type(Stock)", "type(Review)"} {
 		indexed(t, function, false)
 	}
@@ -48,4 +49,16 @@ func TestDeleteNeedsTheReverseEdge(t *testing.T) {
 	e := setUp(t, kitchen, nil, cooks)
 	alter(t, "cookedBy: uid .")
 	harness.Contains(t, e.Ask(t, operation(`deleteCook(filter: {}) { numUids }`)).Messages(), "cookedBy has no @reverse", "gql2dql apply")
+}
+
+func TestDeleteOfOneNodeLeavesOthersLinks(t *testing.T) {
+	e := setUp(t, kitchen, nil, addSoup("reviews: "+each(1100, `{k: "r$"}`))+"\n"+`addRecipe(input: [{k: "stew"}]) { numUids }`)
+	// The stew claims a review that knows only the soup.
+	g := stored(t)
+	db.Mutate(t, "", strings.ReplaceAll(g.fill(`<#stew> <Recipe.reviews> <#r1> .`), `"`, ""))
+	const linked = `{ aggregateReview(filter: {has: recipe}) { count } }`
+	e.Data(t, operation(`deleteRecipe(filter: {k: {eq: "stew"}}) { numUids }`))
+	expect(t, e, linked, `{"aggregateReview": {"count": 1100}}`)
+	e.Data(t, operation(`deleteRecipe(filter: {k: {eq: "soup"}}) { numUids }`))
+	expect(t, e, linked, `{"aggregateReview": {"count": 0}}`)
 }

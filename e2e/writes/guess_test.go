@@ -23,6 +23,10 @@ func TestSimpleWritesAreOneRequest(t *testing.T) {
 		{`updatePerson(input: {filter: {age: {gt: 40}}, set: {score: 1}, remove: {age: 42}})`, 1, "2", `+bo Person.score 1; +cal Person.score 1; -bo Person.age 42`},
 		{`updatePerson(input: {filter: {k: {eq: "bo"}}, set: {teams: [{k: "t"}], tags: ["x"]}})`, 1, "1", `+bo Person.tags ["x"]; +bo Person.teams t; +t Team.members bo`},
 		{`updatePerson(input: {filter: {k: {eq: "nobody"}}, set: {age: 1, teams: [{k: "t"}]}})`, 1, "0", ``},
+		{`deleteDesk(filter: {k: {eq: "d2"}})`, 1, "1", `-bo Person.desk d2; -d2 Desk.floor 2; -d2 Desk.k "d2"; -d2 Desk.user bo; -d2 dgraph.type ["Desk"]`},
+		{`deleteTeam(filter: {k: {eq: "red"}})`, 1, "1", `-ada Person.teams red; -red Team.k "red"; -red Team.members ada; -red dgraph.type ["Team"]`},
+		{`deleteDoor(filter: {k: {eq: "a"}})`, 1, "1", `-a Coded.k "a"; -a dgraph.type ["Coded","Door"]`},
+		{`deleteDoor(filter: {k: {eq: "a"}})`, 1, "0", ``},
 		// These two guess wrong: the first team is new, and the second is stored.
 		{`updatePerson(input: {filter: {k: {eq: "bo"}}, set: {teams: [{k: "u"}]}})`, 3, "1", `+bo Person.teams u; +u Team.k "u"; +u Team.members bo; +u dgraph.type ["Team"]`},
 		{`addRack(input: [{k: "r", hook: {k: "h", n: 1}}]) { numUids } again: addRack(input: [{k: "s", hook: {k: "h", n: 2}}])`, 4, "1",

@@ -16,6 +16,8 @@ type Write struct {
 	Match *Fetch
 	// Matching holds the blocks of Match that pick the nodes, with those rows last, if no reply to them needs a check.
 	Matching []dql.Block
+	// Single means that the filter is expected to pick one node.
+	Single bool
 	// Inputs are the nodes of an add.
 	Inputs []*Input
 	Upsert bool

@@ -14,13 +14,15 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/record"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // Guess is a write that goes as one request, with its lookup inside it.
 //
 // It takes an object with nothing but an ID or an @id value for a stored node, and any other for a new one.
-// Its triples are computed as always, with a variable for each node that is not known yet, and Dgraph
-// applies them only if the guess holds. A write that would have to read more than that is not guessed.
+// A delete takes its filter to pick one node, with no types but the schema's. The triples are computed as always,
+// with variables for the nodes that are not known yet, and Dgraph applies them only if the guess holds.
+// A write that would have to read more than that is not guessed.
 type Guess struct {
 	dql.Upsert
 	// Reads lists the predicates in the query.
@@ -39,7 +41,7 @@ var ErrWrongGuess = errors.New("the input does not name the nodes that were gues
 // mostGuessed is the largest number of input objects to guess at. For more, a request saves little.
 const mostGuessed = 40
 
-// NewGuess returns nil for a write that cannot be guessed. WithRoots asks for the uids of the nodes that an update picks.
+// NewGuess returns nil for a write that cannot be guessed. WithRoots asks for the uids of the nodes that a filter picks.
 func NewGuess(write *plan.Write, store Store, now time.Time, withRoots bool) (*Guess, error) {
 	if !guessable(write) {
 		return nil, nil
@@ -47,13 +49,16 @@ func NewGuess(write *plan.Write, store Store, now time.Time, withRoots bool) (*G
 	g := &Guess{w: newWriter(write, blind{store}, now)}
 	w, fields := g.w, namedFields(write)
 	w.found = &found{byUID: map[uint64]stored{}, byKey: map[keyValue][]stored{}}
-	if write.Action == model.Update {
+	if write.Action != model.Add {
 		w.found.matched = []stored{{node: dql.Node{Var: matched}}}
 	}
-	if !g.supposeNodes() {
+	held, types := doomed(write)
+	if write.Action == model.Delete {
+		g.supposeDoomed(types)
+	} else if !g.supposeNodes() {
 		return nil, nil
 	}
-	if err := w.live.ask(fields, nil)(); err != nil {
+	if err := w.live.ask(slices.Concat(fields, held), types)(); err != nil {
 		return nil, err
 	}
 	// Whatever stops the guess, an error too, is for Compute to find out for certain.
@@ -63,7 +68,7 @@ func NewGuess(write *plan.Write, store Store, now time.Time, withRoots bool) (*G
 	}
 	g.Delete, g.Set = changes.Delete, changes.Set
 	g.Final = len(changes.Locks)+len(w.locks) == 0 && !HasAddRules(write, changes)
-	if write.Action == model.Update {
+	if write.Action != model.Add {
 		g.counts = !withRoots && len(w.locks) == 0
 		g.Final = g.Final && g.counts
 		g.match()
@@ -74,13 +79,15 @@ func NewGuess(write *plan.Write, store Store, now time.Time, withRoots bool) (*G
 
 // guessable rules out what is sure to need a read, and an update that treats its nodes differently.
 func guessable(w *plan.Write) bool {
-	if w.Action == model.Delete || w.Upsert {
+	switch {
+	case w.Upsert || w.Action != model.Add && (w.Matching == nil || w.Type.Kind != ast.Object):
 		return false
-	}
-	if w.Action == model.Update {
+	case w.Action == model.Delete:
+		return w.Single && w.Payload == nil
+	case w.Action == model.Update:
 		plain := func(a plan.Assignment) bool { return !a.Field.Storage.Lang }
 		single := func(a plan.Assignment) bool { return plain(a) && (a.Null || !a.Field.Storage.List) }
-		if w.Matching == nil || w.Type.Kind != ast.Object || len(ownEdges(w)) > 0 ||
+		if len(ownEdges(w)) > 0 ||
 			w.Set != nil && (len(w.Set.Keys) > 0 || !every(w.Set.Values, plain)) ||
 			w.Remove != nil && (len(w.Remove.Links) > 0 || !every(w.Remove.Values, single)) {
 			return false
@@ -145,22 +152,57 @@ func (g *Guess) supposeNodes() (ok bool) {
 	return true
 }
 
+// mostUnlinked bounds the links of one edge that a guessed delete removes, since it cannot be split.
+const mostUnlinked = 1000
+
+// supposeDoomed gives a delete's node its types, and a variable for the nodes along each of its paired edges.
+func (g *Guess) supposeDoomed(types []string) {
+	w, node := g.w, dql.Node{Var: matched}
+	w.found.matched[0].types = types
+	usual := []dql.Expr{dql.Compare(dql.Eq, dql.Count{Of: model.TypePred}, dql.Int(int64(len(types))))}
+	for _, name := range types[1:] {
+		usual = append(usual, dql.Type(name))
+	}
+	g.expect(0, dql.Block{Func: dql.InVars(matched), Filter: dql.Not(dql.And(usual...))})
+	for i, f := range ownEdges(w.Write) {
+		targets := dql.Node{Var: dql.Var("nodes.linked" + strconv.Itoa(i+1))}
+		edge := dql.Field{Var: targets.Var, Source: f.Pred}
+		if back, _ := wayBack(f); !back.list {
+			edge.Filter, w.links.current[slot{targets, back.pred}] = dql.LinksTo(back.pred, matched), []dql.Node{node}
+		}
+		w.links.current[slot{node, f.Pred}], w.links.loaded[slot{node, f.Pred}] = []dql.Node{targets}, true
+		g.Query.Blocks = append(g.Query.Blocks, dql.Block{Func: dql.InVars(matched), Fields: []dql.Field{edge}})
+		if f.List {
+			g.Query.Blocks = append(g.Query.Blocks, dql.Block{Name: string(targets.Var), Func: dql.InVars(targets.Var), Fields: counted})
+			g.If = append(g.If, dql.Size{Op: dql.Le, Of: targets.Var, Count: mostUnlinked})
+		}
+	}
+}
+
+var (
+	listed  = []dql.Field{{Source: dql.UID{}}}
+	counted = []dql.Field{{Source: dql.Count{Of: dql.UID{}}}}
+)
+
 // expect adds a block that must find that many nodes. It has its variable's name.
 func (g *Guess) expect(count int64, block dql.Block) dql.Var {
 	block.Name = "nodes.named" + strconv.Itoa(len(g.If)+1)
-	block.Var, block.Fields = dql.Var(block.Name), []dql.Field{{Source: dql.UID{}}}
+	block.Var, block.Fields = dql.Var(block.Name), listed
 	g.Query.Blocks, g.If = append(g.Query.Blocks, block), append(g.If, dql.Size{Op: dql.Eq, Of: block.Var, Count: count})
 	return block.Var
 }
 
-// match adds an update's filter. Without the condition, Dgraph would take an empty variable for a new node.
+// match adds the filter. Without a condition, Dgraph would take an empty variable for a new node.
 func (g *Guess) match() {
-	blocks := slices.Clone(g.w.Matching)
-	rows := &blocks[len(blocks)-1]
-	if rows.Var = matched; g.counts {
-		rows.Fields = []dql.Field{{Source: dql.Count{Of: dql.UID{}}}}
+	blocks, size := slices.Clone(g.w.Matching), dql.Size{Op: dql.Gt, Of: matched}
+	if g.w.Action == model.Delete {
+		size.Op, size.Count = dql.Eq, 1
 	}
-	g.Query.Blocks, g.If = append(blocks, g.Query.Blocks...), append(g.If, dql.Size{Op: dql.Gt, Of: matched})
+	rows := &blocks[len(blocks)-1]
+	if rows.Var, rows.Fields = matched, listed; g.counts {
+		rows.Fields = counted
+	}
+	g.Query.Blocks, g.If = append(blocks, g.Query.Blocks...), append(g.If, size)
 }
 
 // Confirm reads the reply, and returns what was written, or [ErrWrongGuess].
@@ -175,27 +217,30 @@ func (g *Guess) Confirm(reply []byte) (*Changes, error) {
 			return nil, fmt.Errorf("reading Dgraph's reply: %w", err)
 		}
 	}
-	variables := map[dql.Var][]uint64{}
-	if g.w.Action == model.Update {
-		changes.Roots, changes.Count = nil, 0
-		for _, row := range blocks[plan.RowsKey] {
-			if changes.Count += row.Count; !g.counts {
-				changes.Count++
-				changes.Roots, variables[matched] = append(changes.Roots, dql.Node{UID: uint64(row.UID)}), append(variables[matched], uint64(row.UID))
-			}
-		}
-		if changes.Count == 0 {
-			return &Changes{}, nil
-		}
-	}
+	variables, right := map[dql.Var][]uint64{}, true
 	for _, size := range g.If {
-		rows := blocks[string(size.Of)]
-		if size.Of != matched && int64(len(rows)) != size.Count {
-			return nil, ErrWrongGuess
+		rows, count := blocks[string(size.Of)], 0
+		if size.Of == matched {
+			rows = blocks[plan.RowsKey]
 		}
 		for _, row := range rows {
-			variables[size.Of] = append(variables[size.Of], uint64(row.UID))
+			if count += row.Count; row.UID != 0 {
+				count, variables[size.Of] = count+1, append(variables[size.Of], uint64(row.UID))
+			}
 		}
+		right = right && scalar.Test{Op: size.Op, Values: []scalar.Value{scalar.OfInt(size.Count)}}.Holds(scalar.OfInt(int64(count)))
+		if size.Of == matched {
+			changes.Count, changes.Roots = count, nil
+		}
+	}
+	switch {
+	case g.w.Action != model.Add && changes.Count == 0:
+		return &Changes{}, nil
+	case !right:
+		return nil, ErrWrongGuess
+	}
+	for _, uid := range variables[matched] {
+		changes.Roots = append(changes.Roots, dql.Node{UID: uid})
 	}
 	changes.Locks = append(changes.Locks, g.w.locks.keys(variables)...)
 	return changes, nil

@@ -8,7 +8,7 @@ import (
 )
 
 // recentFor is how long a reading of a definition serves further writes, from when it was asked for.
-// Dgraph takes longer than this over any change to its schema, so a write that follows one sees it.
+// Dgraph was seen to take longer over every kind of change to its schema, so a write that follows one sees it.
 const recentFor = 25 * time.Millisecond
 
 // recent holds the latest readings of one Alpha's definitions.

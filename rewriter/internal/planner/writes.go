@@ -23,13 +23,14 @@ func (p *planner) write(f *bind.Field) plan.Field {
 	if w.Action != model.Add && !filter.Is(f.Write.Where, filter.False) {
 		r := p.request()
 		p.choosing = hasChoices(f.Write.Where)
-		block, lookups := write.Complete(w, r.rootSet(w.Type, f.Write.Where).block())
+		nodes := r.rootSet(w.Type, f.Write.Where)
+		block, lookups := write.Complete(w, nodes.block())
 		r.result(plan.RowsKey, block)
 		matching := slices.Clip(r.query.Blocks)
 		r.query.Blocks = append(r.query.Blocks, lookups...)
 		w.Match = r.fetch("match the nodes to " + string(w.Action))
 		if !w.Match.Sums && len(w.Match.Scans)+len(w.Match.Doubts) == 0 {
-			w.Matching = matching
+			w.Matching, w.Single = matching, nodes.size <= 1
 		}
 	}
 	w.Guards = map[plan.Guard]*plan.Fetch{}
