@@ -72,6 +72,13 @@ func TestPagesBySeveralKeys(t *testing.T) {
 		tr.check(t, root)
 	}
 	tr.ran(t, `order\w+: \S+, order\w+: `)
+
+	// A nested filter in the selection puts the page in a variable, and it must not be cut twice.
+	tagged := object{"filter": object{"posts": object{}}}
+	for i := 0; i < *queries/10 && (!t.Failed() || *keepGoing); i++ {
+		args := object{"filter": object{"tags": object{}}, "order": tr.ownOrder("Post"), "first": 3, "offset": 2 + i}
+		tr.check(t, selection{name: "queryPost", args: args, fields: []selection{{name: "id"}, tr.totals("tagsAggregate", "Tag", tagged)}})
+	}
 }
 
 // These take a sorted first page, a group across an edge, or a condition on all of a node's children.
