@@ -26,7 +26,7 @@ func TestHealthAndReadiness(t *testing.T) {
 			return "", errors.New("Please retry again, server is not ready to accept requests") //nolint:revive,staticcheck // as Dgraph words it
 		}
 		return "{}", nil
-	}}, nil)
+	}}, func(c *config) { c.Timeout = 2 * time.Second }) // a request waits out a passing fault
 	want(t, post(s, notes), http.StatusOK, `{"queryNote":[]}`)
 	starting.Store(true)
 	want(t, get(s, "/healthz"), http.StatusOK, "ok")
