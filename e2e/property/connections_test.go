@@ -102,17 +102,20 @@ func TestWalksMeetEachRowOnce(t *testing.T) {
 	}
 	tr.ran(t, `SeekCursor looks for the page among a range`)
 	tr.ran(t, `SeekCursor looks for the page among the rows next`)
+	tr.ran(t, `Tag.posts\(first: \d+, after:`)
 }
 
 func (tr trial) newWalk() *walk {
 	w := &walk{trial: tr, typ: pick(tr.Rand, []string{"User", "Post", "Item"}), args: object{}, forwards: tr.chance(55)}
-	if tr.chance(20) {
-		w.typ, w.parent, w.along = "Post", first(tr.graph.all("Tag")), fieldOf("Tag", "posts")
+	if tr.chance(30) {
+		w.typ, w.along = "Post", fieldOf("Tag", "posts")
+		w.parent = slices.MaxFunc(tr.graph.all("Tag"), func(a, b *node) int { return len(related(a, w.along, nil)) - len(related(b, w.along, nil)) })
 	}
 	if tr.chance(40) {
 		w.args["filter"] = tr.chain(w.typ, 1, leadsToOneType)
 	}
 	switch roll := tr.IntN(100); {
+	case w.parent != nil && tr.chance(50):
 	case roll < 35:
 		w.args["order"] = object{tr.direction(): enum(tr.field(w.typ, isOrderable).name)}
 	case roll < 50:
@@ -126,6 +129,9 @@ func (tr trial) newWalk() *walk {
 // step checks one page: it must be the next rows that exist now, so none is met twice or skipped.
 func (w *walk) step(t *testing.T) (more bool) {
 	size, args := 1+w.IntN(20), maps.Clone(w.args)
+	if w.parent != nil {
+		size = 1 + size/4
+	}
 	limit, from, sign := "last", "before", -1
 	if w.forwards {
 		limit, from, sign = "first", "after", 1

@@ -69,8 +69,9 @@ type Slice struct {
 	Check        *Check
 	// Behind means that the reply says whether any row lies on the far side of a cursor.
 	Behind bool
-	// Count is where the root of the reply has the number of all rows. If it is nil, the list holds them all.
+	// Where the list has only some rows, the object around it has their whole number in Count, and the first of all under Start.
 	Count *Column
+	Start string
 }
 
 // Forwards reports whether the page is the first rows, or the first after a cursor.

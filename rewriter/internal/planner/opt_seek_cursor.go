@@ -17,6 +17,7 @@ import (
 // SeekCursor
 //
 // When: a connection at the root is paged in one direction, without an order or by an indexed own field first.
+// Or one along an edge has no order, and is paged forwards or from its end.
 //
 //	before: q(func: type(Post)) { uid Post.likes }
 //	after:  q(func: between(Post.likes, 40, 43)) @filter(type(Post)) { uid Post.likes }, or q(func: type(Post), after: 0x2a, first: 22)
@@ -147,4 +148,34 @@ func valuesFrom(f *model.Field, from, to scalar.Value, rising bool, expected flo
 		return false
 	})
 	return within
+}
+
+// seekAlong returns the page that Dgraph cuts from each list of a connection on an edge, or the zero Page.
+func (p *planner) seekAlong(rows *bind.Rows) (page dql.Page) {
+	c := rows.Connection
+	if c == nil || rows.Edge == nil || len(rows.Order) > 0 || c.Before != nil || rows.First == 0 || rows.First > allRows || !p.on(plan.SeekCursor) {
+		return page
+	}
+	p.used |= plan.SeekCursor
+	if page.First = rows.First; c.Backwards() {
+		page.First = -rows.First
+	} else if c.After != nil {
+		page.After = c.After.UID
+	}
+	return page
+}
+
+// besidePage adds to a parent what such a page does not show: the number of all rows, and the first of them.
+func (r *request) besidePage(slice *plan.Slice, rows *bind.Rows, edge dql.Field, parent *layout) {
+	if r.seekAlong(rows).First == 0 {
+		return
+	}
+	if rows.Connection.Counted {
+		slot := parent.alias("all", dql.Field{Source: dql.Count{Of: edge.Source, Filter: edge.Filter}})
+		slice.Count = &plan.Column{Path: []string{parent.keys[slot]}, Scalar: model.Int64}
+	}
+	if slice.Behind {
+		slot := parent.alias("start", dql.Field{Source: edge.Source, Filter: edge.Filter, Page: dql.Page{First: 1}, Fields: []dql.Field{{Source: dql.UID{}}}})
+		slice.Start = parent.keys[slot]
+	}
 }

@@ -83,7 +83,9 @@ func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql
 		switch {
 		case f.Rows != nil:
 			field := r.selectedEdge(&out, f.Rows, rows)
-			out.Slot = row.predicate(f.Rows.Edge, field)
+			if out.Slot = row.predicate(f.Rows.Edge, field); f.Rows.Connection != nil {
+				r.besidePage(out.Sort.Slice, f.Rows, field, &row)
+			}
 		case f.Totals != nil:
 			out.Object = r.edgeTotals(f.Totals, rows, &row)
 		case f.Model != nil:

@@ -18,7 +18,8 @@ import (
 func (r *request) sorted(out *plan.Field, rows *bind.Rows, nodes set, lists float64) (dql.Page, []dql.Field) {
 	row := newRow(len(rows.Order))
 	out.Kind, out.Sort = plan.Sorted, &plan.Sort{First: rows.First, Offset: rows.Offset}
-	if wantsAll(rows) || r.fewRows(rows, nodes.size) {
+	page := r.seekAlong(rows)
+	if page.First != 0 || wantsAll(rows) || r.fewRows(rows, nodes.size) {
 		r.notef("%s: sorted in the front-end", out.Name)
 		row.fields, out.Object = r.selection(rows.Selection, nodes, "")
 		row.keys = out.Object.Keys
@@ -33,7 +34,10 @@ func (r *request) sorted(out *plan.Field, rows *bind.Rows, nodes set, lists floa
 		slice := c.Slice
 		out.Sort.Slice, slice.Check, out.Object = &slice, out.Object.Check, c.Reply(out.Object)
 	}
-	return r.oneRowTooMany(), row.fields
+	if page.First == 0 {
+		page = r.oneRowTooMany()
+	}
+	return page, row.fields
 }
 
 // wantsAll reports whether the selection of every row is shown, or is no more than its uid.

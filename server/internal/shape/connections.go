@@ -48,7 +48,8 @@ func slice(sort *plan.Sort, rows []keyed) *connection {
 	return c
 }
 
-func (s *shaper) connection(f *plan.Field, t text, at int) outcome {
+// connection writes the list at an offset, which is 0 if the object around it has none.
+func (s *shaper) connection(f *plan.Field, t text, around, at int) outcome {
 	p, c := s.pageOf(f.Sort), &connection{}
 	if at != 0 {
 		if c = s.sorter.connections[&t[at]]; c == nil {
@@ -63,7 +64,11 @@ func (s *shaper) connection(f *plan.Field, t text, at int) outcome {
 	}
 	if c.text == nil {
 		if count := f.Sort.Slice.Count; count != nil {
-			c.total = t.column(0, *count).Int
+			c.total = t.column(around, *count).Int
+		}
+		if key := f.Sort.Slice.Start; key != "" {
+			start := t.member(around, key)
+			c.previous = start != 0 && t.uid(start) <= f.Sort.Slice.After.UID
 		}
 		c.text = c.json(p, t)
 	}

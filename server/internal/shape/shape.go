@@ -183,7 +183,7 @@ func (s *shaper) field(f *plan.Field, r *row) outcome {
 		_, result := s.value(f, f.Type, r.text.merged(at, f.Extremes), 0)
 		return result
 	case f.Kind == plan.Sorted && f.Sort.Slice != nil:
-		return s.connection(f, r.text, at)
+		return s.connection(f, r.text, r.start, at)
 	case f.Kind == plan.Sorted:
 		return s.sorted(f, r.text, at)
 	case at != 0 && r.text[at] != 'n':
