@@ -184,11 +184,12 @@ func (h *history) take(t *testing.T, s step) (mutation string, wrote bool) {
 	}
 	mutation = "mutation { " + payload.String() + " }"
 	reply := pick(h.Rand, h.servers).Ask(t, mutation)
-	if s.refused {
-		harness.Contains(t, mutation+"\n"+reply.Messages(), "holds one node")
+	// A filter is refused before the input is looked at.
+	if strings.Contains(reply.Messages(), "could match") {
 		return mutation, false
 	}
-	if strings.Contains(reply.Messages(), "could match") {
+	if s.refused {
+		harness.Contains(t, mutation+"\n"+reply.Messages(), "holds one node")
 		return mutation, false
 	}
 	if len(reply.Errors) > 0 {
