@@ -47,8 +47,8 @@ func (s *shop) items(count int) (input string, lot int) {
 	return "[" + strings.Join(inputs, ", ") + "]", lot
 }
 
-func (s *shop) add(count int, selection string) string {
-	input, _ := s.items(count)
+func (s *shop) add(selection string) string {
+	input, _ := s.items(1)
 	return "addItem(input: " + input + ") { numUids " + selection + " }"
 }
 
@@ -91,16 +91,16 @@ func (s *shop) workloads(rounds int) []workload {
 	}
 	few := max(rounds/20, 3)
 	return []workload{
-		{"Add one node", 1, rounds, func() [][]string { return one(s.add(1, "")) }},
-		{"Add one node, and get its ID", 1, rounds, func() [][]string { return one(s.add(1, "item { id }")) }},
-		{"Add one node, and read it", 1, rounds, func() [][]string { return one(s.add(1, rows)) }},
+		{"Add one node", 1, rounds, func() [][]string { return one(s.add("")) }},
+		{"Add one node, and get its ID", 1, rounds, func() [][]string { return one(s.add("item { id }")) }},
+		{"Add one node, and read it", 1, rounds, func() [][]string { return one(s.add(rows)) }},
 		{"Update one node", 1, rounds, update(1, "")},
 		{"Update one node, and read it", 1, rounds, update(1, rows)},
 		{"Delete one node", 1, rounds, remove(1)},
 		{fmt.Sprintf("%d clients add %d nodes each", writeClients, addsByClient), 1, few, func() [][]string {
 			clients := make([][]string, writeClients)
 			for i := range writeClients * addsByClient {
-				clients[i%writeClients] = append(clients[i%writeClients], s.add(1, ""))
+				clients[i%writeClients] = append(clients[i%writeClients], s.add(""))
 			}
 			return clients
 		}},
