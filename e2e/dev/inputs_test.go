@@ -122,6 +122,35 @@ func TestHalvesOverwriteNothing(t *testing.T) {
 	wantJSON(t, db.DQL(t, `{q(func: has(Post.author)) {a: Post.author {name: Author.name n: count(Author.posts)}}}`), `{"q": [{"a": {"name": "Ada", "n": 1}}]}`)
 }
 
+func TestRecordsThatQueriesWouldMissGetAWarning(t *testing.T) {
+	loadBlog := blog(t)
+	const (
+		ada  = `_:a <dgraph.type> "Author" . _:a <Author.name> "Ada" .` + "\n"
+		post = `_:p <dgraph.type> "Post" . _:p <Post.slug> "a" . _:p <Post.title> "A" .` + "\n"
+		json = `[{"dgraph.type": "Author", "Author.name": "Ada", "Author.friends":` + "\n"
+	)
+	for text, want := range map[string]string{
+		ada + `_:b <dgraph.type> "author" .` + "\n" + `_:c <dgraph.type> "X" .`: `data:2: the schema has no type "author"; did you mean "Author"? (and 1 more like it)`,
+		ada + post:                            `data:2: this Post lacks the dgraph.type "Entry"`,
+		ada + `_:b <Author.name> "Bo" .`:      "data:2: this node has no dgraph.type",
+		ada + `_:a <Author.friends> _:typo .`: "data:2: this Author.friends leads to a node that the file does not describe",
+		ada + `_:b <dgraph.type> "Author" .`:  "data:2: this Author has no Author.name",
+		post + `_:p <dgraph.type> "Entry" . _:p <Post.stage> "draft"^^<xs:string> .`: `data:2: Stage has no value "draft"; did you mean "DRAFT"?`,
+		json + `{"Author.name": "Bo"}}]`:                                             "data:2: this node has no dgraph.type",
+		json + `{"uid": "0x1"}}]`:                                                    "data:2: this Author.friends leads to a node",
+		json + `{"dgraph.type": "Author", "Author.name": null}}]`:                    "data:2: this Author has no Author.name",
+
+		ada + post + `_:p <dgraph.type> "Entry" . _:p <Post.stage> "DRAFT" . _:p <Post.author> _:a . _:s <dgraph.type> "dgraph.graphql" .`: "",
+		json + `{"uid": "0x1f"}}, {"uid": 31, "dgraph.type": ["Author"], "Author.name": "Bo", "Post.views": 2.0}]`:                         "",
+	} {
+		db.DropData(t)
+		printed := loadBlog(text)
+		if !strings.HasPrefix(printed, "Loaded") || !strings.Contains(printed, want) || strings.Count(printed, "data:") != min(len(want), 1) {
+			t.Errorf("%s\ngot  %s\nwant %s", text, printed, want)
+		}
+	}
+}
+
 func TestABadInputIsNamedAndNothingIsLoaded(t *testing.T) {
 	loadBlog := blog(t)
 	const (
@@ -141,6 +170,16 @@ func TestABadInputIsNamedAndNothingIsLoaded(t *testing.T) {
 		`{"posts": [{"slug": "a"}]}`:                                          `data:1:2: the schema has no type "posts"; did you mean "Post"?`,
 		`{"Entry": [{}]}`:                                                     "data:1:2: Entry is not an object type",
 		`{"Post": []}`:                                                        "data: the file has no records",
+
+		`[{"name": "Ada", "posts": []}]`:                                 `data:1:2: this record does not say its type; list records under theirs, as in {"Author": [...]}`,
+		`{"data": {"queryPost": []}}`:                                    `data:1:2: the schema has no type "data"; each key is a type, as in {"Author": [...]}`,
+		`{"Author": [{"id": 1, "name": "Ada", "password": "a secret"}]}`: `data:1:20: Author[0]: AddAuthorInput has no field "id"; Dgraph makes the IDs`,
+		`{"dgraph.type": "Post", "Post.views": 3.7}`:                     "data:1:39: Post.views: 3.7 is not a whole number",
+		`{"dgraph.type": "Post", "Post.views": 9007199254740993.0}`:      "data:1:39: Post.views: 9007199254740993.0 would be rounded",
+		`{"dgraph.type": "Post", "Post.slug": "a", "Post.slug": "b"}`:    `data:1:43: "Post.slug" is given twice`,
+		`{"dgraph.type": "Post", "Post.slug": {"a": 1}}`:                 "data:1: Post.slug holds values, and this is a node",
+		`_:p <Post.author> "Ada" .`:                                      "data:1: Post.author links to nodes, and this is a value",
+		"name,age\nAda,3":                                                "data:1: this is not RDF, JSON or a GraphQL mutation",
 
 		post + `{"slug": "b", "title": ""}], "Author": {"name": "Ada", "password": "a secret", "posts": [{"slug": "a"},` + "\n" + ` {"slug": "c"}]}}`: `data:4:2: Author[0].posts[1]: type Post requires a value for field title`,
 		post + `{"slug": "b", "title": "", "author":` + "\n" + `{"name": "Ada", "password": "no"}}]}`:                                                 "data:4:1: Post[1].author: Author.password: ",

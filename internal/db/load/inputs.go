@@ -2,6 +2,7 @@ package load
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,7 +14,6 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
-	"github.com/vektah/gqlparser/v2/validator/core"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -33,6 +33,25 @@ func holdsInputs(object []byte, schema *model.Schema) bool {
 		nested = nested && !isPredicate && !strings.Contains(key, ".") && (value[0] == '[' || value[0] == '{')
 	}
 	return nested
+}
+
+// typeLeftOut returns a type whose input the first record looks like, if the file is JSON that no query could read.
+func (f *File) typeLeftOut() *model.Type {
+	var members map[string]json.RawMessage
+	if f.syntax != jsonSyntax || f.HasTypes() || json.Unmarshal(f.records[0].text, &members) != nil || len(members) == 0 {
+		return nil
+	}
+	keys := slices.Collect(maps.Keys(members))
+	if slices.ContainsFunc(f.schema.Storage.Predicates, func(p dql.Predicate) bool { return members[p.Name] != nil }) {
+		return nil
+	}
+	for _, t := range f.schema.Types {
+		foreign := func(key string) bool { return key == "uid" || t.ByName[key] == nil && key != "__typename" }
+		if f.addable(t.Name) == nil && !slices.ContainsFunc(keys, foreign) {
+			return t
+		}
+	}
+	return nil
 }
 
 // value is a JSON value's place in its file, with those of its members or items.
@@ -81,6 +100,14 @@ func (f *File) outlineAt(offset int) (value, error) {
 	return f.outline(decoder, offset)
 }
 
+// items returns those of a list. One value may stand for a list.
+func (f *File) items(v value) []value {
+	if f.text[v.start] != '[' {
+		return []value{v}
+	}
+	return v.children
+}
+
 // find returns where a path leads from the value at an offset, or as far as it can be followed.
 func (f *File) find(offset int, path ast.Path) int {
 	v, _ := f.outlineAt(offset) // it has been read before
@@ -120,12 +147,8 @@ func (f *File) planInputs(rewrite Rewrite) error {
 			if err := f.addable(list.key); err != nil {
 				return f.errorAt(list.keyAt, "%v", err)
 			}
-			items := list.children
-			if f.text[list.start] != '[' {
-				items = []value{list}
-			}
 			query := fmt.Sprintf("mutation($in: Add%[1]sInput!) { add%[1]s(input: [$in]) { __typename } }", list.key)
-			for i, item := range items {
+			for i, item := range f.items(list) {
 				name := fmt.Sprintf("%s[%d]", list.key, i)
 				p, err := rewrite(query, slices.Concat([]byte(`{"in":`), f.text[item.start:item.end], []byte("}")))
 				if err != nil {
@@ -153,11 +176,8 @@ func (f *File) addable(name string) error {
 	t, root := f.schema.ByName[name], f.schema.Mutations["add"+name]
 	switch {
 	case t == nil:
-		hint := ""
-		if near := core.SuggestionList(name[:min(len(name), 80)], slices.Sorted(maps.Keys(f.schema.ByName))); len(near) > 0 {
-			hint = fmt.Sprintf("; did you mean %q?", near[0])
-		}
-		return fmt.Errorf("the schema has no type %.80q%s", name, hint)
+		const form = `; each key is a type, as in {"Author": [...]}`
+		return fmt.Errorf("the schema has no type %.80q%s", name, cmp.Or(nearest(name, slices.Sorted(maps.Keys(f.schema.ByName))), form))
 	case t.Kind != ast.Object:
 		return fmt.Errorf("%s is not an object type: list each record under its own type", name)
 	case root == nil || root.Kind != model.AddRoot:
@@ -190,7 +210,9 @@ func (f *File) badInput(name string, offset int, err error) error {
 		}
 	}
 	if match := unknownField.FindStringSubmatch(message); match != nil {
-		path = append(path, ast.PathName(match[1]))
+		if path = append(path, ast.PathName(match[1])); match[1] == "id" {
+			message = match[0] + "; Dgraph makes the IDs, so leave it out, or declare it as id: String! @id"
+		}
 	}
 	return f.errorAt(f.find(offset, path), "%s: %s", name, message)
 }

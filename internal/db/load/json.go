@@ -8,6 +8,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
@@ -164,6 +165,69 @@ func jsonScan(r *record, g *graph) {
 	if scan(root, false); named {
 		r.text, _ = json.Marshal(root) // it was just decoded
 	}
+}
+
+func jsonFacts(f *File, record record, r *review) error {
+	root, err := f.outlineAt(record.offset)
+	if err != nil {
+		return err
+	}
+	line, counted := record.line, record.offset
+	// lineOf is asked in the order of the text.
+	lineOf := func(v value) int {
+		line, counted = line+bytes.Count(f.text[counted:v.start], []byte("\n")), v.start
+		return line
+	}
+	var read func(node value) error
+	read = func(node value) error {
+		name := f.nodeName(node)
+		for _, member := range node.children {
+			if member.key == "uid" || strings.Contains(member.key, "|") {
+				continue
+			}
+			predicate, _, _ := strings.Cut(member.key, "@")
+			fields := r.fields[predicate]
+			for _, item := range f.items(member) {
+				at := slot{name, predicate}
+				switch first := f.text[item.start]; {
+				case first == 'n' || first == '{' && len(item.children) == 0:
+				case first == '{' && (fields == nil || fields[0].Target != nil):
+					r.take(fact{at, f.nodeName(item), true, lineOf(item)})
+					if err := read(item); err != nil {
+						return err
+					}
+				default:
+					if first == '-' || '0' <= first && first <= '9' {
+						if err := r.checkNumber(predicate, f.scalar(item)); err != nil {
+							return f.errorAt(item.start, "%v", err)
+						}
+					}
+					r.take(fact{at, f.scalar(item), false, lineOf(item)})
+				}
+			}
+		}
+		return nil
+	}
+	return read(root)
+}
+
+// scalar returns a string without its quotes, and any other value as it is written.
+func (f *File) scalar(v value) string {
+	var text string
+	if raw := f.text[v.start:v.end]; raw[0] != '"' || json.Unmarshal(raw, &text) != nil {
+		return string(raw)
+	}
+	return text
+}
+
+// nodeName returns an object's uid, or else a name made of its place.
+func (f *File) nodeName(node value) string {
+	for _, member := range node.children {
+		if member.key == "uid" && f.text[member.start] != 'n' && f.scalar(member) != "" {
+			return f.scalar(member)
+		}
+	}
+	return "\x01" + strconv.Itoa(node.start)
 }
 
 func listed(value any) []any {

@@ -52,13 +52,15 @@ type syntax struct {
 	mutation func(records []record, rename func(string) string) (*api.Mutation, error)
 	// scan tells a graph of a record's nodes and links. It may give names to nodes that have none.
 	scan func(*record, *graph)
+	// facts tells a review of a record's values and links.
+	facts func(*File, record, *review) error
 	// link returns the text of a record that is one link.
 	link func(link) []byte
 }
 
 var (
-	rdfSyntax  = &syntax{rdfMutation, rdfScan, rdfLink}
-	jsonSyntax = &syntax{jsonMutation, jsonScan, jsonLink}
+	rdfSyntax  = &syntax{rdfMutation, rdfScan, rdfFacts, rdfLink}
+	jsonSyntax = &syntax{jsonMutation, jsonScan, jsonFacts, jsonLink}
 )
 
 // Parse tells gzip from plain by the content, and one syntax from another by the content or the name.
@@ -115,8 +117,13 @@ func (f *File) Prepare(schema *model.Schema, rewrite Rewrite) (err error) {
 	case f.syntax == jsonSyntax && holdsInputs(f.records[0].text, schema):
 		err = f.planInputs(rewrite)
 	default:
-		f.completePairs()
-		return nil
+		if t := f.typeLeftOut(); t != nil {
+			return f.errorAt(f.records[0].offset, `this record does not say its type; list records under theirs, as in {"%s": [...]}`, t.Name)
+		}
+		if f.Warnings, err = f.review(); err == nil {
+			f.completePairs()
+		}
+		return err
 	}
 	if err == nil && len(f.writes) == 0 {
 		return f.empty()

@@ -53,7 +53,8 @@ func rdfMutation(records []record, rename func(string) string) (*api.Mutation, e
 	return &api.Mutation{SetNquads: quads}, nil
 }
 
-func rdfScan(r *record, g *graph) {
+// triples calls tell with each triple of a line. A value keeps its escapes, and ends at its first quote.
+func triples(r record, tell func(fact)) {
 	var triple []string
 	for _, token := range rdfToken.FindAll(r.text, -1) {
 		if token[0] == '.' {
@@ -63,15 +64,29 @@ func rdfScan(r *record, g *graph) {
 		if triple = append(triple, string(token)); len(triple) != 3 {
 			continue
 		}
-		subject, predicate, object := strings.Trim(triple[0], "<>"), strings.Trim(triple[1], "<>"), triple[2]
-		switch g.describe(subject); {
-		case object[0] == '<' || object[0] == '_':
-			g.link(subject, predicate, strings.Trim(object, "<>"), r.line)
-		case predicate == model.TypePred.Name:
-			name, _, _ := strings.Cut(object[1:], `"`)
-			g.describe(subject, name)
+		f := fact{slot{strings.Trim(triple[0], "<>"), strings.Trim(triple[1], "<>")}, strings.Trim(triple[2], "<>"), true, r.line}
+		if object := triple[2]; object[0] != '<' && object[0] != '_' {
+			f.object, _, _ = strings.Cut(object[1:], `"`)
+			f.isLink = false
 		}
+		tell(f)
 	}
+}
+
+func rdfScan(r *record, g *graph) {
+	triples(*r, func(f fact) {
+		switch g.describe(f.from); {
+		case f.isLink:
+			g.link(f.from, f.predicate, f.object, f.line)
+		case f.predicate == model.TypePred.Name:
+			g.describe(f.from, f.object)
+		}
+	})
+}
+
+func rdfFacts(_ *File, record record, r *review) error {
+	triples(record, r.take)
+	return nil
 }
 
 func rdfLink(l link) []byte { return fmt.Appendf(nil, "<%s> <%s> <%s> .", l.from, l.predicate, l.to) }

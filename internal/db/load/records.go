@@ -7,6 +7,7 @@ import (
 	"io"
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
@@ -59,13 +60,22 @@ func (f *File) loadRecords(ctx context.Context, client *dgraph.Client, progress 
 
 var (
 	goParseError = regexp.MustCompile(`(?:strconv\.Parse(Int|Float|Bool): parsing|parsing (time)) ("(?:[^"\\]|\\.)*").*`)
+	wrongKind    = regexp.MustCompile(`^Input for predicate "([^"]*)" of type (scalar|uid) is `)
 	kinds        = map[string]string{"Int": "a whole number of 64 bits", "Float": "a number", "Bool": "true or false", "time": "a DateTime such as 2006-01-02T15:04:05Z"}
 )
 
-// plainly rewords the errors that Dgraph passes on from Go's parsers.
+// plainly rewords the errors that show Dgraph's insides.
 func plainly(message string) string {
 	if match := goParseError.FindStringSubmatch(message); match != nil {
 		return match[3] + " is not " + kinds[match[1]+match[2]]
+	}
+	switch match := wrongKind.FindStringSubmatch(message); {
+	case match != nil && match[2] == "uid":
+		return match[1] + " links to nodes, and this is a value"
+	case match != nil:
+		return match[1] + ` holds values, and this is a node; the only object that is a value is GeoJSON, such as {"type": "Point", "coordinates": [2.3, 48.9]}`
+	case strings.HasPrefix(message, "while lexing") && strings.Contains(message, "at line 1 column 0: Invalid input"):
+		return `this is not RDF, JSON or a GraphQL mutation; a line of RDF looks like _:ada <Author.name> "Ada" .`
 	}
 	return message
 }
