@@ -62,7 +62,7 @@ func exported(path string, text []byte) (string, error) {
 	}
 	switch len(namespaces) {
 	case 0:
-		return "", fmt.Errorf("%s: the export holds no GraphQL schema; of an export's files, give g01.gql_schema.gz", path)
+		return "", fmt.Errorf("%s: the export holds no GraphQL schema, since none was posted to that database's /admin; give your schema file", path)
 	case 1:
 		text, err := textfile.Decode(path, []byte(sdl))
 		return string(text), err

@@ -42,7 +42,7 @@ func TestExports(t *testing.T) {
 		sdl: sdl,
 		`[{"namespace":0,"schema":""},` + "\n" + `{"namespace":3,"schema":"` + sdl + `"}]`: sdl,
 		`[{"namespace":0,"schema":"a"},{"namespace":3,"schema":"b"}]`:                      "namespaces 0, 3",
-		"[\n\n]\n":             "holds no GraphQL schema",
+		"[\n\n]\n":             "holds no GraphQL schema, since none was posted",
 		"[0x0] <A.n>:int . \n": "give g01.gql_schema.gz",
 	} {
 		var zipped bytes.Buffer
