@@ -1,8 +1,6 @@
 package bind
 
 import (
-	"slices"
-
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
@@ -12,20 +10,22 @@ import (
 // textConditions reads an sText filter.
 func (b *binder) textConditions(f *model.Field, v input.Value) []filter.Node {
 	var text scalar.Text
+	missing := false
 	for _, item := range v.Items {
 		switch {
 		case item.Name == "ignoreCase":
 			text.IgnoreCase = b.given(item, v.Name+"."+item.Name) && item.True()
 		case item.Name == string(scalar.Equals) && (item.Kind == input.Null || item.Kind == input.Unset && !b.strict):
-			// As in every other filter, this asks that there be no value.
-			others := slices.ContainsFunc(v.Items, func(other input.Value) bool { return other.Given() && other.Name != "ignoreCase" })
-			return []filter.Node{filter.All(filter.Const(!others), filter.Not{Term: filter.Has{Field: f}})}
+			missing = true // as in every other filter, this asks that there be no value
 		case !b.given(item, v.Name+"."+item.Name):
 		case item.Kind != input.Scalar:
 			b.failf(item.At, "%s.%s needs one value here", v.Name, item.Name)
 		default:
 			text.Tests = append(text.Tests, scalar.TextTest{Op: scalar.TextOp(item.Name), Operand: item.Scalar.Text})
 		}
+	}
+	if missing {
+		return []filter.Node{filter.All(filter.Const(len(text.Tests) == 0), filter.Not{Term: filter.Has{Field: f}})}
 	}
 	if len(text.Tests) == 0 {
 		b.vanished(v)
