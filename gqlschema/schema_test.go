@@ -109,6 +109,30 @@ func TestUsersNamesWin(t *testing.T) {
 			"a custom query", `type Query { groupPost: Int @custom(dql: "{}") }`,
 			"the generated groupPost is left out", "Query", "groupPost", "Int",
 		},
+		{
+			"a custom page", `type Query { pagePost: Int @custom(dql: "{}") }`,
+			"the generated pagePost is left out", "Query", "pagePost", "Int",
+		},
+		{
+			"the page's information", "type PageInfo { size: Int }",
+			"is left out, since the name PageInfo is taken", "Query", "pagePost", "",
+		},
+		{
+			"a connection's edge", "type PostEdge { size: Int }",
+			"paging Post by cursor is left out, since the name PostEdge is taken", "Query", "pagePost", "",
+		},
+		{
+			"a connection's field", "type Author { posts: [Post] postsConnection: Int }",
+			"Author.postsConnection is left out for Author.posts", "Author", "postsConnection", "Int",
+		},
+		{
+			"the text conditions", "type Text { size: Int @search }",
+			"is left out, since the name TextFilter is taken", "PostFilter", "titleText", "",
+		},
+		{
+			"a text's field", "type Author { name: String nameText: Int @search }",
+			"AuthorFilter.nameText is left out for Author.name", "AuthorFilter", "nameText", "IntFilter",
+		},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			schema := mustLoad(t, c.sdl+blog)

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -38,7 +39,7 @@ func (b *binder) cascade(t *model.Type, m operation.Merged, inherited *cascade) 
 			b.failf(d.Position, "@cascade names %.80q, which is not a field of %s", name.Text, t.Name)
 		}
 		var pred dql.Pred
-		if f := t.ByName[name.Text]; f != nil {
+		if f := cmp.Or(t.ByName[name.Text], t.ByName[strings.TrimSuffix(name.Text, "Connection")]); f != nil {
 			pred = f.Pred
 		}
 		c.only = append(c.only, pred)
@@ -78,6 +79,8 @@ func (c *cascade) requires(s Selection) filter.Node {
 			terms = append(terms, hasValue(f.Model))
 		case f.Rows != nil && c.covers(f.Rows.Edge):
 			terms = append(terms, ofAnyType(s, f.Rows.Hop, func(hop filter.Hop) filter.Node { return hasRows(hop, f.Rows) }))
+		case f.Totals != nil && f.Totals.OfConnection && c.covers(f.Totals.Edge):
+			terms = append(terms, ofAnyType(s, f.Totals.Hop, filter.Some))
 		case f.Totals != nil && c.only == nil:
 			for _, total := range f.Totals.Fields {
 				if field := total.Measure.Field; field != nil {

@@ -84,7 +84,7 @@ func (b *binder) connection(f *Field, t *model.Type, edge *model.Field, m operat
 
 // count makes a connection without rows into a total.
 func (p *pager) count(hop filter.Hop) *Totals {
-	totals := &Totals{Hop: hop, Type: p.t, Again: filter.True}
+	totals := &Totals{Hop: hop, Type: p.t, Again: filter.True, OfConnection: true}
 	for _, out := range p.reply.Variants[0].Fields {
 		total := Total{Out: out}
 		if out.Kind == plan.Leaf {

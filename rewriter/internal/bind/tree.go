@@ -109,6 +109,8 @@ type Totals struct {
 	Fields []Total
 	// Again is the rule on the values that the totals give away, to test on the nodes that pass Where.
 	Again filter.Node
+	// OfConnection means that this is a connection of which only the count is selected.
+	OfConnection bool
 }
 
 // Total is one field of a TAggregateResult. Its Measure is empty for __typename.
