@@ -40,20 +40,7 @@ func (t *Txn) Describe(ctx context.Context, predicates, types []string) func() (
 }
 
 func (t *Txn) describe(ctx context.Context, predicates, types []string) func() (dql.Schema, error) {
-	var ofPredicates struct {
-		Schema []struct {
-			Predicate, Type             string
-			Tokenizer                   []string
-			List, Lang, Reverse, Upsert bool
-			NoConflict                  bool `json:"no_conflict"`
-		}
-	}
-	var ofTypes struct {
-		Types []struct {
-			Name   string
-			Fields []struct{ Name string }
-		}
-	}
+	var ofPredicates, ofTypes schemaReply
 	var reads sync.WaitGroup
 	var predicatesErr, typesErr error
 	if len(predicates) > 0 {
@@ -62,28 +49,14 @@ func (t *Txn) describe(ctx context.Context, predicates, types []string) func() (
 	if len(types) > 0 {
 		reads.Go(func() { typesErr = t.readSchema(ctx, dql.DescribeTypes(types), &ofTypes) })
 	}
-	return func() (schema dql.Schema, err error) {
+	return func() (dql.Schema, error) {
 		reads.Wait()
-		for _, p := range ofPredicates.Schema {
-			pred := dql.Predicate{Name: p.Predicate, Type: p.Type, List: p.List, Lang: p.Lang, Reverse: p.Reverse, Upsert: p.Upsert, NoConflict: p.NoConflict}
-			for _, name := range p.Tokenizer {
-				pred.Indexes = append(pred.Indexes, dql.Index{Name: name})
-			}
-			schema.Predicates = append(schema.Predicates, pred)
-		}
-		for _, t := range ofTypes.Types {
-			def := dql.TypeDef{Name: t.Name}
-			for _, f := range t.Fields {
-				def.Predicates = append(def.Predicates, f.Name)
-			}
-			schema.Types = append(schema.Types, def)
-		}
-		return schema, cmp.Or(predicatesErr, typesErr)
+		return schemaReply{ofPredicates.Schema, ofTypes.Types}.read(), cmp.Or(predicatesErr, typesErr)
 	}
 }
 
 // readSchema asks for no timestamp, since the schema has only one version.
-func (t *Txn) readSchema(ctx context.Context, request string, into any) error {
+func (t *Txn) readSchema(ctx context.Context, request string, into *schemaReply) error {
 	var reply []byte
 	if err := t.client.call(ctx, t.alpha, func(ctx context.Context) error {
 		response, err := t.client.dgo.NewReadOnlyTxn().BestEffort().Query(ctx, request)

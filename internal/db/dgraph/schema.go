@@ -39,23 +39,29 @@ func Names(schema dql.Schema) []string {
 }
 
 func (c *Client) schemaAt(ctx context.Context, a *alpha) (dql.Schema, error) {
-	var reply struct {
-		Schema []struct {
-			Predicate, Type                            string
-			Tokenizer                                  []string
-			IndexSpecs                                 []dql.Index `json:"index_specs"`
-			List, Count, Lang, Reverse, Unique, Upsert bool
-			NoConflict                                 bool `json:"no_conflict"`
-		}
-		Types []struct {
-			Name   string
-			Fields []struct{ Name string }
-		}
-	}
-	var schema dql.Schema
+	var reply schemaReply
 	t := c.Read()
 	t.alpha = a
 	err := t.Decode(ctx, "schema {}", &reply)
+	return reply.read(), err
+}
+
+// schemaReply is Dgraph's answer to a schema query.
+type schemaReply struct {
+	Schema []struct {
+		Predicate, Type                            string
+		Tokenizer                                  []string
+		IndexSpecs                                 []dql.Index `json:"index_specs"`
+		List, Count, Lang, Reverse, Unique, Upsert bool
+		NoConflict                                 bool `json:"no_conflict"`
+	}
+	Types []struct {
+		Name   string
+		Fields []struct{ Name string }
+	}
+}
+
+func (reply schemaReply) read() (schema dql.Schema) {
 	for _, p := range reply.Schema {
 		pred := dql.Predicate{
 			Name: p.Predicate, Type: p.Type, Indexes: p.IndexSpecs, List: p.List, Count: p.Count,
@@ -75,7 +81,7 @@ func (c *Client) schemaAt(ctx context.Context, a *alpha) (dql.Schema, error) {
 		}
 		schema.Types = append(schema.Types, def)
 	}
-	return schema, err
+	return schema
 }
 
 // ErrNoSchema means that no GraphQL schema was ever given to Dgraph's /admin.
