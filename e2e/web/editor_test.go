@@ -85,6 +85,27 @@ func testTyping(p page) {
 	}
 }
 
+func testCaretInView(p page) {
+	// Each step leaves the caret at the text's far end.
+	atEnd := func(step string) {
+		p.Helper()
+		const left = `((a) => Math.max(a.scrollWidth - a.clientWidth - a.scrollLeft, a.scrollHeight - a.clientHeight - a.scrollTop))(document.getElementById("query"))`
+		if pixels := evaluate[float64](p, left); pixels > 25 {
+			p.Errorf("after %s, the caret is %v pixels out of view", step, pixels)
+		}
+	}
+	p.paste("query", "")
+	p.keys(strings.Repeat(kb.Enter, 40))
+	atEnd("new lines")
+	p.paste("query", "")
+	p.keys("{ queryAuthor(filter: {posts: {comments: {post: {commentsA" + kb.Enter)
+	atEnd("a completion")
+	p.paste("query", "|{"+strings.Repeat("\n", 60)+strings.Repeat(" ", 100)+"nme}")
+	p.await("#query-problems", "nme")
+	p.keys(kb.Tab + kb.Enter)
+	atEnd("a jump to a mistake")
+}
+
 // inPage evaluates an expression in which problems(text) lists each marked token with its message.
 func inPage[T any](p page, expression string) T {
 	p.Helper()

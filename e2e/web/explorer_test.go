@@ -44,6 +44,9 @@ func TestExplorer(t *testing.T) {
 				}
 				p.click("#run")
 			}
+			if hidden := p.overflow("#query"); hidden > 0 {
+				t.Errorf("%s is %d pixels wider than the editor", name, hidden)
+			}
 			result := p.text("#result")
 			if shown[result] || strings.Contains(result, `"errors"`) || !strings.Contains(result, `"data"`) || p.text("#dql") == "" {
 				t.Errorf("%s shows:\n%s", name, result)
@@ -106,6 +109,7 @@ func TestExplorer(t *testing.T) {
 		"completion": testCompletion, "completion by keyboard": testTyping, "mistakes are marked": testMistakes,
 		"valid operations are not marked": testNoFalseAlarms, "the view of the API": testReference,
 		"a token and a subscription": testSubscription, "no introspection": testNoIntrospection,
+		"the caret stays in view": testCaretInView, "small windows": testSmallWindows,
 	} {
 		t.Run(name, func(t *testing.T) { test(open(browser, t, dev.Endpoint)) })
 	}

@@ -106,6 +106,12 @@ func (p page) focused() string {
 	return evaluate[string](p, `document.activeElement.id || document.activeElement.textContent`)
 }
 
+// overflow returns the pixels of an element that are out of view to its sides.
+func (p page) overflow(selector string) int {
+	p.Helper()
+	return evaluate[int](p, `((node) => node.scrollWidth - node.clientWidth)(document.querySelector(%q))`, selector)
+}
+
 // paste replaces an editor's text, and leaves the caret at the "|" in it, or else at its end.
 func (p page) paste(id, text string) {
 	p.Helper()

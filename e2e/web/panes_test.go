@@ -74,3 +74,18 @@ func testNoIntrospection(p page) {
 		p.Errorf("marked %q", marks)
 	}
 }
+
+func testSmallWindows(p page) {
+	defer p.do(chromedp.EmulateViewport(1440, 810))
+	for _, width := range []int64{360, 900, 1280} {
+		p.do(chromedp.EmulateViewport(width, 700))
+		if got := evaluate[int](p, `document.getElementById("result").clientWidth`); got < 250 {
+			p.Errorf("in a window of %d pixels, the result has %d", width, got)
+		}
+		for _, selector := range []string{"html", "#plan-section"} {
+			if hidden := p.overflow(selector); hidden > 0 {
+				p.Errorf("in a window of %d pixels, %s is %d too wide", width, selector, hidden)
+			}
+		}
+	}
+}

@@ -8,6 +8,8 @@ import { placeOf, spanAt, tokenize } from "./tokens.js";
 // Past this size, a node for each token would make typing slow.
 const maxColoured = 30_000;
 const maxProblems = 20;
+// The pixels that are kept between the caret and the edge.
+const margin = 12;
 
 function colourOf(tokens, i) {
   const { kind, text } = tokens[i];
@@ -79,6 +81,8 @@ export class Editor {
       const jump = () => {
         this.area.setSelectionRange(start, end);
         this.area.focus();
+        this.reveal(start);
+        this.reveal(end);
       };
       return element("li", {}, button(jump, `${line}:${column} ${message}`));
     });
@@ -139,6 +143,27 @@ export class Editor {
     if (!document.execCommand("insertText", false, text)) this.area.setRangeText(text, start, end, "end");
     this.inserting = false;
     this.changed({});
+    this.reveal(this.area.selectionEnd);
+  }
+
+  // reveal scrolls to a character. A textarea does that itself only for what is typed.
+  reveal(offset) {
+    const [box, view] = [this.boxAt(offset), this.area.getBoundingClientRect()];
+    if (!box) return;
+    const beyond = (from, to, min, size) => Math.min(0, from - min - margin) || Math.max(0, to - min - size + margin);
+    this.area.scrollBy(beyond(box.left, box.left, view.left, this.area.clientWidth), beyond(box.top, box.bottom, view.top, this.area.clientHeight));
+    this.follow();
+  }
+
+  // boxAt returns a character's place in the window.
+  boxAt(offset) {
+    const walker = document.createTreeWalker(this.copy, NodeFilter.SHOW_TEXT);
+    while (walker.nextNode() && offset >= walker.currentNode.length) offset -= walker.currentNode.length;
+    if (offset >= walker.currentNode.length) return undefined;
+    const range = new Range();
+    range.setStart(walker.currentNode, offset);
+    range.setEnd(walker.currentNode, offset + 1);
+    return range.getBoundingClientRect();
   }
 
   complete(asked) {
@@ -173,14 +198,9 @@ export class Editor {
 
   // place puts the list under the word that it completes, or above if there is no room.
   place() {
-    const walker = document.createTreeWalker(this.copy, NodeFilter.SHOW_TEXT);
-    let offset = this.found.start;
-    while (walker.nextNode() && offset >= walker.currentNode.length) offset -= walker.currentNode.length;
-    if (offset >= walker.currentNode.length) return;
-    const range = new Range();
-    range.setStart(walker.currentNode, offset);
-    range.setEnd(walker.currentNode, offset + 1);
-    const { left, top, bottom } = range.getBoundingClientRect();
+    const box = this.boxAt(this.found.start);
+    if (!box) return;
+    const { left, top, bottom } = box;
     const { offsetWidth, offsetHeight, style } = this.popup;
     style.left = `${Math.max(0, Math.min(left - 9, innerWidth - offsetWidth))}px`;
     style.top = `${bottom + offsetHeight + 4 > innerHeight ? Math.max(0, top - offsetHeight - 4) : bottom + 4}px`;
