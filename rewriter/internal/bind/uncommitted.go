@@ -23,6 +23,8 @@ func eachScan(n filter.Node, visit func(filter.Node)) {
 			}
 		case *filter.Scan:
 			visit(leaf)
+		case filter.Implied: // never tested, but a plan may start from it
+			eachScan(leaf.Term, visit)
 		case *filter.Exists:
 			eachScan(leaf.Where, visit)
 		case *filter.Aggregate:
