@@ -82,6 +82,9 @@ func (r reader) members(t *model.Type, set ast.SelectionSet, keys map[string]str
 			c.Fields, lines = append(c.Fields, plan.Reading{Name: m[0].Alias, Typename: t.Name}), append(lines, "__typename")
 			continue
 		}
+		if !r.graphQL { // a GraphQL service is asked for it, and may have one
+			r.refuseConnection(t, m[0], r.name+", which another service gives")
+		}
 		field, selection := r.read(m)
 		if f := t.ByName[field.Key]; f != nil {
 			field.Key = f.RemoteName

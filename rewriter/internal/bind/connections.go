@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/vektah/gqlparser/v2/ast"
+
 	"github.com/gql2dql/gql2dql/internal/data/cursor"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -80,6 +82,13 @@ func (b *binder) connection(f *Field, t *model.Type, edge *model.Field, m operat
 		r.First = p.Last + 1
 	}
 	f.Out.Kind, f.Rows = plan.Sorted, r
+}
+
+// refuseConnection is for a field of t in a result that gql2dql does not read itself.
+func (b *binder) refuseConnection(t *model.Type, f *ast.Field, result string) {
+	if edge, isConnection := strings.CutSuffix(f.Name, "Connection"); isConnection && t.ByName[f.Name] == nil && t.ByName[edge] != nil {
+		b.failf(f.Position, "%s cannot page the result of %s; select %s", f.Name, result, edge)
+	}
 }
 
 // count makes a connection without rows into a total.

@@ -70,6 +70,7 @@ func (b *binder) customSelection(t *model.Type, set ast.SelectionSet) *plan.Obje
 // customMember binds one field of t, and adds its key to the object's.
 func (b *binder) customMember(object *plan.Object, t *model.Type, m operation.Merged) plan.Field {
 	key := m[0].Name
+	b.refuseConnection(t, m[0], "a @custom(dql:) query")
 	switch f := t.ByName[key]; {
 	case key == "__typename":
 		return constant(m[0], t.Name)
