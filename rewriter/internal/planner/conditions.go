@@ -58,7 +58,7 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 	case *filter.Scan:
 		return cond{dql.InParam(r.scan(n)), proofOf(t, n.Field)}
 	case *filter.Exists:
-		if r.goesBackward(n, scope.size) {
+		if r.goesBackward(n, r.asAverage(scope, n.Edge)) {
 			r.noteBackward(n, scope.size)
 			parents := r.backward(t, n)
 			return cond{dql.InVars(r.bind(parents)), parents.proof}

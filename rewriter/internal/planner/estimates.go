@@ -152,6 +152,14 @@ func (p *planner) originAmong(where filter.Node) origin {
 	return origin{}
 }
 
+// asAverage returns how many average parents have as many links along an edge as these, which may be the few that have any.
+func (p *planner) asAverage(parents set, edge *model.Field) float64 {
+	if parents.having != edge {
+		return parents.size
+	}
+	return parents.size / p.share(edge.Owner, filter.Has{Field: edge})
+}
+
 // reached estimates how many nodes lie along an edge from the parents.
 func (p *planner) reached(parents set, edge *model.Field) float64 {
 	each := p.fanOut(edge)

@@ -33,7 +33,7 @@ func (r *request) conjunction(t *model.Type, terms []filter.Node, scope set) (co
 	candidates, pinned := scope, false
 	for _, term := range terms {
 		exists, required := term.(*filter.Exists)
-		if narrow && required && !r.goesBackward(exists, scope.size) {
+		if narrow && required && !r.goesBackward(exists, r.asAverage(scope, exists.Edge)) {
 			v := r.forward(exists, scope)
 			c := cond{dql.InVars(v), proofOf(t, exists.Edge)}
 			all, scope = all.and(c), scope.where(c, r.share(t, term)).held(v)
@@ -43,7 +43,7 @@ func (r *request) conjunction(t *model.Type, terms []filter.Node, scope set) (co
 			continue
 		}
 		// The remaining terms share their candidates, so that the request grows linearly.
-		if narrow && !pinned && r.needsCandidates(term, scope.size) {
+		if narrow && !pinned && r.needsCandidates(term, scope) {
 			scope, pinned = r.pin(scope), true
 			candidates = scope
 		}
@@ -72,11 +72,11 @@ func (p *planner) inTestingOrder(t *model.Type, terms []filter.Node) []filter.No
 	return slices.SortedStableFunc(slices.Values(terms), func(a, b filter.Node) int { return cmp.Compare(rank(a), rank(b)) })
 }
 
-// needsCandidates reports whether testing n on that many nodes starts a block from them.
-func (p *planner) needsCandidates(n filter.Node, size float64) bool {
+// needsCandidates reports whether testing n on some nodes starts a block from them.
+func (p *planner) needsCandidates(n filter.Node, nodes set) bool {
 	return filter.Contains(n, func(leaf filter.Node) bool {
 		if exists, ok := leaf.(*filter.Exists); ok {
-			return !p.goesBackward(exists, size)
+			return !p.goesBackward(exists, p.asAverage(nodes, exists.Edge))
 		}
 		_, isAggregate := leaf.(*filter.Aggregate)
 		return isAggregate

@@ -57,6 +57,8 @@ type set struct {
 	hint string
 	// origin, if it is known, holds the set.
 	origin origin
+	// having is set if each node has a value of that field.
+	having *model.Field
 }
 
 type step struct {
@@ -89,7 +91,7 @@ func (s set) along(pred dql.Pred, hint string, size float64) set {
 
 // held returns s as the nodes in v.
 func (s set) held(v dql.Var) set {
-	return set{root: dql.InVars(v), size: s.size, proof: s.proof, variable: v, hint: s.hint, origin: s.origin}
+	return set{root: dql.InVars(v), size: s.size, proof: s.proof, variable: v, hint: s.hint, origin: s.origin, having: s.having}
 }
 
 func (p *planner) everything(t *model.Type) set {
@@ -184,5 +186,5 @@ func without(terms []filter.Node, i int) []filter.Node {
 
 // withValue returns the nodes that have a value of f.
 func withValue(t *model.Type, f *model.Field, size float64) set {
-	return set{root: dql.Has(f.Pred), size: size, proof: proofOf(t, f)}
+	return set{root: dql.Has(f.Pred), size: size, proof: proofOf(t, f), having: f}
 }
