@@ -146,6 +146,18 @@ func (tr trial) fromTheOtherSide() selection {
 	return selection{name: "query" + typ, args: args, fields: fields}
 }
 
+// CheckTypesLast takes a start from an index or an edge, of which other conditions leave little.
+func TestSeveralConditionsOnFewRows(t *testing.T) {
+	tr := newTrial(t, *seed, smallGraph)
+	tr.served = true
+	for i := 0; i < *queries/2 && (!t.Failed() || *keepGoing); i++ {
+		typ := pick(tr.Rand, []string{"User", "Post", "Item"})
+		terms := []any{tr.filter(typ, 0), tr.filter(typ, 1), object{"not": tr.filter(typ, 1)}}
+		tr.check(t, tr.list("query"+typ, typ, object{"filter": object{"and": terms}}, 0))
+	}
+	tr.ran(t, "optimisations: .*CheckTypesLast")
+}
+
 // Groups that are only counted leave the rows without their key to a subtraction.
 func TestCountsByOneKey(t *testing.T) {
 	tr := newTrial(t, *seed, smallGraph)

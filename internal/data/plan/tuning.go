@@ -103,6 +103,7 @@ const (
 	SortFewRows
 	GroupFromParents
 	SeekCursor
+	CheckTypesLast
 	AllOptimisations = 1<<iota - 1
 )
 
@@ -110,7 +111,7 @@ var optimisationNames = []string{
 	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
 	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
 	"SortInDgraph", "TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents",
-	"SeekCursor",
+	"SeekCursor", "CheckTypesLast",
 }
 
 // String lists the members' names.

@@ -2,7 +2,6 @@ package planner
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
@@ -20,7 +19,7 @@ func (r *request) noteForward(e *filter.Exists, parents float64, how string) {
 		return
 	}
 	_, reversible := r.wayBack(e)
-	why := fmt.Sprintf("its cost in reads is about %.0f, and that of going back %.0f", math.Ceil(r.forwardCost(e.Hop, parents)), math.Ceil(r.backwardCost(e)))
+	why := fmt.Sprintf("it costs %s, and going back about %.0f", reads(r.forwardCost(e.Hop, parents)), r.backwardCost(e))
 	switch {
 	case r.Direction == Forward:
 		why = "the strategy asks for it"
@@ -58,10 +57,17 @@ func (r *request) noteBackward(e *filter.Exists, parents float64) {
 	}
 	why := "the strategy asks for it"
 	if r.Direction != Backward {
-		why = fmt.Sprintf("its cost in reads is about %.0f, and that of a cascade %.0f", math.Ceil(r.backwardCost(e)), math.Ceil(r.forwardCost(e.Hop, parents)))
+		why = fmt.Sprintf("it costs %s, and a cascade about %.0f", reads(r.backwardCost(e)), r.forwardCost(e.Hop, parents))
 	}
 	back, _ := r.wayBack(e)
 	r.notef("%s: inverse from %s, back along %s, since %s%s", e.Edge, start, back.pred, why, r.indexHint(e))
+}
+
+func reads(cost float64) string {
+	if cost < 1.5 {
+		return "about one read"
+	}
+	return fmt.Sprintf("about %.0f reads", cost)
 }
 
 // indexHint names the index that would let a nested filter start from its children.

@@ -19,7 +19,7 @@ import (
 func (r *request) ofType(t *model.Type, found set) set {
 	const typeIndexShare = 0.015
 	if found.proof == checked || !r.on(plan.IntersectTypes) || !r.counted(t) || found.size <= max(typeIndexShare*r.population(t), 1) {
-		return typed(found, t, checked)
+		return r.checkTypesLast(t, found)
 	}
 	r.used |= plan.IntersectTypes
 	rows := r.everything(t).where(cond{expr: dql.InVars(r.bind(found))}, found.size/r.population(t))

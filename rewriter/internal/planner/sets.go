@@ -49,6 +49,8 @@ type set struct {
 	steps  []step
 	size   float64
 	proof  proof
+	// tested is the size before the last step, or the root, was filtered.
+	tested float64
 	// whole is set if the set is just type(whole).
 	whole *model.Type
 	// variable is set if the set is just uid(variable).
@@ -74,7 +76,7 @@ func (s set) where(c cond, share float64) set {
 	if c.expr == nil {
 		return s
 	}
-	s.size, s.whole, s.variable = s.size*share, nil, ""
+	s.tested, s.size, s.whole, s.variable = max(s.tested, s.size), s.size*share, nil, ""
 	if len(s.steps) == 0 {
 		s.filter = dql.And(s.filter, c.expr)
 		return s

@@ -1,0 +1,23 @@
+package planner
+
+import (
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+)
+
+// CheckTypesLast
+//
+// When: the rows need a type check, and their filter drops many of the candidates.
+//
+//	before: q(func: uid(v)) @filter(NOT has(Post.topic) AND type(Post))
+//	after:  w as var(func: uid(v)) @filter(NOT has(Post.topic))  q(func: uid(w)) @filter(type(Post))
+//
+// Why: Dgraph tests each term of a filter on every candidate, and a type check is a read for each.
+
+func (r *request) checkTypesLast(t *model.Type, found set) set {
+	if found.proof == checked || found.filter == nil || found.tested-found.size <= blockCost || !r.on(plan.CheckTypesLast) || !r.counted(t) {
+		return typed(found, t, checked)
+	}
+	r.used |= plan.CheckTypesLast
+	return typed(r.pin(found), t, checked)
+}
