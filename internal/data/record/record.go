@@ -2,6 +2,7 @@
 package record
 
 import (
+	"bytes"
 	"encoding/json"
 	"strconv"
 )
@@ -29,9 +30,28 @@ type Nodes []Node
 
 // UnmarshalJSON takes one object too, as Dgraph gives a to-one edge.
 func (n *Nodes) UnmarshalJSON(text []byte) error {
+	if n.readBare(text) {
+		return nil
+	}
 	if text[0] == '{' {
 		*n = make(Nodes, 1)
 		return json.Unmarshal(text, &(*n)[0])
 	}
 	return json.Unmarshal(text, (*[]Node)(n))
+}
+
+// readBare reads nodes that have only a uid. A check of a pair reads one for each link, so it is worth sparing encoding/json.
+func (n *Nodes) readBare(text []byte) bool {
+	var nodes Nodes
+	for rest := bytes.TrimPrefix(text, []byte("[")); len(rest) > 0; {
+		var node Node
+		tail, opened := bytes.CutPrefix(rest, []byte(`{"uid":"`))
+		uid, tail, _ := bytes.Cut(tail, []byte(`"`))
+		if !opened || !bytes.HasPrefix(tail, []byte("}")) || node.UID.UnmarshalText(uid) != nil {
+			return false
+		}
+		nodes, rest = append(nodes, node), tail[min(len("},"), len(tail)):]
+	}
+	*n = nodes
+	return true
 }
