@@ -148,9 +148,9 @@ func (r *request) flat(s set) set {
 	return s.held(r.bind(s))
 }
 
-// pin evaluates the set once, for several blocks to start from.
+// pin evaluates the set once, for several blocks to start from. An index is cheap to read again, but has() reads each node.
 func (r *request) pin(s set) set {
-	if s.filter == nil && len(s.steps) == 0 {
+	if s.filter == nil && len(s.steps) == 0 && s.having == nil {
 		return s
 	}
 	return s.held(r.bind(s))
