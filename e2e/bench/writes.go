@@ -143,8 +143,14 @@ func printWrites(t harness.T, binary string) {
 	schema := filepath.Join(db.Dir, "schema.graphql")
 	harness.Must(t, os.WriteFile(schema, []byte(shopSchema), 0o600))
 	served := harness.Command{Binary: binary}.Serve(t, "serve", "--schema", schema, "--dgraph", db.Alphas[0].GRPC)
+	workloads := s.workloads(*writeRounds)
+	// Untimed rounds, so that the first workload does not pay for the load and the server's start.
+	for range *writeRounds / 2 {
+		s.round(workloads[0], served.Endpoint)
+		s.round(workloads[0], db.BuiltIn)
+	}
 	fmt.Println("| Write, under one parent | gql2dql, ms | Built-in, ms | Ratio |\n|---|--:|--:|--:|")
-	for _, w := range s.workloads(*writeRounds) {
+	for _, w := range workloads {
 		ours, theirs := &contender{endpoint: served.Endpoint}, &contender{endpoint: db.BuiltIn}
 		for range w.rounds {
 			pair := []*contender{ours, theirs}
