@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -74,6 +75,21 @@ func (c *crowd) call(ctx context.Context, user string, heard chan<- time.Time) {
 	}()
 }
 
+// join subscribes the callers in batches. One by one, each would wait behind all that the built-in endpoint runs for the others.
+func (c *crowd) join(ctx context.Context, heard chan time.Time) {
+	const batch = 250
+	for first := 0; first < c.callers; first += batch {
+		var calls sync.WaitGroup
+		for i := first; i < min(first+batch, c.callers); i++ {
+			calls.Go(func() {
+				c.call(ctx, fmt.Sprint("user", i), heard)
+				<-heard
+			})
+		}
+		calls.Wait()
+	}
+}
+
 // awaitQuiet waits until Dgraph has compacted what was loaded, which moves its timestamp as writes do.
 func (c *crowd) awaitQuiet() {
 	var last uint64
@@ -93,10 +109,7 @@ func (c *crowd) measure(name string) {
 	defer hangUp()
 	alpha, own := -c.total(resident, c.metrics[0]), -c.total(resident, c.metrics[1:]...)
 	heard := make(chan time.Time, c.callers)
-	for i := range c.callers {
-		c.call(ctx, fmt.Sprint("user", i), heard)
-		<-heard
-	}
+	c.join(ctx, heard)
 	c.awaitQuiet()
 
 	start, asked, busy := time.Now(), -c.total(queries, c.metrics[0]), -c.total(cpu, c.metrics...)
