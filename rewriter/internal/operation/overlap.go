@@ -1,6 +1,34 @@
 package operation
 
-import "github.com/vektah/gqlparser/v2/ast"
+import (
+	"slices"
+
+	"github.com/vektah/gqlparser/v2/ast"
+)
+
+// mayMerge is false only if a document has no fragment, and no selection with one key twice.
+func mayMerge(doc *ast.QueryDocument) bool {
+	return len(doc.Fragments) > 0 ||
+		slices.ContainsFunc(doc.Operations, func(op *ast.OperationDefinition) bool { return mayMergeIn(op.SelectionSet) })
+}
+
+// mostCompared bounds the selections whose keys are compared pair by pair.
+const mostCompared = 32
+
+func mayMergeIn(set ast.SelectionSet) bool {
+	if len(set) > mostCompared {
+		return true
+	}
+	keys := make([]string, 0, mostCompared)
+	for _, selection := range set {
+		field, ok := selection.(*ast.Field)
+		if !ok || slices.Contains(keys, field.Alias) || mayMergeIn(field.SelectionSet) {
+			return true
+		}
+		keys = append(keys, field.Alias)
+	}
+	return false
+}
 
 // overlaps estimates the work of the rule that fields with one key can be
 // merged. It compares each such field, arguments and all, with each other one.

@@ -57,18 +57,21 @@ func Select(doc *ast.QueryDocument, name string) (*ast.OperationDefinition, *gql
 	return nil, gqlerror.Errorf("the document has no operation named %.80q", name)
 }
 
-// specRules are the specification's rules, but for the one on values: checkValues
+// specRules and mergeRules are the specification's rules, but for the one on values: checkValues
 // stands in for it, and knows Int64 and DateTime too.
 var specRules = []core.Rule{
-	rules.FieldsOnCorrectTypeRule, rules.FragmentsOnCompositeTypesRule, rules.KnownArgumentNamesRule,
-	rules.KnownDirectivesRule, rules.KnownFragmentNamesRule, rules.KnownRootTypeRule, rules.KnownTypeNamesRule,
-	rules.LoneAnonymousOperationRule, rules.MaxIntrospectionDepth, rules.NoFragmentCyclesRule,
-	rules.NoUndefinedVariablesRule, rules.NoUnusedFragmentsRule, rules.NoUnusedVariablesRule,
-	rules.OverlappingFieldsCanBeMergedRule, rules.PossibleFragmentSpreadsRule, rules.ProvidedRequiredArgumentsRule,
+	rules.FieldsOnCorrectTypeRule, rules.KnownArgumentNamesRule, rules.KnownDirectivesRule, rules.KnownRootTypeRule,
+	rules.KnownTypeNamesRule, rules.LoneAnonymousOperationRule, rules.MaxIntrospectionDepth,
+	rules.NoUndefinedVariablesRule, rules.NoUnusedVariablesRule, rules.ProvidedRequiredArgumentsRule,
 	rules.ScalarLeafsRule, rules.SingleFieldSubscriptionsRule, rules.UniqueArgumentNamesRule,
-	rules.UniqueDirectivesPerLocationRule, rules.UniqueFragmentNamesRule, rules.UniqueInputFieldNamesRule,
-	rules.UniqueOperationNamesRule, rules.UniqueVariableNamesRule, rules.VariablesAreInputTypesRule,
-	rules.VariablesInAllowedPositionRule,
+	rules.UniqueDirectivesPerLocationRule, rules.UniqueInputFieldNamesRule, rules.UniqueOperationNamesRule,
+	rules.UniqueVariableNamesRule, rules.VariablesAreInputTypesRule, rules.VariablesInAllowedPositionRule,
+}
+
+// mergeRules find nothing in a document without fragments or repeated keys, so it is spared them.
+var mergeRules = []core.Rule{
+	rules.FragmentsOnCompositeTypesRule, rules.KnownFragmentNamesRule, rules.NoFragmentCyclesRule, rules.NoUnusedFragmentsRule,
+	rules.OverlappingFieldsCanBeMergedRule, rules.PossibleFragmentSpreadsRule, rules.UniqueFragmentNamesRule,
 }
 
 const maxErrors = 20
@@ -106,6 +109,11 @@ func validate(api *ast.Schema, doc *ast.QueryDocument) (errs gqlerror.List) {
 	events := &core.Events{}
 	for _, rule := range specRules {
 		rule.RuleFunc(events, addError)
+	}
+	if mayMerge(doc) {
+		for _, rule := range mergeRules {
+			rule.RuleFunc(events, addError)
+		}
 	}
 	checkValues(api, events, report)
 	core.Walk(api, doc, events)
