@@ -39,6 +39,36 @@ func TestAHubAboveTheReplyLimitIsChecked(t *testing.T) {
 	p.Await(t, fmt.Sprintf("has Hive.bees %#x, which lacks", last))
 }
 
+func TestLinksToDeletedNodesAreNotCountedAfterACheck(t *testing.T) {
+	a := newApiary(t)
+	uids := hub(t, 3000)
+	p := a.serve(t, "--verify-interval", "200ms")
+	counts := func(bees int, trusting bool) func() bool {
+		return func() bool {
+			reply := p.Ask(t, fmt.Sprintf(`{ queryHive(filter: {beesAggregate: {count: {eq: %d}}}) { name } }`, bees))
+			return string(reply.Data) == hive7 && strings.Contains(fmt.Sprint(reply.Extensions.Plan), "TrustLinks") == trusting
+		}
+	}
+	harness.Eventually(t, "the links to be trusted", counts(3000, true))
+
+	db.Mutate(t, fmt.Sprintf("<%#x> * * .", uids["b5"]), "")
+	harness.Eventually(t, "one deleted bee to be noticed", counts(2999, false))
+
+	// With no target left, the check's variable of the typed ones is empty.
+	var all strings.Builder
+	for name, uid := range uids {
+		if name != "h" {
+			fmt.Fprintf(&all, "<%#x> * * .\n", uid)
+		}
+	}
+	db.Mutate(t, all.String(), "")
+	edge := doctor.PairedEdges(model.Of(harness.Load(t, sdl)))[0]
+	found, err := (&doctor.PairCheck{Client: db.Client, Edge: edge, Pause: func(*model.Field, int) bool { return true }}).Run(context.Background())
+	if harness.Must(t, err); found.Links != 0 || len(found.Halves) > 0 || !found.Dangling[edge] {
+		t.Errorf("%s, with every bee deleted: %+v", edge, found)
+	}
+}
+
 func TestACheckThatFailsIsLogged(t *testing.T) {
 	a := newApiary(t)
 	hub(t, 3)

@@ -72,7 +72,7 @@ func (r *sideReader) rest(ctx context.Context, hub record.Node) error {
 
 // page visits the links of some nodes. It asks for less until the reply is small enough.
 func (r *sideReader) page(ctx context.Context, from dql.Func, afterNode, afterLink uint64) (record.Nodes, error) {
-	const targets dql.Var = "targets"
+	const targets, typed dql.Var = "targets", "typed"
 	id := dql.Field{Source: dql.UID{}}
 	to := dql.Field{Alias: "to", Var: targets, Source: r.edge.Pred, Fields: []dql.Field{id}}
 	if r.edge.Storage.List {
@@ -80,7 +80,9 @@ func (r *sideReader) page(ctx context.Context, from dql.Func, afterNode, afterLi
 	}
 	query := dql.Query{Blocks: []dql.Block{
 		{Name: "nodes", Func: from, Page: dql.Page{First: r.nodes, After: afterNode}, Fields: []dql.Field{id, to}},
-		{Name: "others", Func: dql.InVars(targets), Filter: dql.Not(dql.Type(r.edge.Target.Dgraph)), Fields: []dql.Field{id}},
+		// A read of each target's type would double the time of a page.
+		{Var: typed, Func: dql.Type(r.edge.Target.Dgraph), Filter: dql.InVars(targets)},
+		{Name: "others", Func: dql.InVars(targets), Filter: dql.Not(dql.InVars(typed)), Fields: []dql.Field{id}},
 	}}
 	var reply pageReply
 	err := r.txn.Decode(ctx, query.String(), &reply)
