@@ -27,6 +27,14 @@ func hub(t *testing.T, bees int) map[string]uint64 {
 	return db.Mutate(t, "", quads.String())
 }
 
+// checkPair checks the pair of an edge, without a pause.
+func checkPair(t *testing.T, edge *model.Field) doctor.Pairing {
+	t.Helper()
+	found, err := (&doctor.PairCheck{Client: db.Client, Edge: edge, Pause: func(*model.Field, int) bool { return true }}).Run(t.Context())
+	harness.Must(t, err)
+	return found
+}
+
 func TestAHubAboveTheReplyLimitIsChecked(t *testing.T) {
 	a := newApiary(t)
 	uids := hub(t, 3000)
@@ -63,8 +71,7 @@ func TestLinksToDeletedNodesAreNotCountedAfterACheck(t *testing.T) {
 	}
 	db.Mutate(t, all.String(), "")
 	edge := doctor.PairedEdges(model.Of(harness.Load(t, sdl)))[0]
-	found, err := (&doctor.PairCheck{Client: db.Client, Edge: edge, Pause: func(*model.Field, int) bool { return true }}).Run(context.Background())
-	if harness.Must(t, err); found.Links != 0 || len(found.Halves) > 0 || !found.Dangling[edge] {
+	if found := checkPair(t, edge); found.Links != 0 || len(found.Halves) > 0 || !found.Dangling[edge] {
 		t.Errorf("%s, with every bee deleted: %+v", edge, found)
 	}
 }
@@ -97,8 +104,7 @@ func TestWritersMakeNoPairLookBroken(t *testing.T) {
 	})
 	edge := doctor.PairedEdges(model.Of(harness.Load(t, sdl)))[0]
 	for checks := 0; checks < 300; checks++ {
-		found, err := (&doctor.PairCheck{Client: db.Client, Edge: edge, Pause: func(*model.Field, int) bool { return true }}).Run(ctx)
-		if harness.Must(t, err); len(found.Halves) > 0 {
+		if found := checkPair(t, edge); len(found.Halves) > 0 {
 			t.Fatalf("check %d found that %s", checks, found.Halves[0])
 		}
 	}
