@@ -41,6 +41,7 @@ var (
 )
 
 func TestMain(m *testing.M) {
+	harness.SkipPackageIfShort(m)
 	var p harness.Process
 	db = harness.StartSharded(&p, schema, "Order.note", "Line.order", "Counter.b")
 	late = db.Alphas[3]

@@ -5,7 +5,9 @@ package dev
 import (
 	"encoding/json"
 	"errors"
+	"io"
 	"net"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,23 +22,41 @@ import (
 
 func TestExample(t *testing.T) {
 	t.Parallel()
-	harness.Need(t, "curl", "curl")
 	c := inFolder(t, nil)
 	p := c.Serve(t, "dev")
 
 	_, suggestion, _ := strings.Cut(p.Output(), "Try:\n")
 	suggestion, _, _ = strings.Cut(suggestion, "\n\n")
-	paste := exec.Command("sh", "-c", suggestion)
-	paste.Env = append(os.Environ(), "no_proxy=*")
-	reply, err := paste.Output()
-	harness.Must(t, err)
-	harness.Contains(t, string(reply), `{"data":{"queryAuthor":[{"name":`)
+	harness.Contains(t, pasteCurl(t, suggestion), `{"data":{"queryAuthor":[{"name":`)
 
 	_, page := p.Get(t, "/")
 	harness.Contains(t, page, "gql2dql explorer")
 	c.Run(t, 1, []string{"dev", "--listen", "127.0.0.1:0"}, "another gql2dql dev is using")
 	wantLoopbackOnly(t, p)
 	stop(t, p, syscall.SIGINT, 0)
+}
+
+// pasteCurl gives a curl command to the shell, and sends the request that its arguments describe.
+// So the shell judges the quoting, and curl need not be installed.
+func pasteCurl(t *testing.T, command string) (reply string) {
+	t.Helper()
+	const printArguments = `curl() { printf '%s\0' "$@"; }; `
+	printed, err := exec.Command("sh", "-c", printArguments+command).Output()
+	harness.Must(t, err)
+	args := strings.Split(strings.TrimSuffix(string(printed), "\x00"), "\x00")
+	if len(args) != 5 || args[1] != "-H" || args[3] != "-d" {
+		t.Fatalf("want curl URL -H HEADER -d BODY, got the arguments %q", args)
+	}
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, args[0], strings.NewReader(args[4]))
+	harness.Must(t, err)
+	name, value, _ := strings.Cut(args[2], ": ")
+	request.Header.Set(name, value)
+	response, err := harness.Client.Do(request)
+	harness.Must(t, err)
+	defer response.Body.Close()
+	body, err := io.ReadAll(response.Body)
+	harness.Must(t, err)
+	return string(body)
 }
 
 func TestRestartsAndReloads(t *testing.T) {
@@ -132,24 +152,14 @@ func stop(t *testing.T, p *harness.Program, signal syscall.Signal, status int) {
 		t.Fatalf("status %d after %v, want %d:\n%s", got, signal, status, p.Output())
 	}
 	for _, pid := range started {
-		harness.Eventually(t, "Dgraph to exit after "+signal.String(), func() bool {
-			// An orphan stays a zombie where nothing reaps it, as in some containers.
-			state, _ := exec.Command("ps", "-o", "stat=", "-p", strconv.Itoa(pid)).Output()
-			return len(state) == 0 || state[0] == 'Z' && !strings.Contains(string(state), "l")
-		})
+		harness.Eventually(t, "Dgraph to exit after "+signal.String(), func() bool { return hasExited(pid) })
 	}
 }
 
 // children returns the ids of dev's Zero and Alpha.
-func children(t *testing.T, p *harness.Program) (pids []int) {
+func children(t *testing.T, p *harness.Program) []int {
 	t.Helper()
-	listed, err := exec.Command(harness.Need(t, "procps", "pgrep"), "-P", strconv.Itoa(p.PID()), "dgraph").Output()
-	harness.Must(t, err)
-	for field := range strings.FieldsSeq(string(listed)) {
-		pid, err := strconv.Atoi(field)
-		harness.Must(t, err)
-		pids = append(pids, pid)
-	}
+	pids := childrenNamed(t, p.PID(), "dgraph")
 	if len(pids) != 2 {
 		t.Fatalf("dev runs %d Dgraph processes, want 2", len(pids))
 	}
@@ -159,11 +169,13 @@ func children(t *testing.T, p *harness.Program) (pids []int) {
 func wantLoopbackOnly(t *testing.T, p *harness.Program) {
 	t.Helper()
 	for _, pid := range append(children(t, p), p.PID()) {
-		listed, err := exec.Command(harness.Need(t, "lsof", "lsof"), "-a", "-nP", "-Fn", "-iTCP", "-sTCP:LISTEN", "-p", strconv.Itoa(pid)).Output()
-		harness.Must(t, err) // lsof also fails if it finds no socket
-		for line := range strings.Lines(string(listed)) {
-			if line[0] == 'n' && !strings.HasPrefix(line, "n127.0.0.1:") {
-				t.Errorf("process %d listens on %s", pid, line[1:])
+		addresses := listensOn(t, pid)
+		if len(addresses) == 0 {
+			t.Errorf("found no socket on which process %d listens", pid)
+		}
+		for _, address := range addresses {
+			if !strings.HasPrefix(address, "127.0.0.1:") {
+				t.Errorf("process %d listens on %s", pid, address)
 			}
 		}
 	}

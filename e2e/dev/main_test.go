@@ -17,6 +17,7 @@ var (
 )
 
 func TestMain(m *testing.M) {
+	harness.SkipPackageIfShort(m)
 	var p harness.Process
 	binary, dgraphBinary, db = harness.Build(&p), harness.DgraphBinary(&p), harness.Start(&p, localdb.Options{})
 	p.Exit(m.Run())

@@ -26,6 +26,7 @@ var (
 )
 
 func TestMain(m *testing.M) {
+	harness.SkipPackageIfShort(m)
 	var p harness.Process
 	listening := httptest.NewServer(&service)
 	p.Cleanup(listening.Close)

@@ -34,6 +34,7 @@ var (
 )
 
 func TestMain(m *testing.M) {
+	harness.SkipPackageIfShort(m)
 	var p harness.Process
 	gql2dql.Binary = harness.Build(&p)
 	gql2dql.Dir = filepath.Dir(gql2dql.Binary)

@@ -26,6 +26,7 @@ var (
 )
 
 func TestMain(m *testing.M) {
+	harness.SkipPackageIfShort(m)
 	var p harness.Process
 	db = harness.Start(&p, localdb.Options{})
 	db.Install(&p, sdl)

@@ -1,3 +1,5 @@
+//go:build web
+
 // Package web tests gql2dql with the web's own clients: graphql-http's audit, graphql-js and Chromium.
 package web
 
@@ -17,6 +19,7 @@ var (
 )
 
 func TestMain(m *testing.M) {
+	harness.SkipPackageIfShort(m)
 	var p harness.Process
 	dir, err := os.MkdirTemp("", "gql2dql-web-")
 	harness.Must(&p, err)

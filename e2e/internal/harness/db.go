@@ -8,6 +8,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"testing"
 	"time"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
@@ -57,8 +58,10 @@ func (db *DB) Addresses() (addresses []string) {
 }
 
 // DgraphBinary returns the pinned Dgraph, which it builds the first time.
+// Every Dgraph that a test starts comes from here, so this is where -short skips the test.
 func DgraphBinary(t T) string {
 	t.Helper()
+	skipIfShort(t)
 	binary, err := localdb.Pinned(context.Background(), os.Stderr)
 	Must(t, err)
 	return binary
@@ -127,10 +130,12 @@ func (p *Process) Exit(status int) {
 	os.Exit(status)
 }
 
-// Main is a TestMain that gives a package's tests one Dgraph to share.
-func Main(m interface{ Run() int }, db **DB) {
+// Main is a TestMain that gives a package's tests one Dgraph to share. Under -short it runs none of them.
+func Main(m *testing.M, db **DB) {
+	SkipPackageIfShort(m)
 	var p Process
-	if *db = borrow(&p); *db == nil {
+	*db = borrow(&p)
+	if *db == nil {
 		*db = Start(&p, localdb.Options{})
 	}
 	p.Exit(m.Run())
