@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/gql2dql/gql2dql/gqlschema/internal/sdl"
 )
 
 // FuzzLoad wants, of any text, either errors with positions or a valid API that is the same each time.
@@ -24,8 +26,8 @@ func FuzzLoad(f *testing.F) {
 			f.Add(strings.ReplaceAll(line, `\n`, "\n"))
 		}
 	}
-	f.Fuzz(func(t *testing.T, sdl string) {
-		schema, err := Load(Source{Name: "s.graphql", Text: sdl})
+	f.Fuzz(func(t *testing.T, text string) {
+		schema, err := Load(Source{Name: "s.graphql", Text: text})
 		if err != nil {
 			var faults gqlerror.List
 			if !errors.As(err, &faults) || len(faults) == 0 {
@@ -38,10 +40,10 @@ func FuzzLoad(f *testing.F) {
 			}
 			return
 		}
-		if !strings.Contains(strings.Join(schema.Warnings(), "\n"), invalidAPI) {
+		if !strings.Contains(strings.Join(schema.Warnings(), "\n"), sdl.InvalidAPI) {
 			printedAPI(t, schema)
 		}
-		if again := mustLoad(t, sdl); again.API() != schema.API() || again.DQL() != schema.DQL() {
+		if again := mustLoad(t, text); again.API() != schema.API() || again.DQL() != schema.DQL() {
 			t.Error("a second load gives another schema")
 		}
 	})

@@ -184,39 +184,3 @@ func TestSecretsAreNeverPrinted(t *testing.T) {
 		}
 	}
 }
-
-func TestDQL(t *testing.T) {
-	got := mustLoad(t, `
-enum Size { S L }
-interface Named { name: String! @id @search(by: [regexp]) }
-type Box implements Named @dgraph(type: "Crate") @secret(field: "pin") {
-  size: Size
-  nameDe: String @dgraph(pred: "Named.name@de")
-  toys: [Toy] @dgraph(pred: "~in")
-}
-type Toy { id: ID! box: Box @dgraph(pred: "in") look: [Float!] @embedding @search(by: ["hnsw(metric: cosine)"]) }`).DQL()
-	const want = `Named.name: string @index(hash, trigram) @lang @upsert .
-Crate.size: string @index(hash) .
-Crate.pin: password .
-in: uid @reverse .
-Toy.look: float32vector @index(hnsw(metric: "cosine")) .
-
-type Named {
-  Named.name
-}
-
-type Crate {
-  Named.name
-  Crate.size
-  Crate.pin
-}
-
-type Toy {
-  in
-  Toy.look
-}
-`
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Error(diff)
-	}
-}

@@ -4,6 +4,9 @@
 package model
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/gql2dql/gql2dql/dql"
@@ -75,23 +78,11 @@ type Type struct {
 
 // Includes reports whether every node of type other is also a t.
 func (t *Type) Includes(other *Type) bool {
-	if t == other {
-		return true
-	}
-	for _, in := range other.Interfaces {
-		if in == t {
-			return true
-		}
-	}
-	if t.Kind == ast.Union {
-		for _, member := range t.Objects {
-			if member == other {
-				return true
-			}
-		}
-	}
-	return false
+	return t == other || slices.Contains(other.Interfaces, t) || t.Kind == ast.Union && slices.Contains(t.Objects, other)
 }
+
+// WithInterfaces returns t and then its interfaces, which are the types whose rules apply to a t.
+func (t *Type) WithInterfaces() []*Type { return append([]*Type{t}, t.Interfaces...) }
 
 // Scalar is the kind of a field that is not an edge.
 type Scalar string
@@ -158,16 +149,13 @@ type Field struct {
 // Stored reports whether the field has a predicate.
 func (f *Field) Stored() bool { return f.Storage != nil }
 
+// SeveralLanguages reports whether the field reads the first value that it finds among several
+// languages, as name@de:en does. Such a field can be neither searched nor written.
+func (f *Field) SeveralLanguages() bool { return strings.ContainsAny(f.Pred.Lang, ":.") }
+
 // Indexed reports whether the field's predicate has one of the indexes.
 func (f *Field) Indexed(names ...string) bool {
-	for _, index := range f.Storage.Indexes {
-		for _, name := range names {
-			if index.Name == name {
-				return true
-			}
-		}
-	}
-	return false
+	return slices.ContainsFunc(f.Storage.Indexes, func(index dql.Index) bool { return slices.Contains(names, index.Name) })
 }
 
 // Equatable reports whether Dgraph's eq is exact on the field. It answers from
