@@ -8,22 +8,34 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
-const module = "github.com/gql2dql/gql2dql/"
+const module = "github.com/gql2dql/gql2dql"
 
+// isPublic reports whether a program in another module can import a package of this one.
+func isPublic(path, name string) bool {
+	below, isOurs := strings.CutPrefix(path+"/", module+"/")
+	folders := strings.Split(below, "/")
+	return isOurs && name != "main" && folders[0] != "e2e" && !slices.Contains(folders, "internal")
+}
+
+// The go command lists the packages, so a new public one is guarded from its first day.
 func TestExportedGoNames(t *testing.T) {
-	listed, err := exec.Command("go", "list", "-export", "-deps", "-f", "{{.ImportPath}} {{.Name}} {{.Export}}", module+"...").Output()
+	list := exec.Command("go", "list", "-export", "-deps", "-f", "{{.ImportPath}} {{.Name}} {{.Export}}", module+"/...")
+	list.Stderr = os.Stderr
+	listed, err := list.Output()
 	harness.Must(t, err)
 	compiled, public := map[string]string{}, []string{}
 	for line := range strings.Lines(string(listed)) {
 		parts := strings.SplitN(strings.TrimRight(line, "\r\n"), " ", 3)
-		path, name := parts[0], parts[1]
-		if compiled[path] = parts[2]; strings.HasPrefix(path, module) && name != "main" && !strings.Contains(path, "/internal/") && !strings.Contains(path, "/e2e/") {
+		path, name, exportFile := parts[0], parts[1], parts[2]
+		compiled[path] = exportFile
+		if isPublic(path, name) {
 			public = append(public, path)
 		}
 	}
@@ -47,15 +59,16 @@ func describe(name string, object types.Object) []string {
 	case *types.Const:
 		return []string{fmt.Sprintf("%s const %s = %s", name, spell(object.Type()), object.Val())}
 	case *types.TypeName:
-		return describeType(name, object.Type())
+		return describeType(name, types.Unalias(object.Type()), object.Pkg().Scope())
 	}
 	return []string{name + " " + spell(object.Type())}
 }
 
-func describeType(name string, t types.Type) (facts []string) {
+func describeType(name string, t types.Type, scope *types.Scope) (facts []string) {
 	switch under := t.Underlying().(type) {
 	case *types.Struct:
-		if facts = append(facts, name+" struct"); types.Comparable(t) {
+		facts = append(facts, name+" struct")
+		if types.Comparable(t) {
 			facts = append(facts, name+" is comparable")
 		}
 		for i := range under.NumFields() {
@@ -83,7 +96,6 @@ func describeType(name string, t types.Type) (facts []string) {
 		}
 	}
 	// A type with unexported methods is accepted where an interface of its package is.
-	scope := t.(*types.Named).Obj().Pkg().Scope()
 	for _, other := range scope.Names() {
 		object := scope.Lookup(other)
 		if in, is := object.Type().Underlying().(*types.Interface); is && object.Exported() && types.Implements(t, in) {

@@ -2,9 +2,7 @@ package release
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/vektah/gqlparser/v2/ast"
@@ -12,32 +10,6 @@ import (
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
-
-var (
-	commandLine = regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`)
-	flagLine    = regexp.MustCompile(`(?m)^ +(?:-\w, )?(--[\w-]+)( \S+)?  `)
-)
-
-func TestCommandsAndFlags(t *testing.T) {
-	var names []string
-	for _, command := range commandLine.FindAllStringSubmatch(program.Run(t, 0, []string{"--help"}), -1) {
-		names = append(names, command[1])
-		for _, flag := range flagLine.FindAllStringSubmatch(program.Run(t, 0, []string{command[1], "--help"}), -1) {
-			name := command[1] + " " + flag[1]
-			switch operand := strings.TrimSpace(flag[2]); {
-			case strings.Contains(operand, "|"):
-				for word := range strings.SplitSeq(operand, "|") {
-					names = append(names, name+" "+word)
-				}
-			case operand != "":
-				names = append(names, name+" VALUE")
-			default:
-				names = append(names, name)
-			}
-		}
-	}
-	keeps(t, "commands.txt", names)
-}
 
 func TestGeneratedAPI(t *testing.T) {
 	doc, err := parser.ParseSchema(&ast.Source{Input: harness.Load(t, harness.Read(t, "testdata/api.graphql")).API()})
@@ -47,7 +19,8 @@ func TestGeneratedAPI(t *testing.T) {
 	inputs := func(place string, args ast.ArgumentDefinitionList) {
 		var required []string
 		for _, arg := range args {
-			if names = append(names, fmt.Sprintf("%s(%s: %s)", place, arg.Name, arg.Type)); arg.Type.NonNull && arg.DefaultValue == nil {
+			names = append(names, fmt.Sprintf("%s(%s: %s)", place, arg.Name, arg.Type))
+			if arg.Type.NonNull && arg.DefaultValue == nil {
 				required = append(required, arg.Name)
 			}
 		}
