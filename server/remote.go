@@ -3,9 +3,6 @@ package server
 import (
 	"context"
 	"net/http"
-	"slices"
-
-	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter"
@@ -14,26 +11,7 @@ import (
 
 // execute runs a plan on Dgraph, and then its calls to other services. It appends the data to out.
 func (s *Server) execute(ctx context.Context, caller http.Header, p *plan.Plan, out []byte) engine.Result {
-	if !slices.ContainsFunc(p.Fields, func(f plan.Field) bool { return f.Remote != nil }) {
-		return s.engine.Run(ctx, p, out)
-	}
-	ctx = s.remote.For(ctx, caller)
-	// The engine makes a mutation's calls, between its writes. A missing lambda server is known before the first.
-	if p.Mutation {
-		for i := range p.Fields {
-			if err := s.remote.Check(p.Fields[i].Remote); err != nil {
-				return engine.Result{Data: append(out, "null"...), Errors: gqlerror.List{gqlerror.Wrap(err)}}
-			}
-		}
-		return s.engine.Run(ctx, p, out)
-	}
-	result := s.engine.Run(ctx, p, out)
-	data, errs, err := s.remote.Resolve(ctx, p.Fields, result.Data[len(out):], result.Errors)
-	if err != nil {
-		data, errs = []byte("null"), gqlerror.List{gqlerror.Wrap(err)}
-	}
-	result.Data, result.Errors = append(result.Data[:len(out)], data...), errs
-	return result
+	return s.engine.Run(ctx, s.remote.For(caller), p, out)
 }
 
 // onlyCalls reports whether services answer all of an operation. As in Dgraph it

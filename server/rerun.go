@@ -113,9 +113,9 @@ func (l *live) answer(ctx context.Context, x *exchange) (err error) {
 	if err != nil {
 		return err
 	}
-	x.result = l.engine.Run(ctx, x.plan, []byte(`{"data":`))
+	x.result = l.engine.Run(ctx, l.remote.For(nil), x.plan, []byte(`{"data":`))
 	if outdated() && l.plan(l.served, l.request, x) == nil {
-		x.result = l.engine.Run(ctx, x.plan, []byte(`{"data":`))
+		x.result = l.engine.Run(ctx, l.remote.For(nil), x.plan, []byte(`{"data":`))
 	}
 	return nil
 }

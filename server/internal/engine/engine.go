@@ -14,6 +14,7 @@ import (
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/server/internal/remote"
 	"github.com/gql2dql/gql2dql/server/internal/shape"
 )
 
@@ -46,36 +47,50 @@ type Request struct {
 type run struct {
 	*Engine
 	ctx      context.Context
+	caller   remote.Caller
 	txn      *dgraph.Txn
 	requests []Request
 }
 
-// Run appends the plan's data to out.
-func (e *Engine) Run(ctx context.Context, p *plan.Plan, out []byte) Result {
-	r := &run{Engine: e, ctx: ctx}
+// Run appends the plan's data to out. The caller makes its calls to other services.
+func (e *Engine) Run(ctx context.Context, caller remote.Caller, p *plan.Plan, out []byte) Result {
+	r := &run{Engine: e, ctx: ctx, caller: caller}
 	var result Result
 	if p.Mutation {
 		result = r.mutate(p, out)
 	} else {
-		// Dgraph gives up a snapshot when a tablet moves.
-		for again := true; again; again = r.txn.Outdated() {
-			result = r.query(p, out)
-		}
+		result = r.read(p, out)
 	}
 	result.Requests = r.requests
 	return result
 }
 
-// query runs a plan in one transaction, and its fallback too if its reply is in doubt.
-func (r *run) query(p *plan.Plan, out []byte) Result {
-	r.txn = r.Client.Read()
-	result := r.attempt(p, out)
-	if p.Fallback == nil || !slices.ContainsFunc(result.Errors, func(err *gqlerror.Error) bool { return inDoubt(err) }) {
-		return result
+// read runs a query on Dgraph, and then makes its calls.
+func (r *run) read(p *plan.Plan, out []byte) Result {
+	draft, err := r.query(p, out)
+	// Dgraph gives up a snapshot when a tablet moves.
+	for r.txn.Outdated() {
+		draft, err = r.query(p, out)
 	}
-	fallback, err := p.Fallback()
+	if err == nil {
+		draft, err = r.caller.Finish(r.ctx, draft)
+	}
 	if err != nil {
 		return failure(out, err)
+	}
+	return Result{Data: draft.Data, Errors: draft.Errors}
+}
+
+// query runs a plan in one transaction, and its fallback too if its reply is in doubt.
+func (r *run) query(p *plan.Plan, out []byte) (shape.Draft, error) {
+	r.txn = r.Client.Read()
+	draft, err := r.attempt(p, out)
+	if p.Fallback == nil || !inDoubt(err) {
+		return draft, err
+	}
+	fallback, refusal := p.Fallback()
+	if refusal != nil {
+		return shape.Draft{}, refusal
 	}
 	return r.attempt(fallback, out)
 }
@@ -86,7 +101,7 @@ func inDoubt(err error) bool {
 	return errors.Is(err, shape.ErrInDoubt) || errors.As(err, &refusal) && strings.Contains(refusal.Message, "Arguments of different type")
 }
 
-func (r *run) attempt(p *plan.Plan, out []byte) Result {
+func (r *run) attempt(p *plan.Plan, out []byte) (shape.Draft, error) {
 	fields, replies, size := p.Fields, make(map[*plan.Fetch]shape.Reply, len(p.Fetches)), 0
 	for _, fetch := range p.Fetches {
 		reply, window, err := r.firstFull(fetch)
@@ -95,11 +110,11 @@ func (r *run) attempt(p *plan.Plan, out []byte) Result {
 			fields[slices.IndexFunc(fields, func(f plan.Field) bool { return f.Fetch == fetch })], fetch = *window.Field, window.Fetch
 		}
 		if p.Fallback != nil && inDoubt(err) {
-			return failure(out, err)
+			return shape.Draft{}, err
 		}
 		replies[fetch] = shape.Reply{JSON: reply, Err: err}
 		if size += len(reply); size > r.Limits.ReplyBytes {
-			return failure(out, r.tooLarge())
+			return shape.Draft{}, r.tooLarge()
 		}
 	}
 	// The data is rarely longer than Dgraph's, which also has each node's uid.
@@ -107,11 +122,7 @@ func (r *run) attempt(p *plan.Plan, out []byte) Result {
 	if cap(out)-len(out) < size {
 		out = append(make([]byte, 0, len(out)+size), out...)
 	}
-	data, errs, err := shape.Append(out, r.job(fields, replies))
-	if err != nil {
-		return failure(out, err)
-	}
-	return Result{Data: data, Errors: errs}
+	return shape.Append(out, r.job(fields, replies))
 }
 
 func failure(out []byte, err error) Result {

@@ -1,11 +1,9 @@
 package engine
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/vektah/gqlparser/v2/ast"
@@ -22,6 +20,12 @@ import (
 // mutate runs the fields in order, each in its own transaction. As in Dgraph,
 // those after a failure are left out of the data and each gets an error.
 func (r *run) mutate(p *plan.Plan, out []byte) Result {
+	// A missing lambda server is known before the first write.
+	for i := range p.Fields {
+		if err := r.caller.Check(p.Fields[i].Remote); err != nil {
+			return failure(out, err)
+		}
+	}
 	result, stopped := Result{Data: append(out, '{')}, false
 	for i := range p.Fields {
 		f := &p.Fields[i]
@@ -59,32 +63,31 @@ func fieldError(f *plan.Field, cause error) *gqlerror.Error {
 type outcome struct {
 	*write.Changes
 	created map[string]uint64
-	entry   []byte
-	errs    gqlerror.List
+	entry   shape.Draft
 }
 
 // field runs one field, and returns its key and value.
-func (r *run) field(f *plan.Field) ([]byte, gqlerror.List, error) {
+func (r *run) field(f *plan.Field) (shape.Draft, error) {
 	if f.Write == nil {
-		return fmt.Appendf(nil, `"%s":%s`, f.Name, f.JSON), nil, nil
+		return shape.AppendPayload(nil, f, shape.Payload{}, r.job(nil, nil))
 	}
 	o, err := r.transact(f, true)
 	if errors.Is(err, write.ErrWrongGuess) {
 		o, err = r.transact(f, false)
 	}
 	if err != nil {
-		return nil, nil, err
+		return shape.Draft{}, err
 	}
 	r.notify(f, o.Roots, o.created)
-	for again := o.entry == nil; again; again = r.txn.Outdated() {
+	for again := o.entry.Data == nil; again; again = r.txn.Outdated() {
 		r.txn = r.Client.Read()
-		o.entry, o.errs, err = r.payload(f, o.Changes, o.created)
+		o.entry, err = r.payload(f, o.Changes, o.created)
 	}
 	if err != nil {
 		// The cause is not wrapped, because its code would tell a client to try again.
 		err = errors.New("the write was committed, but its payload could not be read: " + err.Error())
 	}
-	return o.entry, o.errs, err
+	return o.entry, err
 }
 
 // transact writes a field and commits it.
@@ -104,15 +107,15 @@ func (r *run) transact(f *plan.Field, mayGuess bool) (o outcome, err error) {
 			err = write.CheckCreated(r, w, o.Changes, o.created)
 		}
 		// One that needs no request is made now too, if there is still time to fail.
-		if err == nil && o.entry == nil && w.Payload == nil && !txn.Committed() {
-			o.entry, o.errs, err = r.payload(f, o.Changes, o.created)
+		if err == nil && o.entry.Data == nil && w.Payload == nil && !txn.Committed() {
+			o.entry, err = r.payload(f, o.Changes, o.created)
 		}
 		if err != nil || !payloadNext {
 			return err
 		}
 		sees, err := txn.SeesOwnWrites(r.ctx)
 		if err == nil && sees {
-			o.entry, o.errs, err = r.payload(f, o.Changes, o.created)
+			o.entry, err = r.payload(f, o.Changes, o.created)
 		}
 		return err
 	})
@@ -150,7 +153,7 @@ func (r *run) lookUpAndSend(f *plan.Field, o *outcome, last bool) (err error) {
 	}
 	// A delete's payload shows the nodes as they were.
 	if f.Write.Action == model.Delete {
-		o.entry, o.errs, err = r.payload(f, o.Changes, nil)
+		o.entry, err = r.payload(f, o.Changes, nil)
 	}
 	if err != nil || o.Empty() {
 		return err
@@ -171,49 +174,27 @@ func (r *run) Describe(predicates, types []string) func() (dql.Schema, error) {
 }
 
 // payload reads the field's selection, and returns its key and value.
-func (r *run) payload(f *plan.Field, changes *write.Changes, created map[string]uint64) ([]byte, gqlerror.List, error) {
-	message := "Deleted"
-	if changes.Count == 0 {
-		message = "No nodes were deleted"
+func (r *run) payload(f *plan.Field, changes *write.Changes, created map[string]uint64) (shape.Draft, error) {
+	uids := uidsOf(changes.Roots, created)
+	slices.Sort(uids)
+	payload := shape.Payload{Count: changes.Count, UIDs: slices.Compact(uids)}
+	if f.Write.Payload != nil && len(uids) > 0 {
+		rows, err := r.Query(f.Write.Payload, payload.UIDs)
+		if err != nil {
+			return shape.Draft{}, err
+		}
+		if len(rows) > r.Limits.ReplyBytes {
+			return shape.Draft{}, r.tooLarge()
+		}
+		payload.Rows = rows
 	}
-	object := fmt.Appendf(nil, `{"payload":{%q:%d,%q:%q,`, plan.NumUIDsKey, changes.Count, plan.MessageKey, message)
-	blocks, err := r.payloadRows(f.Write, changes.Roots, created)
-	if err != nil {
-		return nil, nil, err
-	}
-	if len(blocks) > r.Limits.ReplyBytes {
-		return nil, nil, r.tooLarge()
-	}
-	root := *f
-	root.Kind, root.Fetch = plan.Nodes, &plan.Fetch{Keys: []string{"payload"}}
-	object = append(append(object, bytes.TrimPrefix(blocks, []byte("{"))...), '}')
-	data, errs, err := shape.Append(nil, r.job([]plan.Field{root}, map[*plan.Fetch]shape.Reply{root.Fetch: {JSON: object}}))
-	if err != nil {
-		return nil, nil, err
-	}
-	return data[1 : len(data)-1], errs, nil
+	return shape.AppendPayload(nil, f, payload, r.job(nil, nil))
 }
 
-// payloadRows returns the blocks of a payload's lists, as Dgraph gives them.
-func (r *run) payloadRows(w *plan.Write, roots []dql.Node, created map[string]uint64) ([]byte, error) {
-	if len(roots) == 0 || w.Payload == nil && w.Listed == nil {
-		return []byte("{}"), nil
-	}
+func uidsOf(roots []dql.Node, created map[string]uint64) []uint64 {
 	uids := make([]uint64, len(roots))
 	for i, root := range roots {
 		uids[i] = root.UID + created[root.Blank]
 	}
-	slices.Sort(uids)
-	if uids = slices.Compact(uids); w.Payload != nil {
-		return r.Query(w.Payload, uids)
-	}
-	rows := make([]string, len(uids))
-	for i, uid := range uids {
-		rows[i] = fmt.Sprintf(`{"uid":"%#x"}`, uid)
-	}
-	blocks := make([]string, len(w.Listed))
-	for i, name := range w.Listed {
-		blocks[i] = fmt.Sprintf("%q:[%s]", name, strings.Join(rows, ","))
-	}
-	return []byte("{" + strings.Join(blocks, ",") + "}"), nil
+	return uids
 }

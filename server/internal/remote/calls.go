@@ -33,7 +33,7 @@ func (j *job) batched() bool {
 }
 
 // runAll runs jobs side by side. Their replies may hold so many bytes together.
-func (c *Client) runAll(ctx context.Context, jobs []*job, bytes int) {
+func (c Caller) runAll(ctx context.Context, jobs []*job, bytes int) {
 	var budget, next atomic.Int64
 	budget.Store(int64(bytes))
 	var workers sync.WaitGroup
@@ -50,7 +50,7 @@ func (c *Client) runAll(ctx context.Context, jobs []*job, bytes int) {
 	workers.Wait()
 }
 
-func (c *Client) run(ctx context.Context, j *job, budget *atomic.Int64) (err error) {
+func (c Caller) run(ctx context.Context, j *job, budget *atomic.Int64) (err error) {
 	// No handler stands above this goroutine to keep a fault from ending the process.
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -61,7 +61,7 @@ func (c *Client) run(ctx context.Context, j *job, budget *atomic.Int64) (err err
 	if budget.Load() < 0 {
 		return c.tooLarge()
 	}
-	out, err := c.request(j.remote, j.call, caller(ctx), j.inputs)
+	out, err := c.request(j.remote, j.call, c.header, j.inputs)
 	if err != nil || ctx.Err() != nil {
 		return errors.Join(err, context.Cause(ctx))
 	}

@@ -60,25 +60,15 @@ func New(config Config) *Client {
 	return c
 }
 
-type (
-	callerKey struct{}
-	clientKey struct{}
-)
-
-// For returns the context of one request. Its calls forward those of the caller's headers that the schema names.
-func (c *Client) For(ctx context.Context, caller http.Header) context.Context {
-	return context.WithValue(context.WithValue(ctx, clientKey{}, c), callerKey{}, caller)
+// Caller makes the calls of one request. They forward those of its headers that the schema names.
+type Caller struct {
+	*Client
+	header http.Header
 }
 
-// ClientOf returns the Client whose [Client.For] made ctx.
-func ClientOf(ctx context.Context) *Client {
-	c, _ := ctx.Value(clientKey{}).(*Client)
-	return c
-}
-
-func caller(ctx context.Context) http.Header {
-	header, _ := ctx.Value(callerKey{}).(http.Header)
-	return header
+// For returns the Caller of a request with these headers, which may be nil.
+func (c *Client) For(header http.Header) Caller {
+	return Caller{Client: c, header: header}
 }
 
 // Check refuses a root field that needs a lambda server, if there is none.

@@ -11,6 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/server/internal/shape"
 )
 
 // resolution passes over the shaped data twice: to gather the calls, and to write their answers.
@@ -47,10 +48,32 @@ type answer struct {
 	index int
 }
 
-// Resolve finishes data, the shaped object of the root fields, and the errors that came with it.
+// Finish makes the calls that a draft waits for, and returns it with their answers.
+// A draft that waits for none is returned as it is. An error leaves no data at all.
+func (c Caller) Finish(ctx context.Context, draft shape.Draft) (shape.Draft, error) {
+	if !slices.ContainsFunc(draft.Fields, func(f plan.Field) bool { return f.Remote != nil }) {
+		return draft, nil
+	}
+	data := draft.Data[draft.Start:]
+	if draft.IsEntry {
+		data = slices.Concat([]byte("{"), data, []byte("}"))
+	}
+	data, errs, err := c.resolve(ctx, draft.Fields, data, draft.Errors)
+	if err != nil {
+		return shape.Draft{}, err
+	}
+	if draft.IsEntry && isNull(data) {
+		data = []byte(`"` + draft.Fields[0].Name + `":null`)
+	} else if draft.IsEntry {
+		data = data[1 : len(data)-1]
+	}
+	return shape.Draft{Data: append(draft.Data[:draft.Start], data...), Errors: errs}, nil
+}
+
+// resolve finishes data, the shaped object of the root fields, and the errors that came with it.
 // Its last result is an error that leaves no data at all.
-func (c *Client) Resolve(ctx context.Context, fields []plan.Field, data []byte, errs gqlerror.List) ([]byte, gqlerror.List, error) {
-	r := &resolution{client: c, shaped: errs, gathering: true, answers: map[question]answer{}, batches: map[site]*job{}, reported: map[*job]bool{}}
+func (c Caller) resolve(ctx context.Context, fields []plan.Field, data []byte, errs gqlerror.List) ([]byte, gqlerror.List, error) {
+	r := &resolution{client: c.Client, shaped: errs, gathering: true, answers: map[question]answer{}, batches: map[site]*job{}, reported: map[*job]bool{}}
 	r.pass(fields, data)
 	if len(r.jobs) > 0 && !r.full() {
 		c.runAll(ctx, r.jobs, c.ReplyBytes-len(data))

@@ -20,15 +20,15 @@ const (
 
 // Notify sends the event of a committed mutation, once and in the background.
 // When too many are on their way it waits, which slows the writers and loses nothing.
-func (c *Client) Notify(ctx context.Context, r *plan.Remote, commitTs uint64, roots []uint64) {
+func (c Caller) Notify(r *plan.Remote, commitTs uint64, roots []uint64) {
 	hook, start := r.Webhook, time.Now()
-	out := request{method: http.MethodPost, url: c.LambdaURL, body: eventBody(r, caller(ctx), commitTs, roots), pinned: true}
+	out := request{method: http.MethodPost, url: c.LambdaURL, body: eventBody(r, c.header, commitTs, roots), pinned: true}
 	done := func(err error) {
 		if c.Observe("webhook", err != nil, time.Since(start)); err != nil {
 			c.Log.Warn("a @lambdaOnMutate event was not delivered", "type", hook.Type, "operation", hook.Action, "commit_ts", commitTs, "error", err.Error())
 		}
 	}
-	// The write stands even if its caller has gone, so the event does not end with ctx.
+	// The write stands even if its caller has gone, so the event does not end with the request.
 	ctx, cancel := context.WithTimeout(c.life, c.Timeout)
 	select {
 	case c.pending <- struct{}{}:

@@ -35,6 +35,9 @@ type shaper struct {
 	path    []step
 	sorter  sorter
 	sources map[*plan.Fetch]*row
+	// payload and payloadRows are set if the one root field is that of a mutation.
+	payload     *Payload
+	payloadRows text
 	// offsets is a stack with a frame for each open row.
 	offsets []int
 }
@@ -54,20 +57,35 @@ const (
 	failed          // an error was recorded; the caller undoes what was written
 )
 
-// Append adds the GraphQL data to out, and returns the errors of single fields.
-// Its last result is an error that leaves no data at all.
-func Append(out []byte, job Job) (data []byte, errs gqlerror.List, err error) {
-	defer catch(&err)
+// Draft is shaped data. If the operation has fields that other services answer, remote.Caller.Finish completes it.
+type Draft struct {
+	// Data is the buffer that was given, with the data added.
+	Data []byte
+	// Errors are those of single fields.
+	Errors gqlerror.List
+
+	Fields  []plan.Field
+	Start   int
+	IsEntry bool
+}
+
+// Append adds the GraphQL data of a query to out. An error leaves no data at all.
+func Append(out []byte, job Job) (Draft, error) {
 	s := &shaper{Job: job, out: out, start: len(out)}
+	return s.draft()
+}
+
+func (s *shaper) draft() (draft Draft, err error) {
+	defer catch(&err)
 	// A pass that meets sorted lists only gathers their pages, so there is one
 	// more pass, and one more request, for each level of them.
 	for {
 		s.root()
 		if len(s.sorter.wanted) == 0 {
-			return s.out, s.errs, nil
+			return Draft{Data: s.out, Errors: s.errs, Fields: s.Fields, Start: s.start, IsEntry: s.payload != nil}, nil
 		}
 		if err := s.fetchPages(); err != nil {
-			return nil, nil, err
+			return Draft{}, err
 		}
 		s.out, s.errs, s.offsets = s.out[:s.start], nil, s.offsets[:0]
 	}
@@ -75,7 +93,11 @@ func Append(out []byte, job Job) (data []byte, errs gqlerror.List, err error) {
 
 func (s *shaper) root() {
 	s.sources = map[*plan.Fetch]*row{}
-	if !s.fields(s.Fields, nil) {
+	if s.payload != nil {
+		// The fields of a mutation stand alone, so a null goes no further up.
+		s.member(&s.Fields[0], nil)
+		s.checkSize()
+	} else if !s.fields(s.Fields, nil) {
 		s.out = append(s.out[:s.start], "null"...)
 	}
 }
@@ -95,26 +117,36 @@ func (s *shaper) source(f *plan.Field) *row {
 func (s *shaper) fields(fields []plan.Field, r *row) bool {
 	s.out = append(s.out, '{')
 	for i := range fields {
-		f := &fields[i]
 		if i > 0 {
 			s.out = append(s.out, ',')
 		}
-		s.out = append(append(append(s.out, '"'), f.Name...), '"', ':')
-		if f.Kind == plan.Constant {
-			s.out = append(s.out, f.JSON...)
-			continue
-		}
-		s.path = append(s.path, step{key: f.Name})
-		mark := len(s.out)
-		complete := s.settle(f, f.Type, mark, s.field(f, r))
-		if s.path = s.path[:len(s.path)-1]; !complete {
+		if !s.member(&fields[i], r) {
 			return false
 		}
 	}
-	if s.out = append(s.out, '}'); len(s.out)-s.start > s.Limits.ReplyBytes {
+	s.out = append(s.out, '}')
+	s.checkSize()
+	return true
+}
+
+// member writes a field's key and value. It reports false if the value is null and cannot be.
+func (s *shaper) member(f *plan.Field, r *row) bool {
+	s.out = append(append(append(s.out, '"'), f.Name...), '"', ':')
+	if f.Kind == plan.Constant {
+		s.out = append(s.out, f.JSON...)
+		return true
+	}
+	s.path = append(s.path, step{key: f.Name})
+	mark := len(s.out)
+	complete := s.settle(f, f.Type, mark, s.field(f, r))
+	s.path = s.path[:len(s.path)-1]
+	return complete
+}
+
+func (s *shaper) checkSize() {
+	if len(s.out)-s.start > s.Limits.ReplyBytes {
 		panic(malformed{plan.Exceeded("the size of the reply", s.Limits.ReplyBytes, "max-reply-bytes")})
 	}
-	return true
 }
 
 // settle writes null in place of what is missing or failed, and reports false if the type forbids that.
@@ -163,6 +195,8 @@ func (s *shaper) field(f *plan.Field, r *row) outcome {
 	switch {
 	case f.Kind == plan.Failed:
 		return s.fail(f, f.Err)
+	case f.Kind == plan.Written:
+		return s.written(f)
 	case r == nil:
 		return s.fail(f, s.Replies[f.Fetch].Err)
 	case f.Kind == plan.Inline:

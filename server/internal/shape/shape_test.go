@@ -80,7 +80,8 @@ var cases = []struct{ query, reply, want, errors string }{
 
 func TestReplies(t *testing.T) {
 	for _, c := range cases {
-		data, errs, err := shape.Append(nil, jobOf(planOf(t, c.query), []byte(c.reply)))
+		draft, err := shape.Append(nil, jobOf(planOf(t, c.query), []byte(c.reply)))
+		data, errs := draft.Data, draft.Errors
 		var paths []string
 		for _, e := range errs {
 			paths = append(paths, e.Path.String())
@@ -91,11 +92,37 @@ func TestReplies(t *testing.T) {
 	}
 }
 
+func TestPayloads(t *testing.T) {
+	for _, c := range []struct {
+		mutation string
+		payload  shape.Payload
+		want     string
+	}{
+		{
+			`mutation { addHome(input: [{n: 1}]) { numUids home { id } } }`,
+			shape.Payload{Count: 2, UIDs: []uint64{1, 0x2a}},
+			`"addHome":{"numUids":2,"home":[{"id":"0x1"},{"id":"0x2a"}]}`,
+		},
+		{
+			`mutation { gone: deleteHome(filter: {}) { home { n } msg numUids } }`,
+			shape.Payload{Count: 1, UIDs: []uint64{1}, Rows: []byte(`{"rows":[{"uid":"0x1","Home.n":4}]}`)},
+			`"gone":{"home":[{"n":4}],"msg":"Deleted","numUids":1}`,
+		},
+		{`mutation { deleteHome(filter: {}) { msg home { n } } }`, shape.Payload{}, `"deleteHome":{"msg":"No nodes were deleted","home":[]}`},
+		{`mutation { __typename }`, shape.Payload{}, `"__typename":"Mutation"`},
+	} {
+		draft, err := shape.AppendPayload(nil, &planOf(t, c.mutation).Fields[0], c.payload, shape.Job{Limits: plan.DefaultLimits})
+		if string(draft.Data) != c.want || draft.Errors != nil || err != nil {
+			t.Errorf("%s\ngot  %s %v %v\nwant %s", c.mutation, draft.Data, draft.Errors, err, c.want)
+		}
+	}
+}
+
 func TestAReplyThatIsCutShortIsAnError(t *testing.T) {
 	c := cases[1]
 	p := planOf(t, c.query)
 	for n := range len(c.reply) - 1 {
-		if _, _, err := shape.Append(nil, jobOf(p, []byte(c.reply[:n]))); err == nil {
+		if _, err := shape.Append(nil, jobOf(p, []byte(c.reply[:n]))); err == nil {
 			t.Errorf("no error for %s", c.reply[:n])
 		}
 	}
@@ -108,8 +135,8 @@ func TestRowsAllocateNothing(t *testing.T) {
 	allocations := func(rows int) float64 {
 		job, out := jobOf(p, fmt.Appendf(nil, `{"queryHome":[%s%s]}`, row, strings.Repeat(","+row, rows-1))), make([]byte, 0, rows*len(row))
 		return testing.AllocsPerRun(5, func() {
-			if data, errs, err := shape.Append(out, job); err != nil || errs != nil || len(data) < 100*rows {
-				t.Fatal(len(data), errs, err)
+			if draft, err := shape.Append(out, job); err != nil || draft.Errors != nil || len(draft.Data) < 100*rows {
+				t.Fatal(len(draft.Data), draft.Errors, err)
 			}
 		})
 	}
@@ -125,9 +152,9 @@ func FuzzReply(f *testing.F) {
 		f.Add(uint8(i), []byte(c.reply))
 	}
 	f.Fuzz(func(t *testing.T, which uint8, reply []byte) {
-		data, _, err := shape.Append(nil, jobOf(plans[int(which)%len(plans)], reply))
-		if err == nil && json.Valid(reply) && !json.Valid(data) {
-			t.Errorf("valid JSON became %s", data)
+		draft, err := shape.Append(nil, jobOf(plans[int(which)%len(plans)], reply))
+		if err == nil && json.Valid(reply) && !json.Valid(draft.Data) {
+			t.Errorf("valid JSON became %s", draft.Data)
 		}
 	})
 }
