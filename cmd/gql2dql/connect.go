@@ -63,7 +63,8 @@ func readSecret(path string, secret *string) error {
 		return nil
 	}
 	text, err := textfile.Read(path)
-	if *secret = strings.TrimRight(string(text), "\n"); err == nil && *secret == "" {
+	*secret = strings.TrimRight(string(text), "\n")
+	if err == nil && *secret == "" {
 		return fmt.Errorf("%s is empty, and should hold a secret", path)
 	}
 	return err
@@ -88,7 +89,8 @@ func tlsConfig(ca, cert, key, serverName string) (*tls.Config, error) {
 		if err != nil {
 			return nil, err
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, fmt.Errorf("%s holds no PEM certificate", ca)
 		}
 	}

@@ -13,7 +13,8 @@ import (
 	"github.com/gql2dql/gql2dql/internal/db/migrate"
 )
 
-// withDatabase makes a command run do with a client and a schema, which without --schema is the stored one.
+// withDatabase makes a command connect to Dgraph, load a schema and call do.
+// Without --schema, it loads the schema that is stored in Dgraph.
 func withDatabase(cmd *cobra.Command, without string, do func(context.Context, *dgraph.Client, *model.Schema) error) {
 	var paths []string
 	schemaFlag(cmd, &paths, without)
@@ -28,17 +29,25 @@ func withDatabase(cmd *cobra.Command, without string, do func(context.Context, *
 		}
 		defer client.Close()
 		var schema *gqlschema.Schema
-		var stored string
 		if len(paths) > 0 {
 			schema, err = loadSchema(cmd, paths)
-		} else if stored, err = client.StoredSchema(cmd.Context()); err == nil {
-			schema, err = gqlschema.Load(gqlschema.Source{Name: dgraph.StoredSchemaName, Text: stored})
+		} else {
+			schema, err = loadStoredSchema(cmd.Context(), client)
 		}
 		if err != nil {
 			return err
 		}
 		return do(cmd.Context(), client, model.Of(schema))
 	}
+}
+
+// loadStoredSchema loads the GraphQL schema that is stored in Dgraph.
+func loadStoredSchema(ctx context.Context, client *dgraph.Client) (*gqlschema.Schema, error) {
+	stored, err := client.StoredSchema(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return gqlschema.Load(gqlschema.Source{Name: dgraph.StoredSchemaName, Text: stored})
 }
 
 func applyCommand() *cobra.Command {
@@ -60,7 +69,8 @@ changed. It drops no data, and refuses a change of type that could lose some.`,
 			run, outcome = migrate.Plan, "Nothing was changed (--dry-run)."
 		}
 		diff, err := run(ctx, client, want)
-		if fmt.Fprint(cmd.OutOrStdout(), diff.Alter); err != nil {
+		fmt.Fprint(cmd.OutOrStdout(), diff.Alter)
+		if err != nil {
 			return err
 		}
 		if len(diff.Missing) == 0 {

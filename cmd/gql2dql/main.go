@@ -52,7 +52,7 @@ Every flag also reads from the environment: --max-depth from GQL2DQL_MAX_DEPTH.`
 // readEnvironment gives each flag that was not passed the value of its GQL2DQL_ variable.
 func readEnvironment(flags *pflag.FlagSet) error {
 	var errs []error
-	// A secret and its file are one setting.
+	// A secret and its -file flag are one setting, so passing either overrides the variables of both.
 	passed := map[string]bool{}
 	flags.Visit(func(f *pflag.Flag) { passed[strings.TrimSuffix(f.Name, "-file")] = true })
 	flags.VisitAll(func(f *pflag.Flag) {

@@ -50,7 +50,8 @@ func rewriteCommand() *cobra.Command {
 		request.Claims, claimsErr = inlineOrFile(claims)
 		plan.Tune(&options, hidden.Tuning())
 		rw, err := rewriter.New(schema, options)
-		if err = errors.Join(err, queryErr, variablesErr, claimsErr); err != nil {
+		err = errors.Join(err, queryErr, variablesErr, claimsErr)
+		if err != nil {
 			return err
 		}
 		planned, err := rw.Rewrite(request)
@@ -67,7 +68,8 @@ func readOperation(cmd *cobra.Command, args []string) (name string, text []byte,
 		text, err = textfile.Read(args[0])
 		return args[0], text, err
 	}
-	if text, err = io.ReadAll(cmd.InOrStdin()); err == nil {
+	text, err = io.ReadAll(cmd.InOrStdin())
+	if err == nil {
 		text, err = textfile.Decode("<stdin>", text)
 	}
 	return "<stdin>", text, err
@@ -145,11 +147,13 @@ want.inverse.dql. Without --strategy it is checked under each that it has DQL fo
 	cmd.Flags().BoolVar(&runner.Update, "update", false, "write what each case gives as what it wants")
 	match := cmd.Flags().String("run", "", "run only the cases whose path matches this `regexp`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if runner.Match, err = regexp.Compile(*match); err != nil {
+		runner.Match, err = regexp.Compile(*match)
+		if err != nil {
 			return fmt.Errorf("--run: %w", err)
 		}
 		if len(paths) > 0 {
-			if runner.Schema, err = loadSchema(cmd, paths); err != nil {
+			runner.Schema, err = loadSchema(cmd, paths)
+			if err != nil {
 				return err
 			}
 		}

@@ -77,7 +77,8 @@ func (b *bench) run(match *regexp.Regexp) {
 	printTimes(results)
 	switch b.name {
 	case "27,000":
-		if b.printRates(results); *soakRequests > 0 {
+		b.printRates(results)
+		if *soakRequests > 0 {
 			b.soak()
 		}
 		if *chartPath != "" {
@@ -100,7 +101,8 @@ func (b *bench) startServers() {
 	for auto := graphqlContender("auto", b.servers["auto"], first.graphql); ; time.Sleep(250 * time.Millisecond) {
 		auto.times, hand.times = nil, nil
 		auto.time(b)
-		if hand.time(b); ratio(auto, hand) < 3 {
+		hand.time(b)
+		if ratio(auto, hand) < 3 {
 			break
 		}
 	}

@@ -46,7 +46,8 @@ var shown = regexp.MustCompile(`"(?:name|kind)":"[^"]*"`)
 // answer returns the names and kinds in the reply, in order.
 func (c *contender) answer(t harness.T) []string {
 	var reply struct{ Data, Errors json.RawMessage }
-	if harness.Must(t, json.Unmarshal(c.send(t), &reply)); reply.Errors != nil {
+	harness.Must(t, json.Unmarshal(c.send(t), &reply))
+	if reply.Errors != nil {
 		t.Fatalf("%s: %s", c.name, reply.Errors)
 	}
 	return shown.FindAllString(string(reply.Data), -1)

@@ -31,7 +31,8 @@ func (b *bench) printPaging() {
 		b.settle(queries)
 		var c []*contender
 		for _, query := range queries {
-			if c = append(c, graphqlContender(query, auto, query)); len(c[len(c)-1].answer(b)) != size {
+			c = append(c, graphqlContender(query, auto, query))
+			if len(c[len(c)-1].answer(b)) != size {
 				b.Fatalf("%s gives no full page", query)
 			}
 		}

@@ -65,7 +65,8 @@ func (s *shop) stock(count int) string {
 // send runs one mutation field, which must write that many nodes.
 func (s *shop) send(e harness.Endpoint, field string, nodes int) {
 	var reply struct{ W struct{ NumUids int } }
-	if harness.Must(s, json.Unmarshal(e.Data(s, "mutation { w: "+field+" }"), &reply)); reply.W.NumUids != nodes {
+	harness.Must(s, json.Unmarshal(e.Data(s, "mutation { w: "+field+" }"), &reply))
+	if reply.W.NumUids != nodes {
 		s.Fatalf("%.200s wrote %d nodes, not %d", field, reply.W.NumUids, nodes)
 	}
 }

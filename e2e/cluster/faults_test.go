@@ -71,7 +71,8 @@ func TestASnapshotFromBeforeAMoveIsLeft(t *testing.T) {
 		if _, err := txn.Query(t.Context(), query, nil); err != nil {
 			return err
 		}
-		if attempts++; attempts == 1 {
+		attempts++
+		if attempts == 1 {
 			db.Move(t, 2, "Order.barred")
 			harness.Eventually(t, "the Alphas to hear of the move", func() bool {
 				_, err := txn.Query(t.Context(), query, nil)
@@ -102,7 +103,8 @@ func TestAWriteOutlastsAMove(t *testing.T) {
 			return err
 		}
 		// Conflicts stand in for the start of a long move.
-		if attempts++; attempts < 40 {
+		attempts++
+		if attempts < 40 {
 			db.Mutate(t, "", set)
 		} else if attempts == 40 {
 			db.Move(t, 2, "Line.n")

@@ -30,7 +30,8 @@ func TestOtherPackagesPassOnTheCluster(t *testing.T) {
 					report.WriteString(line)
 				}
 			}
-			if t.Log("\n" + report.String()); err != nil || !strings.Contains(report.String(), "--- PASS") {
+			t.Log("\n" + report.String())
+			if err != nil || !strings.Contains(report.String(), "--- PASS") {
 				t.Errorf("the tests failed, or none ran: %v", err)
 			}
 		})

@@ -169,7 +169,8 @@ func (g *generator) keys(typ apiType, depth int) []member {
 		keys = slices.DeleteFunc(keys, func(m member) bool { return m.Type.named() == typ.Name })
 	}
 	g.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
-	if keys = keys[:1+g.IntN(2)]; has(keys, "id") && has(keys, "or") {
+	keys = keys[:1+g.IntN(2)]
+	if has(keys, "id") && has(keys, "or") {
 		return keys[:1]
 	}
 	return keys

@@ -48,7 +48,8 @@ func TestAWriteThatAnAlterSweptAwayStartsAgain(t *testing.T) {
 		if err != nil {
 			return err
 		}
-		if attempts++; attempts == 1 {
+		attempts++
+		if attempts == 1 {
 			harness.Eventually(t, "the Alter", func() bool { return db.Client.Alter(t.Context(), "swept: string .") == nil })
 		}
 		reply, err := txn.Query(t.Context(), fmt.Sprintf(`{q(func: uid(%d)) {swept}}`, uids["a"]), nil)

@@ -63,7 +63,8 @@ func try(t *testing.T, schema *gqlschema.Schema, strategy rewriter.Strategy, req
 
 func install(t harness.T, schemaPath, dataPath string) *gqlschema.Schema {
 	sdl := harness.Read(t, schemaPath)
-	if db.Apply(t, sdl); dataPath != "" {
+	db.Apply(t, sdl)
+	if dataPath != "" {
 		db.LoadFile(t, dataPath)
 	}
 	return harness.Load(t, sdl)

@@ -48,7 +48,8 @@ func (p patch) input() object {
 				items[i] = object{map[string]string{"Tag": "tagRef", "Box": "boxRef"}[target(v).typ]: items[i]}
 			}
 		}
-		if in[f.name] = first(items); f.list && values != nil {
+		in[f.name] = first(items)
+		if f.list && values != nil {
 			in[f.name] = items
 		}
 	}

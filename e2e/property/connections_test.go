@@ -92,12 +92,14 @@ func TestWalksMeetEachRowOnce(t *testing.T) {
 	for i := 0; i < *queries/4 && (!t.Failed() || *keepGoing); i++ {
 		w := tr.newWalk()
 		for more := true; more && !t.Failed(); pages++ {
-			if more = w.step(t); more {
+			more = w.step(t)
+			if more {
 				w.disturb(t)
 			}
 		}
 	}
-	if t.Logf("%d pages", pages); !t.Failed() && pages < *queries/2 {
+	t.Logf("%d pages", pages)
+	if !t.Failed() && pages < *queries/2 {
 		t.Error("the walks were too short")
 	}
 	tr.ran(t, `SeekCursor looks for the page among a range`)
@@ -136,7 +138,8 @@ func (w *walk) step(t *testing.T) (more bool) {
 	if w.forwards {
 		limit, from, sign = "first", "after", 1
 	}
-	if args[limit] = size; w.at != nil {
+	args[limit] = size
+	if w.at != nil {
 		args[from] = w.cursor
 	}
 	all, behind := w.graph.all(w.typ), w.chance(50)
@@ -163,7 +166,8 @@ func (w *walk) step(t *testing.T) (more bool) {
 	}
 	if end := max(sign*(len(want)-1), 0); len(want) > 0 {
 		kept := *want[end]
-		if w.cursor, w.at = info.Cursor, &kept; w.cursor != got.Edges[end].Cursor {
+		w.cursor, w.at = info.Cursor, &kept
+		if w.cursor != got.Edges[end].Cursor {
 			t.Fatalf("%s\nthe page's cursor is not its last row's", report)
 		}
 	}
@@ -204,7 +208,8 @@ func (w *walk) ask(t *testing.T, args object, behind bool) (page walked, report 
 		Page   walked
 		Parent struct{ Page walked }
 	}
-	if harness.Must(t, json.Unmarshal(data, &reply)); w.parent != nil {
+	harness.Must(t, json.Unmarshal(data, &reply))
+	if w.parent != nil {
 		reply.Page = reply.Parent.Page
 	}
 	return reply.Page, fmt.Sprintf("%s\n%s\ngot %.1500s %v", query, planned, data, errs)

@@ -124,7 +124,8 @@ func (g generator) addKey(out object, typ string, depth int) {
 		out[edge.name] = nil
 	default:
 		f := g.field(typ, isSearchable)
-		if out[f.name] = g.operators(f.domain, f.operators); f.domain == truths {
+		out[f.name] = g.operators(f.domain, f.operators)
+		if f.domain == truths {
 			out[f.name] = g.chance(50)
 		}
 	}
@@ -207,7 +208,8 @@ func (g generator) order(typ string, depth int) (order object, crossing bool) {
 	case roll < 60 && countable != nil:
 		order, crossing = object{countable.name + "Aggregate": g.totalOrder(countable.target)}, true
 	default:
-		if order = (object{g.direction(): enum(g.field(typ, isOrderable).name)}); g.chance(20) {
+		order = (object{g.direction(): enum(g.field(typ, isOrderable).name)})
+		if g.chance(20) {
 			order["ignoreCase"] = true
 		}
 	}
@@ -235,7 +237,8 @@ func (g generator) list(name, typ string, args object, depth int) selection {
 		return s
 	}
 	order, crossing := g.order(typ, 2)
-	if args["order"] = order; crossing {
+	args["order"] = order
+	if crossing {
 		return s
 	}
 	if g.chance(50) {

@@ -256,7 +256,8 @@ func store(t *testing.T, r *rand.Rand, g graph) {
 	}
 	uids := db.Mutate(t, "", set.String())
 	for i, n := range g {
-		if n.uid = uids["n"+strconv.Itoa(i)]; r.IntN(8) == 0 {
+		n.uid = uids["n"+strconv.Itoa(i)]
+		if r.IntN(8) == 0 {
 			fmt.Fprintf(&del, "<%#x> * * .\n", n.uid)
 			n.deleted, n.values, n.links = true, nil, map[string][]*node{"~inside": n.links["~inside"]}
 		}

@@ -261,11 +261,13 @@ func TestRandomWrites(t *testing.T) {
 				}
 				h.checkStored(t)
 				h.checkIndexes(t)
-				if h.check(t, h.root()); t.Failed() {
+				h.check(t, h.root())
+				if t.Failed() {
 					t.Fatalf("at step %d: %s", i, mutation)
 				}
 			}
-			if t.Logf("%d of %d steps wrote", written, *steps); written < *steps*2/3 {
+			t.Logf("%d of %d steps wrote", written, *steps)
+			if written < *steps*2/3 {
 				t.Error("too many were refused")
 			}
 		})

@@ -127,7 +127,8 @@ func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
 			tr.reversed[p.Name] = p.Reverse
 		}
 	}
-	if store(t, r, tr.graph); tr.sound {
+	store(t, r, tr.graph)
+	if tr.sound {
 		unlinkDeleted(t, tr.graph)
 	}
 	return tr

@@ -135,7 +135,8 @@ func (tr trial) fromTheOtherSide() selection {
 		})}
 	}
 	if order != nil {
-		if args["order"] = order; order["then"] == nil && tr.chance(30) {
+		args["order"] = order
+		if order["then"] == nil && tr.chance(30) {
 			order["then"] = own(typ)
 		}
 	}

@@ -25,7 +25,8 @@ func (h *history) checkStored(t *testing.T) {
 		}
 		fmt.Fprintf(&query, "%s(func: uid(%s)) { uid types: count(dgraph.type)", typ, strings.Join(uids, ", "))
 		for _, f := range fieldsOf[typ] {
-			if fmt.Fprintf(&query, " %s: %s", f.name, f.pred); isEdge(f) {
+			fmt.Fprintf(&query, " %s: %s", f.name, f.pred)
+			if isEdge(f) {
 				query.WriteString(" { uid }")
 			}
 		}

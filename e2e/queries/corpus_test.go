@@ -24,7 +24,8 @@ func TestMain(m *testing.M) { harness.Main(m, &db) }
 func glob(t *testing.T, pattern string) []string {
 	t.Helper()
 	paths, err := filepath.Glob(pattern)
-	if harness.Must(t, err); len(paths) == 0 {
+	harness.Must(t, err)
+	if len(paths) == 0 {
 		t.Fatalf("no file is %s", pattern)
 	}
 	return paths

@@ -30,7 +30,8 @@ func TestTheEmbeddingExampleAnswersANestedFilter(t *testing.T) {
 	if got := leaves(app.Ask(t, `{ queryAuthor(filter: {posts: {comments: {stars: {eq: 5}}}}, order: {asc: name}) { name } }`)); got != "Ada Chie" {
 		t.Errorf("got %q", got)
 	}
-	if p.Signal(t, os.Interrupt); p.Wait(t) != 0 {
+	p.Signal(t, os.Interrupt)
+	if p.Wait(t) != 0 {
 		t.Errorf("it did not end cleanly:\n%s", p.Output())
 	}
 }

@@ -93,10 +93,10 @@ func TestWhatDgraphDoes(t *testing.T) {
 
 // So dql.Between takes only a predicate.
 func TestBetweenOnAVariableStopsTheAlpha(t *testing.T) {
-	doomed := harness.Start(t, localdb.Options{})
-	doomed.Apply(t, factsSchema)
-	doomed.Mutate(t, "", factsData)
-	_, err := doomed.Client.Read().Query(context.Background(), "{"+counts+`q(func: uid(c)) @filter(between(val(c), 0, 1))`+ns+"}", nil)
+	disposable := harness.Start(t, localdb.Options{})
+	disposable.Apply(t, factsSchema)
+	disposable.Mutate(t, "", factsData)
+	_, err := disposable.Client.Read().Query(context.Background(), "{"+counts+`q(func: uid(c)) @filter(between(val(c), 0, 1))`+ns+"}", nil)
 	harness.Contains(t, fmt.Sprint(err), "Dgraph")
-	harness.Eventually(t, "the Alpha to stop", func() bool { return doomed.Client.Ping(context.Background()) != nil })
+	harness.Eventually(t, "the Alpha to stop", func() bool { return disposable.Client.Ping(context.Background()) != nil })
 }

@@ -73,7 +73,8 @@ func TestARuleHoldsWhileANodeChangesOwner(t *testing.T) {
 		})
 	}
 	readers.Wait()
-	if t.Logf("of %d replies, %d showed ann's text and %d bob's", *swaps, own.Load(), leaked.Load()); own.Load() == 0 || own.Load() == int64(*swaps) {
+	t.Logf("of %d replies, %d showed ann's text and %d bob's", *swaps, own.Load(), leaked.Load())
+	if own.Load() == 0 || own.Load() == int64(*swaps) {
 		t.Error("the owner did not change")
 	}
 }

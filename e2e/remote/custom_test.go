@@ -116,7 +116,8 @@ func failures(t *testing.T, p pair) {
 	partial := exchange{`{ ask { text } queryMaker { name } }`, "", `{"data": {"quote": {"text": "a"}}, "errors": [{"message": "stale", "extensions": {"code": "OLD"}}]}`, 1}
 	p.agree(t, partial)
 	reply := p.ours.Ask(t, partial.query)
-	if expect(t, reply, `{"ask": {"text": "a"}, "queryMaker": [{"name": "m/1"}]}`, `["ask"]`, "stale"); reply.Errors[0].Extensions.Code != "OLD" {
+	expect(t, reply, `{"ask": {"text": "a"}, "queryMaker": [{"name": "m/1"}]}`, `["ask"]`, "stale")
+	if reply.Errors[0].Extensions.Code != "OLD" {
 		t.Errorf("the service's code is lost: %+v", reply.Errors)
 	}
 	expect(t, p.ours.Ask(t, `{ faulty queryMaker { name } }`), `{"faulty": null, "queryMaker": [{"name": "m/1"}]}`, `["faulty"]`, "fault in the schema", "secretHeaders")
@@ -202,14 +203,16 @@ func secrets(t *testing.T, p pair) {
 	if far.Get("Key")+far.Get("Authorization")+far.Get("X-User")+far.Get("Referer") != "" {
 		t.Errorf("another host got %v", far)
 	}
-	if p.theirs.Ask(t, query); other.take()[0].Header.Get("Key") != "hush-hush" {
+	p.theirs.Ask(t, query)
+	if other.take()[0].Header.Get("Key") != "hush-hush" {
 		t.Error("Dgraph no longer sends a secret on, so the docs are out of date")
 	}
 
 	service.reply(`status 401 {"errors": [{"message": "hush-hush and t0ps3cret-token are wrong", "extensions": {"got": ["hush\u002dhush"], "code": "KEY"}}]}`)
 	body, err := p.ours.Send("/graphql", "application/json", harness.Body(query))
 	harness.Must(t, err)
-	if harness.Contains(t, string(body), "[secret] and [secret] are wrong", `"KEY"`); strings.Contains(string(body), "hush") {
+	harness.Contains(t, string(body), "[secret] and [secret] are wrong", `"KEY"`)
+	if strings.Contains(string(body), "hush") {
 		t.Errorf("the reply has a secret: %s", body)
 	}
 }

@@ -57,7 +57,8 @@ func TestFederation(t *testing.T) {
 		given := `{"r": [{"__typename": "Shelf", "number": "9"}, {"__typename": "Product", "upc": "p1"}, {"__typename": "Shelf", "number": 10}]}`
 		harness.Contains(t, p.theirs.Ask(t, query, given).Messages(), "only one unique typename")
 		reply := db.Serve(t, schema(t, "reviews"), func(c *harness.Config) { c.Debug = true }).Ask(t, query, given)
-		if expect(t, reply, `{"_entities": [{"label": "nine"}, {"reviewsAggregate": {"count": 2}}, {"label": "ten"}]}`, ""); len(reply.Extensions.DQL) != 1 {
+		expect(t, reply, `{"_entities": [{"label": "nine"}, {"reviewsAggregate": {"count": 2}}, {"label": "ten"}]}`, "")
+		if len(reply.Extensions.DQL) != 1 {
 			t.Errorf("it took the requests %v", reply.Extensions.DQL)
 		}
 	})

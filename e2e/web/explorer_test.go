@@ -118,7 +118,8 @@ func TestExplorer(t *testing.T) {
 
 	harness.Must(t, chromedp.Do(browser, chromedp.Evaluate[chromedp.Void](`console.info("the end")`)))
 	for message, err := range console {
-		if harness.Must(t, err); message.Text == "the end" {
+		harness.Must(t, err)
+		if message.Text == "the end" {
 			break
 		}
 		t.Errorf("the console has: %v", message)

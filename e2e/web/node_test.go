@@ -58,7 +58,8 @@ func TestJavaScriptClients(t *testing.T) {
 				t.Errorf("%s %s: %s", r.ID, r.Name, r.Reason)
 			}
 		}
-		if t.Log("passed:", passed); passed["MUST"] == 0 || passed["SHOULD"] == 0 {
+		t.Log("passed:", passed)
+		if passed["MUST"] == 0 || passed["SHOULD"] == 0 {
 			t.Error("the audit ran no checks")
 		}
 	})

@@ -21,7 +21,8 @@ func testReference(p page) {
 	p.keys(kb.Tab + kb.Tab + kb.Enter)
 	harness.Contains(p, p.text("#reference"), "input PostFilter", "commentsAggregate")
 	p.keys(kb.Enter + kb.Escape)
-	if harness.Contains(p, p.text("#reference"), "postsEvery"); p.focused() != "query" {
+	harness.Contains(p, p.text("#reference"), "postsEvery")
+	if p.focused() != "query" {
 		p.Errorf("the focus is on %s", p.focused())
 	}
 	p.keys("k", chromedp.ModifierCtrl)
@@ -50,7 +51,8 @@ func testSubscription(p page) {
 	add("bob", "not hers")
 	add("eve", "second")
 	p.await("#status", "live: result 2")
-	if harness.Contains(p, p.text("#result")+p.text("#dql"), "first", "second", "Memo.owner"); strings.Contains(p.text("#result"), "not hers") {
+	harness.Contains(p, p.text("#result")+p.text("#dql"), "first", "second", "Memo.owner")
+	if strings.Contains(p.text("#result"), "not hers") {
 		p.Error("the token's rules do not apply")
 	}
 	p.keys(kb.Escape)

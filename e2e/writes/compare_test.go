@@ -20,7 +20,8 @@ type step struct {
 func lines(caller claims, script string) []step {
 	var steps []step
 	for line := range strings.Lines(script) {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			steps = append(steps, step{caller, line})
 		}
 	}

@@ -15,7 +15,8 @@ func checkUp(t *testing.T, repair bool, wantFindings int) string {
 	t.Helper()
 	var out strings.Builder
 	findings, err := (&doctor.Checkup{Client: db.Client, Schema: schema, Repair: repair, Out: &out, Progress: io.Discard}).Run(context.Background())
-	if harness.Must(t, err); findings != wantFindings {
+	harness.Must(t, err)
+	if findings != wantFindings {
 		t.Fatalf("%d findings, want %d:\n%s", findings, wantFindings, &out)
 	}
 	return out.String()

@@ -46,7 +46,8 @@ func randomGraph(t *testing.T, d *dice) []*node {
 	link := func(from []*node, pred, inverse string, most int, to []*node) {
 		for _, n := range from {
 			for _, i := range d.Perm(len(to))[:min(most, d.IntN(most+3))] {
-				if n.links[pred] = append(n.links[pred], to[i]); inverse != "" {
+				n.links[pred] = append(n.links[pred], to[i])
+				if inverse != "" {
 					to[i].links[inverse] = append(to[i].links[inverse], n)
 				}
 			}
@@ -71,11 +72,13 @@ func store(t *testing.T, nodes []*node, keep func(*node) bool) {
 		}
 		value := func(pred string, v any) { fmt.Fprintf(&quads, "<%#x> <%s> \"%v\" .\n", n.uid, pred, v) }
 		declarer := n.typ
-		if value("dgraph.type", n.typ); n.typ == "Car" || n.typ == "Safe" {
+		value("dgraph.type", n.typ)
+		if n.typ == "Car" || n.typ == "Safe" {
 			declarer = "Asset"
 			value("dgraph.type", declarer)
 		}
-		if value(declarer+".k", n.k); n.n >= 0 {
+		value(declarer+".k", n.k)
+		if n.n >= 0 {
 			value(declarer+".n", n.n)
 		}
 		if n.typ == "Doc" {

@@ -51,7 +51,8 @@ func TestPreviewIsWhatRuns(t *testing.T) {
 	}
 	// A preview makes up its uids.
 	got, want := uidPattern.ReplaceAllString(previewed.String(), "0x"), uidPattern.ReplaceAllString(sent.String(), "0x")
-	if harness.Contains(t, got, `_:Doc_1 <Doc.k> "a3"`); got != want {
+	harness.Contains(t, got, `_:Doc_1 <Doc.k> "a3"`)
+	if got != want {
 		t.Errorf("the preview is\n%s\nand what ran is\n%s", got, want)
 	}
 

@@ -36,7 +36,8 @@ func (r *run) audit(t harness.T, db *harness.DB) {
 	}
 	counters := map[string]int64{}
 	for _, c := range stored.Counters {
-		if counters[c.Name] = min(c.A, c.B); c.A != c.B {
+		counters[c.Name] = min(c.A, c.B)
+		if c.A != c.B {
 			r.note(r.wrong, "the counter %s is stored as %d and %d", c.Name, c.A, c.B)
 		}
 	}

@@ -88,7 +88,8 @@ func (r *run) send(operation string) (string, outcome) {
 		r.failures[reply.Messages()]++
 	default:
 		code := reply.Errors[0].Extensions.Code
-		if r.failures[code]++; code != "OUTCOME_UNKNOWN" {
+		r.failures[code]++
+		if code != "OUTCOME_UNKNOWN" {
 			return "", notWritten
 		}
 	}

@@ -74,7 +74,8 @@ func main() {
 		served()
 		announce("killing " + name)
 		alpha := find()
-		if alpha.Kill(); replicated {
+		alpha.Kill()
+		if replicated {
 			served()
 		}
 		announce("starting it again")

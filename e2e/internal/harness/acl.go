@@ -82,10 +82,10 @@ func (db *DB) User(t T, name string, rules Rules) *DB {
 	return user
 }
 
-// SetRules adds to or changes a user's rules, and waits until every Alpha knows. Zero allows nothing.
+// SetRules adds to or changes a user's rules, and waits until every Alpha knows. A permission of 0 allows nothing.
 func (db *DB) SetRules(t T, user string, rules Rules) {
 	t.Helper()
-	// The rules arrive together, so a new one that allows reading shows that the others have come.
+	// The rules reach an Alpha together. So add one that allows a read: once that read works, the others have arrived too.
 	db.rulesSet++
 	witness := fmt.Sprint("witness", db.rulesSet)
 	list := fmt.Sprintf("{predicate: %q, permission: %d}", witness, MayRead)

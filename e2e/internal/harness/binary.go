@@ -14,7 +14,9 @@ func Build(t T) string {
 	Must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
 	path := filepath.Join(dir, "gql2dql")
-	if output, err := exec.Command("go", "build", "-o", path, "github.com/gql2dql/gql2dql/cmd/gql2dql").CombinedOutput(); err != nil {
+	// Many packages link this program, and that is quicker without a debugger's tables. Stack traces do not need them.
+	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "github.com/gql2dql/gql2dql/cmd/gql2dql")
+	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("building gql2dql: %v\n%s", err, output)
 	}
 	return path

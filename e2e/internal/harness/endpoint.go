@@ -26,7 +26,8 @@ type Endpoint struct {
 
 // With returns the endpoint with one more header on each request.
 func (e Endpoint) With(name, value string) Endpoint {
-	if e.Header = e.Header.Clone(); e.Header == nil {
+	e.Header = e.Header.Clone()
+	if e.Header == nil {
 		e.Header = http.Header{}
 	}
 	e.Header.Set(name, value)
@@ -125,7 +126,8 @@ func Unordered(t T, text []byte) string {
 func decode(t T, text []byte) (value any) {
 	t.Helper()
 	decoder := json.NewDecoder(bytes.NewReader(text))
-	if decoder.UseNumber(); len(text) > 0 {
+	decoder.UseNumber()
+	if len(text) > 0 {
 		Must(t, decoder.Decode(&value))
 	}
 	return value

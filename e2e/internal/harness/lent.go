@@ -18,7 +18,7 @@ type lentCluster struct {
 	Alphas []*localdb.Node
 }
 
-// Lend returns an entry of the environment with which [Main] in another process uses db, and starts no Dgraph.
+// Lend returns an environment entry that makes [Main] in another process use db, in place of a Dgraph of its own.
 func (db *DB) Lend(t T) string {
 	t.Helper()
 	text, err := json.Marshal(lentCluster{db.Zero, db.Alphas})
@@ -49,7 +49,7 @@ func (db *DB) spread(t T, sdl string) {
 	}
 	schema, err := gqlschema.Load(gqlschema.Source{Name: "schema.graphql", Text: sdl})
 	if err != nil {
-		return // the test is about just that
+		return // The test is about a schema that does not load.
 	}
 	placed := map[string]bool{}
 	for _, group := range db.Groups(t) {

@@ -37,7 +37,8 @@ func Dial(ctx context.Context, e harness.Endpoint, protocol, greeting string) (C
 	}
 	conn.SetReadLimit(-1)
 	c := Client{conn}
-	if err = c.Write(ctx, websocket.MessageText, []byte(`{"type":"connection_init","payload":`+cmp.Or(greeting, "{}")+`}`)); err != nil {
+	err = c.Write(ctx, websocket.MessageText, []byte(`{"type":"connection_init","payload":`+cmp.Or(greeting, "{}")+`}`))
+	if err != nil {
 		return c, err
 	}
 	m, err := c.Receive(ctx)

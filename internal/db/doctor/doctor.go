@@ -54,7 +54,8 @@ func (c *Checkup) progress(what string) func(nodes int) {
 	total := 0
 	c.lastReport = time.Now()
 	return func(nodes int) {
-		if total += nodes; time.Since(c.lastReport) > time.Second {
+		total += nodes
+		if time.Since(c.lastReport) > time.Second {
 			fmt.Fprintf(c.Progress, "  %d nodes so far\n", total)
 			c.lastReport = time.Now()
 		}
@@ -116,7 +117,8 @@ func (c *Checkup) pairs(ctx context.Context) error {
 			continue
 		}
 		written, conflicts, err := repair(ctx, c.Client, halves)
-		if fmt.Fprintf(c.Out, "%s: wrote %d missing halves\n", edge.Inverse, written); err != nil {
+		fmt.Fprintf(c.Out, "%s: wrote %d missing halves\n", edge.Inverse, written)
+		if err != nil {
 			return err
 		}
 		if len(conflicts) > 0 {
@@ -142,7 +144,8 @@ func (c *Checkup) danglingEdges(ctx context.Context) error {
 				count(len(reply.Nodes))
 				for _, node := range reply.Nodes {
 					for _, target := range node.To {
-						if links++; links <= maxExamples {
+						links++
+						if links <= maxExamples {
 							examples = append(examples, fmt.Sprintf("%#x to %#x", node.UID, target.UID))
 						}
 					}

@@ -13,8 +13,8 @@ import (
 
 const repairBatch = 500
 
-// repair writes the missing halves of one edge. It leaves alone, and returns,
-// those where a to-one inverse names another node or is claimed by several.
+// repair writes the missing halves of one edge. It cannot write a half of a to-one inverse that
+// already leads to another node, or that several nodes link to. It returns those as conflicts.
 func repair(ctx context.Context, client *dgraph.Client, halves []Half) (written int, conflicts []string, err error) {
 	claims := map[uint64]int{}
 	for _, h := range halves {
@@ -24,7 +24,8 @@ func repair(ctx context.Context, client *dgraph.Client, halves []Half) (written 
 		var set dql.Triples
 		var left []string
 		err := client.Write(ctx, func(txn *dgraph.Txn) (err error) {
-			if set, left, err = missingHalves(ctx, txn, batch, claims); err == nil && len(set) > 0 {
+			set, left, err = missingHalves(ctx, txn, batch, claims)
+			if err == nil && len(set) > 0 {
 				_, err = txn.Mutate(ctx, nil, set)
 			}
 			return err

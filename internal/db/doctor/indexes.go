@@ -23,7 +23,8 @@ func (c *Checkup) indexes(ctx context.Context) error {
 		lost, err := check.all(ctx, c.progress("the index of "+p.Name))
 		if err == nil && len(lost) > 0 && c.Repair {
 			found := len(lost)
-			if err = reindex(ctx, c.Client, p, slices.Sorted(maps.Keys(lost))); err == nil {
+			err = reindex(ctx, c.Client, p, slices.Sorted(maps.Keys(lost)))
+			if err == nil {
 				lost, err = check.again(ctx, lost)
 				fmt.Fprintf(c.Out, "%s: indexed the values of %d nodes again\n", p.Name, found-len(lost))
 			}
@@ -51,14 +52,15 @@ func (c *Checkup) indexes(ctx context.Context) error {
 type indexCheck struct {
 	client *dgraph.Client
 	pred   dql.Predicate
-	// healthy has, for each index of words, a word by which it does find a node.
+	// healthy holds, for each index of words, an example of a word by which that index does find a node.
 	healthy map[wordIndex]example
 }
 
 // losses holds, for each node, one function that should find it and does not.
 type losses map[uint64]dql.Func
 
-// batchValues bounds the memory of a check. A probe may read a whole year's nodes, so it is made for many at once.
+// batchValues is how many values are checked at once, which bounds the memory of a check. It is large because
+// one lookup in an index of dates may read a whole year's nodes, and the values of a batch share their lookups.
 const batchValues = 200_000
 
 func (c *indexCheck) all(ctx context.Context, count func(nodes int)) (losses, error) {
@@ -81,7 +83,7 @@ func (c *indexCheck) all(ctx context.Context, count func(nodes int)) (losses, er
 			return nil, err
 		}
 	}
-	// While others write, Dgraph can read an index and its values at different moments.
+	// While others write, Dgraph can read an index and its values at different moments, so confirm each loss.
 	return c.again(ctx, lost)
 }
 
@@ -109,7 +111,8 @@ func (c *indexCheck) gather(ctx context.Context, txn *dgraph.Txn, block dql.Bloc
 	}
 	for _, row := range reply.Nodes {
 		var held []write.Held
-		if last, held, err = row.Held(c.pred); err != nil {
+		last, held, err = row.Held(c.pred)
+		if err != nil {
 			return 0, 0, err
 		}
 		for _, h := range held {

@@ -40,7 +40,8 @@ func (r *sideReader) read(ctx context.Context) error {
 		}
 		askedNodes, askedLinks, links := r.nodes, r.links, 0
 		for _, node := range nodes {
-			if links += len(node.To); int64(len(node.To)) == askedLinks && r.edge.Storage.List {
+			links += len(node.To)
+			if int64(len(node.To)) == askedLinks && r.edge.Storage.List {
 				if err := r.rest(ctx, node); err != nil {
 					return err
 				}
@@ -57,14 +58,15 @@ func (r *sideReader) read(ctx context.Context) error {
 	}
 }
 
-// rest reads the links of a hub that did not fit on its page.
+// rest reads the remaining links of a hub, which is a node with more links than fit on one page.
 func (r *sideReader) rest(ctx context.Context, hub record.Node) error {
 	for {
 		nodes, err := r.page(ctx, dql.UIDs(uint64(hub.UID)), 0, uint64(hub.To[len(hub.To)-1].UID))
 		if err != nil || len(nodes) == 0 || int64(len(nodes[0].To)) < r.links {
 			return err
 		}
-		if hub = nodes[0]; !r.pause(r.edge, 0) {
+		hub = nodes[0]
+		if !r.pause(r.edge, 0) {
 			return cmp.Or(ctx.Err(), errStopped)
 		}
 	}

@@ -52,7 +52,7 @@ func Halves(ctx context.Context, client *dgraph.Client, edge *model.Field, visit
 type PairCheck struct {
 	Client *dgraph.Client
 	Edge   *model.Field
-	// All asks for every half, and not just for some.
+	// All asks for every link that lacks its other half. Otherwise the check may stop once it has found some.
 	All bool
 	// Pause is called after each page. If it returns false the check ends with an error.
 	Pause func(side *model.Field, nodes int) bool
@@ -74,7 +74,7 @@ const (
 	linksAtOnce = 1 << 16
 )
 
-// link is a link as the check's Edge has it.
+// link is a link in the direction of the check's Edge, whichever side it was read from.
 type link struct{ from, to uint64 }
 
 // Run checks the pair.
@@ -156,7 +156,8 @@ func (c *PairCheck) halvesIn(ctx context.Context, some []uint64) ([]Half, error)
 	return confirm(ctx, c.Client, bySide)
 }
 
-// confirm reads each seeming half again, since a read during a commit may show a link's two halves at different moments.
+// confirm reads again each link that seems to lack its other half.
+// A read during a commit may see one half before that commit and the other after it.
 func confirm(ctx context.Context, client *dgraph.Client, bySide map[*model.Field][]Half) (halves []Half, err error) {
 	const batchSize = 200
 	for edge, seeming := range bySide {

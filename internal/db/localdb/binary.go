@@ -116,7 +116,8 @@ type buildStatus struct {
 }
 
 func (s *buildStatus) Write(text []byte) (int, error) {
-	if s.output.Write(text); time.Since(s.reported) > 10*time.Second {
+	s.output.Write(text)
+	if time.Since(s.reported) > 10*time.Second {
 		s.reported = time.Now()
 		modules := bytes.Count(s.output.Bytes(), []byte("go: downloading"))
 		packages := bytes.Count(s.output.Bytes(), []byte("\n")) - modules

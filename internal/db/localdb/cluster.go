@@ -23,10 +23,10 @@ type Options struct {
 	Binary, Dir string
 	// Offset shifts Dgraph's ports. If it is zero or they are taken, another is found.
 	Offset int
-	// Alphas is the number of replicas. Zero is one.
+	// Alphas is the number of replicas. The default is one.
 	Alphas    int
 	AlphaArgs []string
-	// Client has what is needed, besides an address, to reach an Alpha that AlphaArgs lock.
+	// Client holds the TLS settings and the login that a client needs if AlphaArgs turn on TLS or ACLs.
 	Client dgraph.Config
 }
 
@@ -61,12 +61,14 @@ func Start(ctx context.Context, options Options) (*Cluster, error) {
 	c := &Cluster{Options: options}
 	replicas := max(options.Alphas, 1)
 	var err error
-	if c.Offset, err = freeOffset(c.Offset, replicas); err != nil {
+	c.Offset, err = freeOffset(c.Offset, replicas)
+	if err != nil {
 		return nil, err
 	}
 	c.Zero = c.node("zero", c.Offset, "zero", "--my", address(zeroPort+c.Offset), "--replicas", strconv.Itoa(replicas))
 	c.Zero.HTTP = address(zeroHTTPPort + c.Offset)
-	if err = c.Zero.launch(); err == nil {
+	err = c.Zero.launch()
+	if err == nil {
 		err = c.awaitZero(ctx)
 	}
 	if err == nil {
@@ -116,7 +118,8 @@ func (c *Cluster) node(name string, offset int, args ...string) *Node {
 func freeOffset(wanted, alphas int) (int, error) {
 	// The range stays below the ports that systems hand out to outgoing connections.
 	for tries := 0; wanted == 0 || !portsFree(wanted, alphas); tries++ {
-		if wanted = 6000 + rand.IntN(17000); tries == 200 {
+		wanted = 6000 + rand.IntN(17000)
+		if tries == 200 {
 			return 0, errors.New("found no free ports for Dgraph on 127.0.0.1")
 		}
 	}
@@ -196,7 +199,7 @@ func (n *Node) launch() error {
 	defer log.Close()
 	cmd := exec.Command(n.cluster.Binary, n.args...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = n.dir, log, log
-	// Dgraph reads its flags from these too, and they are meant for another cluster.
+	// Dgraph also reads its flags from the environment. Drop those variables, since they are meant for another cluster.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "DGRAPH_") })
 	p, err := startProcess(cmd)
 	if err != nil {
@@ -207,6 +210,6 @@ func (n *Node) launch() error {
 }
 
 func (n *Node) fault(what string) error {
-	log, _ := os.ReadFile(n.logPath()) // the error is of use without it
+	log, _ := os.ReadFile(n.logPath()) // The error is still useful without the log.
 	return fmt.Errorf("dgraph %s %s; the end of %s:\n%s", n.args[0], what, n.logPath(), lastLines(string(log)))
 }

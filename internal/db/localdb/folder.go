@@ -17,7 +17,7 @@ const folderFormat = 1
 // Folder is the folder in which dev keeps a database. One process at a time may have it open.
 type Folder struct {
 	Format int `json:"format"`
-	// Offset is that of the last run's ports.
+	// Offset is how far the last run shifted Dgraph's ports.
 	Offset int `json:"portOffset"`
 	// Loaded holds the SHA-256 of each data file that was loaded, by its name.
 	Loaded map[string]string `json:"loaded"`

@@ -16,11 +16,12 @@ type process struct {
 func startProcess(cmd *exec.Cmd) (*process, error) {
 	p, started := &process{cmd: cmd, exited: make(chan struct{})}, make(chan error)
 	go func() {
-		// Linux ties a child to the thread that started it, so that thread must stay.
+		// Linux kills the child when the thread that started it ends, so keep that thread until the child exits.
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		release, err := startTied(cmd)
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			_ = cmd.Wait() // ProcessState has the outcome
 			release()
 			close(p.exited)
@@ -34,7 +35,7 @@ func (p *process) kill() {
 	<-p.exited
 }
 
-// stop asks first. Dgraph's log is written ahead, so killing it loses nothing either.
+// stop asks the process to exit, and kills it if it does not. Dgraph keeps a write-ahead log, so a kill loses no data.
 func (p *process) stop(patience time.Duration) {
 	if p.cmd.Process.Signal(os.Interrupt) == nil {
 		select {

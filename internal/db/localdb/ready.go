@@ -57,7 +57,8 @@ func (n *Node) await(ctx context.Context, check func(context.Context) error) (er
 	for deadline := time.Now().Add(startTimeout); time.Now().Before(deadline); {
 		attempt, cancel := context.WithTimeout(ctx, 5*time.Second)
 		err = check(attempt)
-		if cancel(); err == nil {
+		cancel()
+		if err == nil {
 			return nil
 		}
 		select {

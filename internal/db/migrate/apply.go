@@ -15,7 +15,7 @@ import (
 // Plan compares want with the live schema, and fails on any conflict.
 func Plan(ctx context.Context, client *dgraph.Client, want dql.Schema) (Diff, error) {
 	names := dgraph.Names(want)
-	// The ACLs hide such a predicate's definition, and a new one would replace it.
+	// The ACLs hide the definition of a predicate that this user may not read. It would look missing, and be overwritten.
 	if hidden, err := client.Unreadable(ctx, names); err != nil {
 		return Diff{}, err
 	} else if len(hidden) > 0 {
@@ -38,7 +38,8 @@ const (
 	patience = 30 * time.Second
 )
 
-// Apply adds what the live schema lacks, and reads it back. Also with an error, Alter has only what is now there.
+// Apply adds what the live schema lacks, and reads it back.
+// Even with an error, the result's Alter lists only the definitions that the database now has.
 func Apply(ctx context.Context, client *dgraph.Client, want dql.Schema) (Diff, error) {
 	d, err := Plan(ctx, client, want)
 	if err != nil || len(d.Missing) == 0 {
@@ -81,21 +82,23 @@ func alter(ctx context.Context, client *dgraph.Client, schema dql.Schema) (dgrap
 	}
 }
 
-// readBack returns what the first Alpha that falls short lacks, and whether it is the one that took the change.
+// readBack finds the first Alpha whose schema lacks a part of what was sent.
+// It returns what is missing there, and whether that is the Alpha to which the change was sent.
 func readBack(ctx context.Context, change dgraph.Change, sent dql.Schema) (left Diff, own bool, err error) {
 	schemas, err := change.Schemas(ctx)
 	if err != nil {
 		return Diff{}, false, err
 	}
 	for i, live := range schemas {
-		if left = Compare(sent, live); len(left.Missing)+len(left.Conflicts) > 0 {
+		left = Compare(sent, live)
+		if len(left.Missing)+len(left.Conflicts) > 0 {
 			return left, i == 0, nil
 		}
 	}
 	return Diff{}, false, nil
 }
 
-// less returns the definitions of d that left does not repeat.
+// less returns the definitions of d without those in left, which the database still lacks.
 func (d *Diff) less(left Diff) Diff {
 	lacking := dgraph.Names(left.Alter)
 	return Diff{Alter: dql.Schema{

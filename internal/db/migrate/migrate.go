@@ -10,11 +10,11 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
-// Diff is how a live schema falls short.
+// Diff is what a live schema lacks, compared with the schema that is wanted.
 type Diff struct {
-	// Alter defines again what must change. Alter replaces a definition, so each keeps all that it had.
+	// Alter holds the definitions to send. Dgraph replaces a definition whole, so each also repeats what it already had.
 	Alter dql.Schema
-	// Missing words what Alter adds.
+	// Missing describes in words what Alter adds.
 	Missing []string
 	// Conflicts are the changes that could lose data.
 	Conflicts []string

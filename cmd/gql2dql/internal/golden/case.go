@@ -12,7 +12,7 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
-// Extension is that of a case's file.
+// Extension ends the name of a case's file.
 const Extension = ".txtar"
 
 // The sections of a case.
@@ -94,7 +94,7 @@ func (c *Case) Request() rewriter.Request {
 // WantsError reports whether the case expects its operation to be refused.
 func (c *Case) WantsError() bool { return c.index(errorSection) >= 0 }
 
-// Strategies lists those that the case has DQL for, or just auto.
+// Strategies lists the strategies that the case has DQL for. If it has no DQL, that is just auto.
 func (c *Case) Strategies() []rewriter.Strategy {
 	all := []rewriter.Strategy{rewriter.Auto, rewriter.Cascade, rewriter.Inverse}
 	if have := slices.DeleteFunc(all, func(s rewriter.Strategy) bool { return c.index(dqlSections[s]) < 0 }); len(have) > 0 {

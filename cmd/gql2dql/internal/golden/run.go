@@ -22,7 +22,7 @@ import (
 
 // Runner runs cases.
 type Runner struct {
-	// Schema serves the cases that hold none. If it is nil, each uses the nearest schema.graphql at or above its folder.
+	// Schema is used for the cases that have no schema of their own. If it is nil, each uses the nearest schema.graphql at or above its folder.
 	Schema *gqlschema.Schema
 	// Strategy is the one to check. If it is empty, a case is checked under each that it has DQL for.
 	Strategy     rewriter.Strategy
@@ -114,7 +114,7 @@ func (c *Case) outcome(rw *rewriter.Rewriter, strategy rewriter.Strategy) (secti
 	return dqlSections[strategy], planned.String()
 }
 
-// compare wants DQL whole, and an error to hold the text that is expected.
+// compare checks an outcome. DQL must match in full, and an error need only contain the expected text.
 func (c *Case) compare(section, got string) error {
 	want := strings.TrimSpace(string(c.section(section)))
 	switch {

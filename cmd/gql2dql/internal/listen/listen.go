@@ -15,7 +15,7 @@ import (
 
 // Serve answers on the listener until ctx ends, and then lets the requests in flight finish.
 func Serve(ctx context.Context, s *server.Server, listener net.Listener, tlsConfig *tls.Config, timeout time.Duration, log *slog.Logger) error {
-	// The grace lets a request that ran out of time still say so.
+	// The extra time lets a request that reached its timeout still send its error.
 	const grace = 10 * time.Second
 	web := &http.Server{
 		Handler: s, TLSConfig: tlsConfig,

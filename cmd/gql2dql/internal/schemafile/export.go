@@ -18,14 +18,15 @@ const maxUnzipped = 256 << 20
 func read(path string) (string, error) {
 	text, err := os.ReadFile(path)
 	if err == nil && bytes.HasPrefix(text, []byte{0x1f, 0x8b}) {
-		if text, err = unzip(text); err != nil {
+		text, err = unzip(text)
+		if err != nil {
 			err = fmt.Errorf("%s: cannot unzip it: %w", path, err)
 		}
 	}
 	if err == nil {
 		text, err = textfile.Decode(path, text)
 	}
-	// No SDL starts with a bracket.
+	// An export is a JSON list, and no GraphQL schema starts with a bracket.
 	if err != nil || !bytes.HasPrefix(bytes.TrimSpace(text), []byte("[")) {
 		return string(text), err
 	}

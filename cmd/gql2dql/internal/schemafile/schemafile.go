@@ -22,7 +22,8 @@ func Sources(paths []string) ([]gqlschema.Source, error) {
 		}
 		found := []string{path}
 		if info.IsDir() {
-			if found, err = Find(path, ".graphql", ".graphqls", ".gql"); err != nil {
+			found, err = Find(path, ".graphql", ".graphqls", ".gql")
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -57,7 +58,7 @@ func Load(paths []string) (*gqlschema.Schema, error) {
 // and fails if there is none. It skips hidden ones, such as editors leave.
 func Find(dir string, extensions ...string) ([]string, error) {
 	var files []string
-	// The separator makes the walk follow a dir that is a link.
+	// With a separator at its end, dir is followed even if it is a symbolic link.
 	root := filepath.Clean(dir) + string(filepath.Separator)
 	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 		switch {
