@@ -103,17 +103,19 @@ type Kind uint8
 
 // The kinds of field.
 const (
-	Constant Kind = iota // JSON, known beforehand
-	Leaf                 // a scalar, or a list of them, in the slot
-	Nodes                // a node, or a list of them, in the slot
-	Inline               // an object whose fields read the slots of the row that it is in
-	Geo                  // GeoJSON in the slot
-	Totals               // a list of one-entry objects in the slot, read as one
-	Sorted               // sort keys in the slot; the page's rows come with them, or from Sort.Page
-	Grouped              // computed from the whole reply to Fetch
-	Picked               // the one of Extremes, from the row that it is in
-	Written              // the payload of Write
-	Failed               // null, with Err
+	Constant    Kind = iota // JSON, known beforehand
+	Leaf                    // a scalar, or a list of them, in the slot
+	Nodes                   // a node, or a list of them, in the slot
+	Inline                  // an object whose fields read the slots of the row that it is in
+	Geo                     // GeoJSON in the slot
+	Totals                  // a list of one-entry objects in the slot, read as one
+	Sorted                  // sort keys in the slot; the page's rows come with them, or from Sort.Page
+	Grouped                 // computed from the whole reply to Fetch
+	Picked                  // the one of Extremes, from the row that it is in
+	Written                 // the payload of Write
+	Failed                  // null, with Err
+	Served                  // a service's answer to Call, or without one the member Part of the answer around it
+	Represented             // the nodes of Remote.Entities
 )
 
 // Field is one entry of a GraphQL reply.
@@ -129,7 +131,7 @@ type Field struct {
 	JSON   []byte
 	Scalar model.Scalar
 	Enum   *ast.Definition
-	Part   string // the field's own name, inside a Geo
+	Part   string // the field's own name, inside a Geo or a service's answer
 	Object *Object
 
 	Sort  *Sort
@@ -138,7 +140,8 @@ type Field struct {
 	Extremes []Extreme
 	Write    *Write
 	Err      *gqlerror.Error
-	// Remote, on a root field, is what is left to do once Dgraph's part is shaped.
+	Call     *Call
+	// Remote is set on a root field that needs another service, here or below, and on _entities.
 	Remote *Remote
 }
 
@@ -159,5 +162,9 @@ type Object struct {
 // Variant is the selection on one type.
 type Variant struct {
 	DgraphType string
-	Fields     []Field
+	// Typename is set in a service's answer, which may name the type either way.
+	Typename string
+	Fields   []Field
+	// Inputs are the stored fields that calls read. They are not shown.
+	Inputs []Field
 }

@@ -92,11 +92,11 @@ func (b *binder) exceed(at *ast.Position, what string, limit int, flag string) {
 	b.overLimit = true
 }
 
-// collect lists what Dgraph must answer of a selection.
+// collect lists the fields of a selection, and the stored fields that its calls read.
 func (b *binder) collect(typeName string, set ast.SelectionSet) []operation.Merged {
 	fields := b.collectAll(typeName, set)
 	if b.schema.HasResolvers && b.schema.ByName[typeName] != nil {
-		return b.withoutRemote(b.schema.ByName[typeName], fields)
+		return b.withInputs(b.schema.ByName[typeName], fields)
 	}
 	return fields
 }

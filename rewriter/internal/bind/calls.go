@@ -20,27 +20,29 @@ type reader struct {
 	graphQL bool
 }
 
-func (b *binder) call(name string, resolver *model.Resolver, m operation.Merged) *plan.Call {
+// call binds a field that a service answers.
+func (b *binder) call(name string, resolver *model.Resolver, m operation.Merged) plan.Field {
 	call := &plan.Call{Name: name, Resolver: resolver}
 	if resolver.Fault != "" {
 		b.failf(m[0].Position, "%s is refused for a fault in the schema: %s", name, resolver.Fault)
-		return call
+		return plan.Field{Call: call}
 	}
-	var selection string
-	call.Result, selection = reader{b, name, resolver.GraphQL != nil}.read(m)
+	out, selection := reader{b, name, resolver.GraphQL != nil}.read(m)
 	if resolver.GraphQL != nil {
 		call.Operation = resolver.GraphQL.Head + selection + "}"
 	}
-	return call
+	out.Call = call
+	return out
 }
 
 // read returns how to read a field, and the selection that asks a GraphQL service for it.
-func (r reader) read(m operation.Merged) (plan.Reading, string) {
+func (r reader) read(m operation.Merged) (plan.Field, string) {
 	if d := m.Directive("cascade"); d != nil {
 		r.failf(d.Position, "@cascade has no effect on the result of %s, which another service gives", r.name)
 	}
-	leaf := r.out(m[0], plan.Leaf)
-	out := plan.Reading{Name: m[0].Alias, Key: m[0].Name, Type: leaf.Type, At: leaf.At, Enum: leaf.Enum}
+	out := r.out(m[0], plan.Leaf)
+	out.Kind = plan.Served
+	out.Part = m[0].Name
 	if len(m[0].SelectionSet) == 0 {
 		return out, ""
 	}
@@ -48,22 +50,23 @@ func (r reader) read(m operation.Merged) (plan.Reading, string) {
 	if t == nil { // a geometry, or a generated type
 		t = &model.Type{Name: out.Type.Name()}
 	}
+	var variants []plan.Variant
 	var asked [][]string
 	keys := map[string]string{}
 	for _, possible := range possibleTypes(t) {
-		c, lines := r.members(possible, m.Selections(), keys)
-		out.Cases, asked = append(out.Cases, c), append(asked, lines)
+		variant, lines := r.members(possible, m.Selections(), keys)
+		variants = append(variants, variant)
+		asked = append(asked, lines)
 	}
-	last := len(out.Cases) - 1
-	lines, typeless := asked[last], &out.Cases[last]
-	for i, c := range out.Cases[:last] {
-		for _, f := range c.Fields {
-			if !slices.ContainsFunc(typeless.Fields, func(have plan.Reading) bool { return have.Name == f.Name }) {
-				typeless.Fields = append(typeless.Fields, f)
-			}
-		}
-		if own := slices.DeleteFunc(asked[i], func(line string) bool { return slices.Contains(asked[last], line) }); len(own) > 0 {
-			lines = append(lines, "... on "+c.Typename+block(own))
+	fillTypeless(variants)
+	out.Object = &plan.Object{Variants: variants}
+
+	last := len(variants) - 1
+	lines := asked[last]
+	for i, variant := range variants[:last] {
+		own := slices.DeleteFunc(asked[i], func(line string) bool { return slices.Contains(asked[last], line) })
+		if len(own) > 0 {
+			lines = append(lines, "... on "+variant.Typename+block(own))
 		}
 	}
 	if len(lines) > len(asked[last]) && !slices.Contains(lines, "__typename") || len(lines) == 0 {
@@ -75,31 +78,33 @@ func (r reader) read(m operation.Merged) (plan.Reading, string) {
 func block(lines []string) string { return "{\n" + strings.Join(lines, "\n") + "\n}" }
 
 // members binds the selection on one type. Keys holds the field, with its arguments, that each key of the request has.
-func (r reader) members(t *model.Type, set ast.SelectionSet, keys map[string]string) (c plan.Case, lines []string) {
-	c = plan.Case{Typename: t.Name, DgraphType: t.Dgraph}
+func (r reader) members(t *model.Type, set ast.SelectionSet, keys map[string]string) (variant plan.Variant, lines []string) {
+	variant = plan.Variant{Typename: t.Name, DgraphType: t.Dgraph}
 	for _, m := range r.collectAll(t.Name, set) {
 		if m[0].Name == "__typename" {
-			c.Fields, lines = append(c.Fields, plan.Reading{Name: m[0].Alias, Typename: t.Name}), append(lines, "__typename")
+			variant.Fields = append(variant.Fields, constant(m[0], t.Name))
+			lines = append(lines, "__typename")
 			continue
 		}
 		if !r.graphQL { // a GraphQL service is asked for it, and may have one
 			r.refuseConnection(t, m[0], r.name+", which another service gives")
 		}
 		field, selection := r.read(m)
-		if f := t.ByName[field.Key]; f != nil {
-			field.Key = f.RemoteName
+		if f := t.ByName[field.Part]; f != nil {
+			field.Part = f.RemoteName
 		}
-		asked := field.Key + r.argumentsText(m[0])
+		asked := field.Part + r.argumentsText(m[0])
 		// The service sees no alias, unless one field is asked for in two ways.
 		label := ""
-		for r.graphQL && keys[field.Key] != "" && keys[field.Key] != asked {
-			field.Key += "_"
-			label = field.Key + ": "
+		for r.graphQL && keys[field.Part] != "" && keys[field.Part] != asked {
+			field.Part += "_"
+			label = field.Part + ": "
 		}
-		keys[field.Key] = asked
-		c.Fields, lines = append(c.Fields, field), append(lines, label+asked+selection)
+		keys[field.Part] = asked
+		variant.Fields = append(variant.Fields, field)
+		lines = append(lines, label+asked+selection)
 	}
-	return c, lines
+	return variant, lines
 }
 
 func (r reader) argumentsText(f *ast.Field) string {

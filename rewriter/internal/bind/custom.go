@@ -56,15 +56,21 @@ func (b *binder) customSelection(t *model.Type, set ast.SelectionSet) *plan.Obje
 		}
 		object.Variants = append(object.Variants, variant)
 	}
-	typeless := &object.Variants[len(object.Variants)-1]
-	for _, variant := range object.Variants[:len(object.Variants)-1] {
+	fillTypeless(object.Variants)
+	return object
+}
+
+// fillTypeless gives the last variant, which serves an object without a type, the fields of all the others.
+func fillTypeless(variants []plan.Variant) {
+	last := len(variants) - 1
+	typeless := &variants[last]
+	for _, variant := range variants[:last] {
 		for _, f := range variant.Fields {
 			if !slices.ContainsFunc(typeless.Fields, func(have plan.Field) bool { return have.Name == f.Name }) {
 				typeless.Fields = append(typeless.Fields, f)
 			}
 		}
 	}
-	return object
 }
 
 // customMember binds one field of t, and adds its key to the object's.
@@ -80,8 +86,10 @@ func (b *binder) customMember(object *plan.Object, t *model.Type, m operation.Me
 		key = f.RemoteName
 	}
 	out := b.customField(m)
-	if out.Slot = slices.Index(object.Keys, key); out.Slot < 0 {
-		out.Slot, object.Keys = len(object.Keys), append(object.Keys, key)
+	out.Slot = slices.Index(object.Keys, key)
+	if out.Slot < 0 {
+		out.Slot = len(object.Keys)
+		object.Keys = append(object.Keys, key)
 	}
 	return out
 }

@@ -26,7 +26,8 @@ func (b *binder) service(f *Field, m operation.Merged) {
 		if m[0].Name == "sdl" {
 			text = b.schema.ServiceSDL
 		}
-		if b.constants += len(text); b.constants > b.tuning.Limits.ReplyBytes {
+		b.constants += len(text)
+		if b.constants > b.tuning.Limits.ReplyBytes {
 			b.exceed(m[0].Position, "the size of the reply", b.tuning.Limits.ReplyBytes, "max-reply-bytes")
 			return
 		}
@@ -48,7 +49,8 @@ func (b *binder) entities(f *Field, m operation.Merged) {
 			b.failf(item.At, "representations[%d]: %v", i, err)
 			return
 		}
-		if entity.Source = slices.Index(types, t); entity.Source < 0 {
+		entity.Source = slices.Index(types, t)
+		if entity.Source < 0 {
 			entity.Source, types = len(types), append(types, t)
 		}
 		if !key.Missing() {
@@ -61,7 +63,8 @@ func (b *binder) entities(f *Field, m operation.Merged) {
 		source.Out.Name = plan.Mark + strconv.Itoa(i) + plan.Mark + m[0].Alias
 		entities.Sources, b.hiddenRoots = append(entities.Sources, source.Out.Name), append(b.hiddenRoots, source)
 	}
-	f.Out.Kind, f.Out.JSON, f.Out.Remote = plan.Constant, []byte("null"), &plan.Remote{Entities: entities}
+	f.Out.Kind = plan.Represented
+	f.Out.Remote = &plan.Remote{Entities: entities}
 }
 
 // entityKey returns the field of a type's own @key, or else of an interface's.
@@ -108,15 +111,9 @@ func (b *binder) representation(text []byte) (*model.Type, scalar.Value, error) 
 
 func (b *binder) entitySource(t *model.Type, keys []scalar.Value, m operation.Merged) *Field {
 	key, at := entityKey(t), m[0].Position
-	keyed := &ast.Field{SelectionSet: ast.SelectionSet{b.hiddenField(plan.EntityKey, key.Def, at)}}
+	keyed := &ast.Field{SelectionSet: ast.SelectionSet{b.hiddenField(plan.Mark+plan.EntityKey, key.Def, at)}}
 	source := &Field{Out: b.out(m[0], plan.Nodes), Rows: b.selected(t, nil, b.oneOfKeys(key, keys), append(slices.Clip(m), keyed), nil)}
 	source.Out.Part = "entities"
-	// A node that lacks a required field must keep its key, so the server nulls it later.
-	for _, f := range source.Rows.Selection.Fields {
-		if f.Out.Type != nil {
-			f.Out.Type = nullable(f.Out.Type)
-		}
-	}
 	return source
 }
 

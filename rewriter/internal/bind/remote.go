@@ -14,38 +14,49 @@ import (
 // remote gathers the calls below one root field.
 type remote struct {
 	calls []*plan.Call
-	// placed holds the placeholder of each call, so that the types behind an interface share one.
-	placed []placement
+	// bound holds the field of each call, so that the types behind an interface share one.
+	bound  []boundCall
 	inputs map[string]operation.Merged
 }
 
-type placement struct{ asked, placeholder operation.Merged }
+type boundCall struct {
+	asked operation.Merged
+	field *Field
+}
 
-// withoutRemote swaps each field that Dgraph does not answer for a placeholder, and adds the
-// stored fields that its call reads. So the planner sees only what is stored. See [plan.Remote].
-func (b *binder) withoutRemote(t *model.Type, fields []operation.Merged) []operation.Merged {
-	for i, m := range fields {
-		if f := t.ByName[m[0].Name]; f == nil || f.Needs == "" {
-			continue
+// called binds a field of t that Dgraph does not answer. It returns nil for any other.
+func (b *binder) called(t *model.Type, m operation.Merged) *Field {
+	if f := t.ByName[m[0].Name]; f == nil || f.Needs == "" {
+		return nil
+	}
+	for _, earlier := range b.remote.bound {
+		if slices.Equal(earlier.asked, m) {
+			return earlier.field
 		}
-		// As in Dgraph, the field is that of the type on which it was written.
-		f := b.schema.ByName[m[0].ObjectDefinition.Name].ByName[m[0].Name]
-		if b.inRule {
-			b.failf(nil, "%s has %s, so no rule can test it", f, f.Needs)
-			return nil
-		}
-		index := slices.IndexFunc(b.remote.placed, func(p placement) bool { return slices.Equal(p.asked, m) })
-		if index < 0 {
-			index = len(b.remote.calls)
-			placeholder := operation.Merged{{Name: "__typename", Alias: plan.Placeholder(m[0].Alias, index), Position: m[0].Position}}
-			b.remote.placed = append(b.remote.placed, placement{m, placeholder})
-			b.remote.calls = append(b.remote.calls, b.fieldCall(f, m))
-		}
+	}
+	// As in Dgraph, the field is that of the type on which it was written.
+	f := b.schema.ByName[m[0].ObjectDefinition.Name].ByName[m[0].Name]
+	if b.inRule {
+		b.failf(nil, "%s has %s, so no rule can test it", f, f.Needs)
+		return nil
+	}
+	field := &Field{Out: b.fieldCall(f, m)}
+	b.remote.bound = append(b.remote.bound, boundCall{m, field})
+	b.remote.calls = append(b.remote.calls, field.Out.Call)
+	return field
+}
+
+// withInputs adds to a selection on t the stored fields that its calls read, under names with a [plan.Mark].
+func (b *binder) withInputs(t *model.Type, fields []operation.Merged) []operation.Merged {
+	for _, m := range fields {
+		called := b.called(t, m)
 		if b.err != nil {
 			return nil
 		}
-		fields[i] = b.remote.placed[index].placeholder
-		for _, needed := range b.remote.calls[index].Inputs {
+		if called == nil {
+			continue
+		}
+		for _, needed := range called.Out.Call.Inputs {
 			hidden := b.inputField(needed, m[0].Position)
 			if needed.Needs == "" && !slices.ContainsFunc(fields, func(have operation.Merged) bool { return have[0].Alias == hidden[0].Alias }) {
 				fields = append(fields, hidden)
@@ -55,14 +66,15 @@ func (b *binder) withoutRemote(t *model.Type, fields []operation.Merged) []opera
 	return fields
 }
 
-func (b *binder) fieldCall(f *model.Field, m operation.Merged) *plan.Call {
+func (b *binder) fieldCall(f *model.Field, m operation.Merged) plan.Field {
 	if f.Resolver == nil {
-		return &plan.Call{Name: f.String(), Result: plan.Reading{Name: m[0].Alias, Type: f.Def.Type, At: m[0].Position}}
+		return plan.Field{Name: m[0].Alias, Kind: plan.Served, Type: f.Def.Type, At: m[0].Position, Call: &plan.Call{Name: f.String()}}
 	}
 	if len(m[0].Arguments) > 0 {
 		b.failf(m[0].Position, "the call for %s reads only its parent's fields, so the argument %s would have no effect", f, m[0].Arguments[0].Name)
 	}
-	call := b.call(f.String(), f.Resolver, m)
+	out := b.call(f.String(), f.Resolver, m)
+	call := out.Call
 	call.Requires = f.Requires
 	for _, other := range f.Owner.Fields {
 		sent := slices.Contains(f.Resolver.Uses, other.Name)
@@ -73,7 +85,7 @@ func (b *binder) fieldCall(f *model.Field, m operation.Merged) *plan.Call {
 			call.Inputs = append(call.Inputs, other)
 		}
 	}
-	return call
+	return out
 }
 
 func (b *binder) inputField(f *model.Field, at *ast.Position) operation.Merged {
@@ -102,14 +114,14 @@ func (b *binder) remoteRoot(f *Field, typeName string, resolver *model.Resolver,
 	if typeName == "Subscription" {
 		typeName = "Query"
 	}
-	call := b.call(typeName+"."+m[0].Name, resolver, m)
+	f.Out = b.call(typeName+"."+m[0].Name, resolver, m)
 	args := b.arguments(m[0])
 	// Dgraph sends no default, and the service may have its own. It refuses a required argument that is left out.
 	args.Items = slices.DeleteFunc(args.Items, func(arg input.Value) bool {
 		return m[0].Arguments.ForName(arg.Name) == nil && !m[0].Definition.Arguments.ForName(arg.Name).Type.NonNull
 	})
-	call.Arguments = args.JSON()
-	f.Out.Kind, f.Out.JSON, f.Out.Remote = plan.Constant, []byte("null"), &plan.Remote{Call: call}
+	f.Out.Call.Arguments = args.JSON()
+	f.Out.Remote = &plan.Remote{Call: f.Out.Call}
 }
 
 // attachRemote gives a root field the calls that were found below it, and its webhook.
@@ -125,43 +137,10 @@ func (b *binder) attachRemote(f *Field, m operation.Merged) {
 	}
 	if r := f.Out.Remote; r != nil {
 		r.Schema, r.Calls, r.Webhook = b.schema, b.remote.calls, webhook
-		r.Outline = &plan.Outline{Type: m[0].Definition.Type, At: m[0].Position}
-		if r.Call == nil {
-			b.outline(r.Outline, m.Selections(), r.Entities != nil)
-		}
 	}
 }
 
 // isEmpty reports whether a mutation gives nothing to write, so that Dgraph would not start it.
 func isEmpty(w *plan.Write) bool {
 	return w.Action != model.Delete && len(w.Inputs) == 0 && w.Set == nil && w.Remove == nil
-}
-
-// outline adds the keys that lead to a call, and with every set all keys of this level.
-// Fields that share a key have one shape, whichever fragments they are in.
-func (b *binder) outline(o *plan.Outline, set ast.SelectionSet, every bool) {
-	for _, selection := range set {
-		switch s := selection.(type) {
-		case *ast.InlineFragment:
-			b.outline(o, s.SelectionSet, every)
-		case *ast.FragmentSpread:
-			b.outline(o, s.Definition.SelectionSet, every)
-		case *ast.Field:
-			below := o.Below[s.Alias]
-			if below == nil {
-				below = &plan.Outline{Type: s.Definition.Type, At: s.Position}
-			}
-			t := b.schema.ByName[s.ObjectDefinition.Name]
-			called := t != nil && t.ByName[s.Name] != nil && t.ByName[s.Name].Needs != ""
-			if !called {
-				b.outline(below, s.SelectionSet, false)
-			}
-			if called || every || len(below.Below) > 0 {
-				if o.Below == nil {
-					o.Below = map[string]*plan.Outline{}
-				}
-				o.Below[s.Alias] = below
-			}
-		}
-	}
 }

@@ -88,6 +88,10 @@ func (b *binder) selection(t *model.Type, set ast.SelectionSet, c *cascade) Sele
 				variant.Fields[i] = &Field{Out: constant(m[0], object.Name)}
 				continue
 			}
+			if called := b.called(object, m); called != nil {
+				variant.Fields[i] = called
+				continue
+			}
 			key := source{storedField(t, object, m[0].Name), m[0]}
 			if j := slices.IndexFunc(shared[key], func(earlier bound) bool { return slices.Equal(earlier.merged, m) }); j >= 0 {
 				variant.Fields[i] = shared[key][j].field

@@ -102,16 +102,35 @@ func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql
 		if !slices.Equal(variant.Fields, s.Fields) {
 			fields = make([]plan.Field, len(variant.Fields))
 			for j, f := range variant.Fields {
-				if fields[j] = f.Out; f.Out.Kind != plan.Constant {
+				fields[j] = f.Out
+				if f.Out.Kind != plan.Constant && f.Out.Kind != plan.Served {
 					fields[j] = planned[slices.Index(s.Fields, f)]
 				}
 			}
 		}
-		object.Variants[i] = plan.Variant{DgraphType: variant.Type.Dgraph, Fields: fields}
+		object.Variants[i] = variantOf(variant.Type, fields)
 	}
 	object.Check = row.check(s.Rule)
 	object.Keys = row.keys
 	return row.fields, object
+}
+
+// variantOf parts the fields that are shown from those that are fetched only as inputs of calls.
+func variantOf(t *model.Type, fields []plan.Field) plan.Variant {
+	if !slices.ContainsFunc(fields, func(f plan.Field) bool { return strings.HasPrefix(f.Name, plan.Mark) }) {
+		return plan.Variant{DgraphType: t.Dgraph, Fields: fields}
+	}
+	variant := plan.Variant{DgraphType: t.Dgraph}
+	for _, f := range fields {
+		name, isInput := strings.CutPrefix(f.Name, plan.Mark)
+		if isInput {
+			f.Name = name
+			variant.Inputs = append(variant.Inputs, f)
+		} else {
+			variant.Fields = append(variant.Fields, f)
+		}
+	}
+	return variant
 }
 
 // selectsNested reports whether a nested filter stands anywhere in the selection.

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,13 +13,16 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/server/internal/shape"
 )
 
 // job is one HTTP request, and then its answer.
 type job struct {
 	remote *plan.Remote
 	call   *plan.Call
-	inputs []json.RawMessage
+	// inputs has the input of each question.
+	questions []shape.Question
+	inputs    []json.RawMessage
 
 	// values has an entry for each input, or none if the call failed.
 	values []json.RawMessage
@@ -129,45 +131,10 @@ func serviceErrors(list json.RawMessage) (errs gqlerror.List) {
 			}
 			err.Extensions[key] = value
 		}
-		if errs = append(errs, err); len(errs) == maxErrors {
+		errs = append(errs, err)
+		if len(errs) == shape.MaxErrors {
 			break
 		}
 	}
 	return errs
-}
-
-const hiddenSecret = "[secret]"
-
-// scrub takes the schema's secrets out of an error, since a service may repeat what it was sent.
-func scrub(err *gqlerror.Error, secrets map[string]string) {
-	var texts []string
-	for _, secret := range secrets {
-		// Of "Bearer abc", a service may repeat only the token.
-		for _, part := range []string{secret, secret[strings.LastIndexByte(secret, ' ')+1:]} {
-			if part != "" && (part == secret || len(part) >= 8) {
-				texts = append(texts, part)
-			}
-		}
-	}
-	if len(texts) == 0 {
-		return
-	}
-	// The longest goes first, in case one holds another.
-	slices.SortFunc(texts, func(a, b string) int { return len(b) - len(a) })
-	var kept map[string]any
-	for _, secret := range texts {
-		err.Message = strings.ReplaceAll(err.Message, secret, hiddenSecret)
-	}
-	for key, value := range err.Extensions {
-		var decoded any
-		_ = json.Unmarshal(marshal(value), &decoded) // it was just marshalled
-		text := fmt.Sprint(key, decoded, string(marshal(value)))
-		if !slices.ContainsFunc(texts, func(secret string) bool { return strings.Contains(text, secret) }) {
-			if kept == nil {
-				kept = map[string]any{}
-			}
-			kept[key] = value
-		}
-	}
-	err.Extensions = kept
 }

@@ -1,6 +1,5 @@
-// Package remote finishes a reply with what other services answer: @custom(http:)
-// and @lambda fields, and @lambdaOnMutate's events. It also puts Apollo's
-// entities in order. The plan says what to call; see [plan.Remote].
+// Package remote calls other services. It gets the answers to the @custom(http:) and @lambda
+// fields that a shaped draft waits for, and it sends the events of @lambdaOnMutate.
 package remote
 
 import (

@@ -11,8 +11,6 @@ import (
 // object is a JSON object. It marshals with sorted keys, as Dgraph's requests do.
 type object map[string]json.RawMessage
 
-var null = json.RawMessage("null")
-
 func isNull(value []byte) bool { return len(value) == 0 || value[0] == 'n' }
 
 func marshal(value any) json.RawMessage {

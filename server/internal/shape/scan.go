@@ -119,7 +119,8 @@ func (t text) member(i int, name string) int {
 	i, c := t.token(i)
 	if c == '[' {
 		var more bool
-		if i, more = t.next(i + 1); !more {
+		i, more = t.next(i + 1)
+		if !more {
 			return 0
 		}
 	}
@@ -134,6 +135,25 @@ func (t text) member(i int, name string) int {
 		at, more = t.next(t.end(value))
 	}
 	return 0
+}
+
+// entries returns the offset of each entry of the list at i.
+func (t text) entries(i int) (offsets []int) {
+	for at, more := t.next(i + 1); more; at, more = t.next(t.end(at)) {
+		offsets = append(offsets, at)
+	}
+	return offsets
+}
+
+// members returns the offset of each value in the object at i, by its key.
+func (t text) members(i int) map[string]int {
+	offsets := map[string]int{}
+	for at, more := t.next(i + 1); more; {
+		_, value := t.key(at)
+		offsets[t.plain(at)] = value
+		at, more = t.next(t.end(value))
+	}
+	return offsets
 }
 
 // plain returns the scalar at i without its quotes.
@@ -176,6 +196,14 @@ type row struct {
 	pending bool
 	last    int
 	closed  bool
+
+	// variant is the selection on a node's type, and inputs has the values of its Inputs once a call has read them.
+	variant *plan.Variant
+	inputs  map[string]json.RawMessage
+	// representation is set if the node is an entry of _entities.
+	representation []byte
+	// members has the offset of each value if the object is a service's, which has no slots.
+	members map[string]int
 }
 
 func (s *shaper) open(t text, at int, object *plan.Object) row {
@@ -200,7 +228,8 @@ func (s *shaper) advance(r *row) {
 	if r.pending {
 		r.at = r.text.end(r.at)
 	}
-	if r.at, r.pending = r.text.next(r.at); !r.pending {
+	r.at, r.pending = r.text.next(r.at)
+	if !r.pending {
 		r.closed = true
 		return
 	}

@@ -5,6 +5,7 @@ package shape
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -38,6 +39,16 @@ type shaper struct {
 	// payload and payloadRows are set if the one root field is that of a mutation.
 	payload     *Payload
 	payloadRows text
+
+	// remote is that of the root field that is being written.
+	remote *plan.Remote
+	// asked holds the questions of this pass that have no answer yet.
+	asked   []asked
+	answers map[Question]Answer
+	refused map[*plan.Remote]error
+	// reported holds the errors of the calls that have been passed on.
+	reported map[*gqlerror.List]bool
+
 	// offsets is a stack with a frame for each open row.
 	offsets []int
 }
@@ -64,9 +75,7 @@ type Draft struct {
 	// Errors are those of single fields.
 	Errors gqlerror.List
 
-	Fields  []plan.Field
-	Start   int
-	IsEntry bool
+	shaper *shaper
 }
 
 // Append adds the GraphQL data of a query to out. An error leaves no data at all.
@@ -82,23 +91,50 @@ func (s *shaper) draft() (draft Draft, err error) {
 	for {
 		s.root()
 		if len(s.sorter.wanted) == 0 {
-			return Draft{Data: s.out, Errors: s.errs, Fields: s.Fields, Start: s.start, IsEntry: s.payload != nil}, nil
+			return Draft{Data: s.out, Errors: s.errs, shaper: s}, nil
 		}
 		if err := s.fetchPages(); err != nil {
 			return Draft{}, err
 		}
-		s.out, s.errs, s.offsets = s.out[:s.start], nil, s.offsets[:0]
 	}
 }
 
+// root makes one pass, which writes the whole reply.
 func (s *shaper) root() {
+	s.undo(s.start)
+	s.errs = nil
+	s.offsets = s.offsets[:0]
 	s.sources = map[*plan.Fetch]*row{}
 	if s.payload != nil {
 		// The fields of a mutation stand alone, so a null goes no further up.
 		s.member(&s.Fields[0], nil)
 		s.checkSize()
-	} else if !s.fields(s.Fields, nil) {
-		s.out = append(s.out[:s.start], "null"...)
+		return
+	}
+	s.out = append(s.out, '{')
+	for i := range s.Fields {
+		f := &s.Fields[i]
+		if strings.HasPrefix(f.Name, plan.Mark) {
+			continue // the nodes of _entities, which come after it
+		}
+		if i > 0 {
+			s.out = append(s.out, ',')
+		}
+		if !s.member(f, nil) {
+			s.undo(s.start)
+			s.out = append(s.out, "null"...)
+			return
+		}
+	}
+	s.out = append(s.out, '}')
+	s.checkSize()
+}
+
+// undo takes back what was written from an offset on, with the questions that were asked there.
+func (s *shaper) undo(mark int) {
+	s.out = s.out[:mark]
+	for len(s.asked) > 0 && s.asked[len(s.asked)-1].offset >= mark {
+		s.asked = s.asked[:len(s.asked)-1]
 	}
 }
 
@@ -113,23 +149,23 @@ func (s *shaper) source(f *plan.Field) *row {
 	return s.sources[f.Fetch]
 }
 
-// fields writes an object from a row, or with none the root. It reports false if a field that cannot be null is.
-func (s *shaper) fields(fields []plan.Field, r *row) bool {
+// object writes the fields of a row. It fails if one that cannot be null is.
+func (s *shaper) object(fields []plan.Field, r *row) outcome {
 	s.out = append(s.out, '{')
 	for i := range fields {
 		if i > 0 {
 			s.out = append(s.out, ',')
 		}
 		if !s.member(&fields[i], r) {
-			return false
+			return failed
 		}
 	}
 	s.out = append(s.out, '}')
 	s.checkSize()
-	return true
+	return written
 }
 
-// member writes a field's key and value. It reports false if the value is null and cannot be.
+// member writes a field's key and value, from a row or with none at the root. It reports false if the value is null and cannot be.
 func (s *shaper) member(f *plan.Field, r *row) bool {
 	s.out = append(append(append(s.out, '"'), f.Name...), '"', ':')
 	if f.Kind == plan.Constant {
@@ -138,9 +174,10 @@ func (s *shaper) member(f *plan.Field, r *row) bool {
 	}
 	s.path = append(s.path, step{key: f.Name})
 	mark := len(s.out)
-	complete := s.settle(f, f.Type, mark, s.field(f, r))
-	s.path = s.path[:len(s.path)-1]
-	return complete
+	if r == nil {
+		return s.endEntry(f, f.Type, mark, s.rootField(f))
+	}
+	return s.endEntry(f, f.Type, mark, s.field(f, r))
 }
 
 func (s *shaper) checkSize() {
@@ -149,26 +186,41 @@ func (s *shaper) checkSize() {
 	}
 }
 
-// settle writes null in place of what is missing or failed, and reports false if the type forbids that.
-func (s *shaper) settle(f *plan.Field, t *ast.Type, mark int, result outcome) bool {
-	if result == written {
-		return true
+// startEntry steps into an entry of a list, and returns the offset at which its value starts.
+func (s *shaper) startEntry(index int) (mark int) {
+	if index > 0 {
+		s.out = append(s.out, ',')
 	}
+	s.path = append(s.path, step{index: index})
+	return len(s.out)
+}
+
+// endEntry steps out of an entry of a list or an object. It writes null in place of a
+// value that is missing or has failed, and reports false if the type forbids that.
+func (s *shaper) endEntry(f *plan.Field, t *ast.Type, mark int, result outcome) bool {
+	if result != written {
+		s.replaceWithNull(f, t, mark, result)
+	}
+	s.path = s.path[:len(s.path)-1]
+	return result == written || !t.NonNull
+}
+
+func (s *shaper) replaceWithNull(f *plan.Field, t *ast.Type, mark int, result outcome) {
 	if result == missing && t.NonNull {
 		s.fail(f, fmt.Errorf("the non-nullable field %s (type %s) has no value in Dgraph", f.Name, f.Type))
 	}
-	s.out = append(s.out[:mark], "null"...)
-	return !t.NonNull
+	s.undo(mark)
+	s.out = append(s.out, "null"...)
 }
 
-// maxErrors keeps a list with a fault in every row from doubling the reply.
-const maxErrors = 1000
+// MaxErrors keeps a list with a fault in every row from doubling the reply.
+const MaxErrors = 1000
 
 func (s *shaper) fail(f *plan.Field, cause error) outcome {
-	if len(s.errs) == maxErrors {
-		s.errs = append(s.errs, gqlerror.Errorf("more than %d fields have errors; the rest are not listed", maxErrors))
+	if len(s.errs) == MaxErrors {
+		s.errs = append(s.errs, gqlerror.Errorf("more than %d fields have errors; the rest are not listed", MaxErrors))
 	}
-	if len(s.errs) > maxErrors {
+	if len(s.errs) > MaxErrors {
 		return failed
 	}
 	err := &gqlerror.Error{Err: cause, Message: cause.Error(), Path: make(ast.Path, len(s.path))}
@@ -180,7 +232,8 @@ func (s *shaper) fail(f *plan.Field, cause error) outcome {
 		err.Locations = []gqlerror.Location{{Line: f.At.Line, Column: f.At.Column}}
 	}
 	for i, step := range s.path {
-		if err.Path[i] = ast.PathName(step.key); step.key == "" {
+		err.Path[i] = ast.PathName(step.key)
+		if step.key == "" {
 			err.Path[i] = ast.PathIndex(step.index)
 		}
 	}
@@ -188,17 +241,33 @@ func (s *shaper) fail(f *plan.Field, cause error) outcome {
 	return failed
 }
 
-func (s *shaper) field(f *plan.Field, r *row) outcome {
-	if r == nil {
-		r = s.source(f)
-	}
+func (s *shaper) rootField(f *plan.Field) outcome {
+	s.remote = f.Remote
 	switch {
+	case s.refused[f.Remote] != nil:
+		return s.fail(f, s.refused[f.Remote])
 	case f.Kind == plan.Failed:
 		return s.fail(f, f.Err)
 	case f.Kind == plan.Written:
 		return s.written(f)
-	case r == nil:
+	case f.Kind == plan.Served:
+		return s.called(f, nil)
+	case f.Kind == plan.Represented:
+		return s.entities(f)
+	}
+	r := s.source(f)
+	if r == nil {
 		return s.fail(f, s.Replies[f.Fetch].Err)
+	}
+	return s.field(f, r)
+}
+
+func (s *shaper) field(f *plan.Field, r *row) outcome {
+	switch {
+	case f.Kind == plan.Served && f.Call != nil:
+		return s.called(f, r)
+	case f.Kind == plan.Served:
+		return s.servedMember(f, r)
 	case f.Kind == plan.Inline:
 		return s.object(f.Object.Variants[0].Fields, r)
 	case f.Kind == plan.Grouped:
@@ -232,13 +301,6 @@ func (s *shaper) field(f *plan.Field, r *row) outcome {
 		return missing
 	}
 	return written
-}
-
-func (s *shaper) object(fields []plan.Field, r *row) outcome {
-	if s.fields(fields, r) {
-		return written
-	}
-	return failed
 }
 
 // merged joins the one-entry objects in which Dgraph reports root totals.
@@ -276,8 +338,8 @@ func (s *shaper) value(f *plan.Field, typ *ast.Type, t text, at int) (int, outco
 	case t.hidden(f, at):
 		return t.end(at), missing
 	}
-	r := s.open(t, at, f.Object)
-	result := s.object(s.variant(&r).Fields, &r)
+	r := s.openNode(t, at, f.Object)
+	result := s.object(r.variant.Fields, &r)
 	return s.close(&r), result
 }
 
@@ -289,7 +351,8 @@ func (s *shaper) only(f *plan.Field, typ *ast.Type, t text, at int) (int, outcom
 	}
 	errs := len(s.errs)
 	end, result := s.value(f, typ, t, first)
-	if end, more = t.next(end); more {
+	end, more = t.next(end)
+	if more {
 		s.errs = s.errs[:errs]
 		return t.end(at), s.fail(f, fmt.Errorf("%s is one value, but Dgraph holds several there", f.Name))
 	}
@@ -312,31 +375,34 @@ func (s *shaper) list(f *plan.Field, typ *ast.Type, t text, at int) (int, outcom
 			continue
 		}
 		end, complete := s.entry(f, typ.Elem, i, t, entry)
-		if i++; !complete {
+		if !complete {
 			return t.end(at), failed
 		}
+		i++
 		entry, more = t.next(end)
 	}
 	return entry, s.endList(true)
 }
 
 func (s *shaper) entry(f *plan.Field, typ *ast.Type, index int, t text, at int) (end int, complete bool) {
-	if index > 0 {
-		s.out = append(s.out, ',')
-	}
-	s.path = append(s.path, step{index: index})
-	mark := len(s.out)
+	mark := s.startEntry(index)
 	end, result := s.value(f, typ, t, at)
-	complete = s.settle(f, typ, mark, result)
-	s.path = s.path[:len(s.path)-1]
-	return end, complete
+	return end, s.endEntry(f, typ, mark, result)
 }
 
 func (s *shaper) endList(complete bool) outcome {
-	if s.out = append(s.out, ']'); complete {
+	s.out = append(s.out, ']')
+	if complete {
 		return written
 	}
 	return failed
+}
+
+// openNode starts to read a node, with the selection for its type.
+func (s *shaper) openNode(t text, at int, object *plan.Object) row {
+	r := s.open(t, at, object)
+	r.variant = s.variant(&r)
+	return r
 }
 
 // variant picks the selection for the node's type.

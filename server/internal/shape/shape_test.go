@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
 	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter"
@@ -16,7 +18,8 @@ const sdl = `
 	enum Size { S M }
 	interface Named { name: String! }
 	type Cat implements Named { lives: Int }
-	type Home { id: ID!  n: Int  big: Int64  size: Size  tags: [String]  at: Point  cat: Cat  cats: [Cat!]  pets: [Named] }`
+	type Home { id: ID!  n: Int  big: Int64  size: Size  tags: [String]  at: Point  cat: Cat  cats: [Cat!]  pets: [Named] }
+	type Shop { id: ID!  name: String!  far: String! @custom(http: {url: "http://127.0.0.1:1/$id", method: GET}) }`
 
 func planOf(t testing.TB, query string) *plan.Plan {
 	t.Helper()
@@ -115,6 +118,30 @@ func TestPayloads(t *testing.T) {
 		if string(draft.Data) != c.want || draft.Errors != nil || err != nil {
 			t.Errorf("%s\ngot  %s %v %v\nwant %s", c.mutation, draft.Data, draft.Errors, err, c.want)
 		}
+	}
+}
+
+func TestAnswersOfServices(t *testing.T) {
+	// The second shop is null for lack of a name, so no service is asked about it.
+	const reply = `{"queryShop":[{"uid":"0x1","Shop.name":"a"},{"uid":"0x2"},{"uid":"0x3","Shop.name":"c"}]}`
+	draft, err := shape.Append(nil, jobOf(planOf(t, `{ queryShop { far name } }`), []byte(reply)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	questions := draft.Questions()
+	if len(questions) != 2 || questions[0].Input != `{"id":"0x1"}` || questions[1].Input != `{"id":"0x3"}` {
+		t.Fatalf("questions: %+v", questions)
+	}
+	draft, err = draft.Complete(map[shape.Question]shape.Answer{
+		questions[0]: {Value: []byte(`7`), Errors: &gqlerror.List{}},
+		questions[1]: {Errors: &gqlerror.List{gqlerror.Errorf("closed")}},
+	}, nil)
+	const want = `{"queryShop":[{"far":"7","name":"a"},null,null]}`
+	if err != nil || string(draft.Data) != want {
+		t.Errorf("got %s, %v; want %s", draft.Data, err, want)
+	}
+	if len(draft.Errors) != 2 || draft.Errors[0].Path.String() != "queryShop[1].name" || draft.Errors[1].Path.String() != "queryShop[2].far" {
+		t.Errorf("errors: %v", draft.Errors)
 	}
 }
 
