@@ -3,6 +3,6 @@
 //
 // It is the only place that makes DQL text. A [Value] is quoted when it is made
 // and a name is escaped when it is printed, so a caller's text stays text.
-// Spellings that harm Dgraph cannot be built: between stops the Alpha when its
-// subject is val() or count(), so [Between] takes nothing but a predicate.
+// A call that would crash Dgraph cannot be built. For example, between stops the Alpha when
+// its subject is val() or count(), so [Between] takes only a predicate.
 package dql

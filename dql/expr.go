@@ -158,7 +158,8 @@ func And(terms ...Expr) Expr {
 	kept := 0
 	for _, term := range terms {
 		if term != nil {
-			last, kept = term, kept+1
+			last = term
+			kept++
 		}
 	}
 	if kept <= 1 {
@@ -167,12 +168,10 @@ func And(terms ...Expr) Expr {
 	return junction{" AND ", slices.DeleteFunc(slices.Clone(terms), func(term Expr) bool { return term == nil })}
 }
 
-// Or holds where any of terms does.
+// Or holds where any of terms does. A nil term is true, and so makes the result nil.
 func Or(terms ...Expr) Expr {
-	for _, term := range terms {
-		if term == nil {
-			return nil
-		}
+	if slices.Contains(terms, nil) {
+		return nil
 	}
 	switch len(terms) {
 	case 0:

@@ -12,7 +12,28 @@ func (p *printer) text(s string) { p.WriteString(s) }
 
 func (p *printer) name(s string) { p.text(escape(s)) }
 
+// separate prints open before the first item of a list, and a comma before each of the others.
+func (p *printer) separate(i int, open string) {
+	p.when(i == 0, open)
+	p.when(i > 0, ", ")
+}
+
+func (p *printer) when(condition bool, s string) {
+	if condition {
+		p.text(s)
+	}
+}
+
+// indented prints each line of text, indented by depth levels.
+func (p *printer) indented(text string, depth int) {
+	for line := range strings.Lines(text) {
+		p.indent(depth)
+		p.text(line)
+	}
+}
+
 // word prints a keyword that the caller chose, such as a function's name.
+// Anything but a plain name is quoted, so that Dgraph refuses it and does not run it.
 func (p *printer) word(s string) {
 	if plain(s) {
 		p.text(s)
@@ -27,9 +48,7 @@ func (p *printer) lang(tags string) {
 	}
 	p.text("@")
 	for i, tag := range strings.Split(tags, ":") {
-		if i > 0 {
-			p.text(":")
-		}
+		p.when(i > 0, ":")
 		if tag == "." || plain(strings.ReplaceAll(tag, "-", "_")) {
 			p.text(tag)
 		} else {
@@ -46,9 +65,7 @@ func (p *printer) indent(depth int) {
 
 func (p *printer) values(values []Value) {
 	for i, v := range values {
-		if i > 0 {
-			p.text(", ")
-		}
+		p.when(i > 0, ", ")
 		p.text(v.text)
 	}
 }
@@ -60,13 +77,9 @@ func (p *printer) list(values []Value) {
 }
 
 func (p *printer) group(e Expr, parenthesize bool) {
-	if parenthesize {
-		p.text("(")
-	}
+	p.when(parenthesize, "(")
 	e.printExpr(p)
-	if parenthesize {
-		p.text(")")
-	}
+	p.when(parenthesize, ")")
 }
 
 // plain reports whether DQL reads name as one token without angle brackets.

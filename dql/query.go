@@ -98,21 +98,15 @@ func (q Query) String() string {
 	var p printer
 	p.Grow(512)
 	for i, param := range q.Params {
-		if i == 0 {
-			p.text("query q(")
-		} else {
-			p.text(", ")
-		}
+		p.separate(i, "query q(")
 		param.Name.printSource(&p)
 		p.text(": ")
 		p.word(param.Type)
 		if param.Default.text != "" {
 			p.text(" = " + param.Default.text)
 		}
-		if i == len(q.Params)-1 {
-			p.text(") ")
-		}
 	}
+	p.when(len(q.Params) > 0, ") ")
 	p.text("{\n")
 	for i := range q.Blocks {
 		p.block(&q.Blocks[i])
@@ -137,19 +131,13 @@ func (p *printer) block(b *Block) {
 	}
 	p.text(")")
 	p.filter(b.Filter)
-	if p.cascade(b.CascadeOn); b.Cascade && len(b.CascadeOn) == 0 {
-		p.text(" @cascade")
+	p.cascade(b.CascadeOn)
+	p.when(b.Cascade && len(b.CascadeOn) == 0, " @cascade")
+	for i := range b.GroupBy {
+		p.separate(i, " @groupby(")
+		p.field(&b.GroupBy[i], 0)
 	}
-	if len(b.GroupBy) > 0 {
-		p.text(" @groupby(")
-		for i := range b.GroupBy {
-			if i > 0 {
-				p.text(", ")
-			}
-			p.field(&b.GroupBy[i], 0)
-		}
-		p.text(")")
-	}
+	p.when(len(b.GroupBy) > 0, ")")
 	p.fields(b.Fields, 1)
 	p.text("\n")
 }
@@ -180,24 +168,19 @@ func (p *printer) field(f *Field, depth int) {
 	}
 	p.binding(f.Var)
 	f.Source.printSource(p)
-	if p.page(f.Page, "(") {
-		p.text(")")
-	}
+	hasArguments := p.page(f.Page, "(")
+	p.when(hasArguments, ")")
 	p.filter(f.Filter)
 	p.cascade(f.Cascade)
 	p.fields(f.Fields, depth)
 }
 
 func (p *printer) cascade(preds []Pred) {
-	lead := " @cascade("
-	for _, pred := range preds {
-		p.text(lead)
+	for i, pred := range preds {
+		p.separate(i, " @cascade(")
 		pred.printSource(p)
-		lead = ", "
 	}
-	if len(preds) > 0 {
-		p.text(")")
-	}
+	p.when(len(preds) > 0, ")")
 }
 
 // page prints the page's arguments after lead, and reports whether it had any.
@@ -205,7 +188,8 @@ func (p *printer) page(page Page, lead string) (printed bool) {
 	argument := func(name string) {
 		p.text(lead)
 		p.text(name)
-		lead, printed = ", ", true
+		lead = ", "
+		printed = true
 	}
 	for _, o := range page.Order {
 		if o.Desc {
@@ -298,7 +282,8 @@ func (d Difference) printSource(p *printer) {
 
 func (d Distance) printSource(p *printer) {
 	// Without its own brackets, a parameter breaks the parsing of the cosine.
-	a, b := escape(string(d.From)), "("+sourceText(d.To)+")"
+	a := escape(string(d.From))
+	b := "(" + sourceText(d.To) + ")"
 	if v, isVar := d.To.(Var); isVar {
 		b = escape(string(v))
 	}

@@ -74,15 +74,3 @@ func (p *printer) predicate(pred Predicate) {
 	p.when(pred.Upsert, " @upsert")
 	p.text(" .\n")
 }
-
-// separate prints open before the first item of a list and a comma before the rest.
-func (p *printer) separate(i int, open string) {
-	p.when(i == 0, open)
-	p.when(i > 0, ", ")
-}
-
-func (p *printer) when(condition bool, s string) {
-	if condition {
-		p.text(s)
-	}
-}

@@ -37,13 +37,15 @@ func Faceted(v Value, lang string, facets []Facet) Object {
 	}
 	for i, f := range facets {
 		p.separate(i, " (")
-		// A key has no quoted form, so one that could end early is spoilt, for Dgraph to refuse.
+		// DQL cannot escape a facet's key. One that could break out of its place is printed
+		// in a form that is not valid, so that Dgraph refuses the mutation.
 		if f.Key == "" || strings.ContainsAny(f.Key, "=,()\" \t\r\n") {
 			p.text(quote(f.Key) + " ")
 		} else {
 			p.text(f.Key)
 		}
-		if p.text("="); f.Value.rdfType == "xs:string" {
+		p.text("=")
+		if f.Value.rdfType == "xs:string" {
 			p.text(f.Value.text)
 		} else {
 			p.text(strings.Trim(f.Value.text, `"`))

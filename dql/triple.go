@@ -86,9 +86,7 @@ func MutationText(del, set Triples) string {
 			return
 		}
 		p.text("  " + word + " {\n")
-		for line := range strings.Lines(triples.String()) {
-			p.text("    " + line)
-		}
+		p.indented(triples.String(), 2)
 		p.text("  }\n")
 	}
 	p.text("{\n")

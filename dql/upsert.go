@@ -37,9 +37,8 @@ func (u Upsert) String() string {
 	}
 	var p printer
 	p.text("upsert {\n")
-	for line := range strings.Lines("query " + u.Query.String() + strings.TrimSpace("mutation "+u.Condition()) + " " + mutation) {
-		p.text("  " + line)
-	}
+	p.indented("query "+u.Query.String(), 1)
+	p.indented(strings.TrimSpace("mutation "+u.Condition())+" "+mutation, 1)
 	p.text("}\n")
 	return p.String()
 }

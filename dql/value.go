@@ -81,7 +81,8 @@ func Regexp(literal string) (Value, error) {
 		case '/':
 			text = append(text, '\\')
 		case '\\':
-			if i++; i == len(pattern) {
+			i++
+			if i == len(pattern) {
 				return Value{}, errors.New("the pattern ends in a backslash")
 			}
 			text = append(text, '\\')

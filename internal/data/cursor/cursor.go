@@ -1,6 +1,6 @@
-// Package cursor spells a position in an order as opaque text. The text holds all that is
-// needed, so it outlives its row and works on any server. It is not signed: a caller who makes
-// one up names a position, which gives no more than a filter would.
+// Package cursor encodes a position in an order as opaque text. The text holds the whole position,
+// so it works on any server, and after its row is deleted. It is not signed: a forged
+// cursor only names a position, which reveals no more than a filter would.
 package cursor
 
 import (
@@ -36,16 +36,20 @@ const (
 
 // Append adds the cursor of a position to out.
 func Append(out []byte, order Order, p Position) []byte {
-	raw := binary.BigEndian.AppendUint32(append(make([]byte, 0, 64), format), uint32(order))
+	raw := append(make([]byte, 0, 64), format)
+	raw = binary.BigEndian.AppendUint32(raw, uint32(order))
 	raw = binary.AppendUvarint(raw, p.UID)
 	for _, key := range p.Keys {
-		if text := key.String(); key.Missing() {
+		if key.Missing() {
 			raw = append(raw, 0)
-		} else {
-			raw = append(binary.AppendUvarint(raw, uint64(len(text))+1), text...)
+			continue
 		}
+		text := key.String()
+		raw = binary.AppendUvarint(raw, uint64(len(text))+1)
+		raw = append(raw, text...)
 	}
-	return base64.RawURLEncoding.AppendEncode(out, binary.BigEndian.AppendUint32(raw, crc32.ChecksumIEEE(raw)))
+	raw = binary.BigEndian.AppendUint32(raw, crc32.ChecksumIEEE(raw))
+	return base64.RawURLEncoding.AppendEncode(out, raw)
 }
 
 var (
@@ -63,8 +67,10 @@ func Parse(text string, order Order, kinds []model.Scalar) (Position, error) {
 	if Order(binary.BigEndian.Uint32(raw[1:])) != order {
 		return Position{}, errOtherOrder
 	}
-	rest, p := bytes.NewBuffer(raw[5:end]), Position{Keys: make([]scalar.Value, len(kinds))}
-	if p.UID, err = binary.ReadUvarint(rest); err != nil || p.UID == 0 {
+	rest := bytes.NewBuffer(raw[5:end])
+	p := Position{Keys: make([]scalar.Value, len(kinds))}
+	p.UID, err = binary.ReadUvarint(rest)
+	if err != nil || p.UID == 0 {
 		return p, errMadeUp
 	}
 	for i, kind := range kinds {
@@ -76,7 +82,8 @@ func Parse(text string, order Order, kinds []model.Scalar) (Position, error) {
 			continue
 		}
 		key := rest.Next(int(size) - 1)
-		if p.Keys[i], err = scalar.Parse(kind, string(key)); err != nil || !utf8.Valid(key) {
+		p.Keys[i], err = scalar.Parse(kind, string(key))
+		if err != nil || !utf8.Valid(key) {
 			return p, errMadeUp
 		}
 	}

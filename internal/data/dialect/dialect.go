@@ -10,7 +10,7 @@ import (
 	"github.com/vektah/gqlparser/v2/parser"
 )
 
-// ParseQuery parses operations of at most so many tokens. Zero is no limit.
+// ParseQuery parses a document of operations. It fails on more than the given number of tokens, unless that is zero.
 func ParseQuery(text string, tokens int) (*ast.QueryDocument, error) {
 	doc, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: text}, tokens)
 	if metEmptyParentheses(err) {
@@ -32,11 +32,12 @@ func metEmptyParentheses(err error) bool {
 	return err != nil && strings.HasSuffix(err.Error(), "at least one definition, found )")
 }
 
-// blankEmpty puts spaces in place of each empty pair after a directive, so that
-// nothing moves. With onFields it does so after fields and operations too.
+// blankEmpty replaces each "()" after a directive with spaces, so that positions in errors stay
+// right. With onFields it does so after fields and operations too.
 func blankEmpty(text string, onFields bool) string {
-	runes, depth := []rune(text), 0
-	// The pair, the three tokens before it and the one after.
+	runes := []rune(text)
+	depth := 0
+	// w holds the last six tokens. The pair is looked for at w[3] and w[4].
 	var w [6]lexer.Token
 	for lex := lexer.New(&ast.Source{Input: text}); w[5].Kind != lexer.EOF; {
 		token, err := lex.ReadToken()

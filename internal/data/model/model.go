@@ -36,7 +36,7 @@ type Schema struct {
 	HasLambdas   bool
 
 	Warnings []string
-	// Faults are those of the warnings for which Dgraph refuses the schema.
+	// Faults repeats the warnings that are about something for which Dgraph refuses the schema.
 	Faults []string
 }
 
@@ -138,7 +138,7 @@ type Field struct {
 
 	// RemoteName is the key in the reply to a custom query.
 	RemoteName string
-	// Needs names the directive, if one keeps the field out of Dgraph.
+	// Needs is the directive that keeps the field out of Dgraph, such as "@lambda", or is empty.
 	Needs string
 	// Resolver is set for @custom(http:) and @lambda.
 	Resolver *Resolver
@@ -158,8 +158,8 @@ func (f *Field) Indexed(names ...string) bool {
 	return slices.ContainsFunc(f.Storage.Indexes, func(index dql.Index) bool { return slices.Contains(names, index.Name) })
 }
 
-// Equatable reports whether Dgraph's eq is exact on the field. It answers from
-// an index if there is one, and an index of words or trigrams misses some strings.
+// Equatable reports whether Dgraph's eq is exact on the field. Dgraph answers eq from an
+// index if there is one, and an index of words or trigrams misses some strings.
 func (f *Field) Equatable() bool {
 	return f.Scalar != String && f.Scalar != Enum || len(f.Storage.Indexes) == 0 || f.Indexed("hash", "exact")
 }

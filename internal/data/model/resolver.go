@@ -23,23 +23,24 @@ type Resolver struct {
 
 // URLTemplate is a URL in which whole path segments and query values may be variables.
 type URLTemplate struct {
-	// Origin is all before the path.
+	// Origin is the part before the path: the scheme, the user and the host.
 	Origin string
 	Path   []URLPart
-	// Query is as written. It is sent so, unless the call fills in Params.
+	// Query is the query string as written. It is sent unchanged, unless the call fills in Params.
 	Query  string
 	Params []URLPart
 }
 
-// URLPart is a path segment, escaped, or a query's key and value, not escaped. Variable stands in for Text.
+// URLPart is an escaped path segment, or an unescaped key and value of the query string.
+// If Variable is set, its value takes the place of Text.
 type URLPart struct{ Key, Text, Variable string }
 
 // RemoteOperation is the graphql: of a @custom(http:).
 type RemoteOperation struct {
-	// Head is its text up to the last brace, before which the caller's selection goes.
+	// Head is the operation's text up to its last brace. The caller's selection is added after it.
 	Head  string
 	Field string
-	// BatchVariable takes the list of parents.
+	// BatchVariable names the variable that receives the list of parents in mode BATCH.
 	BatchVariable string
 }
 

@@ -1,4 +1,4 @@
-// Package record decodes the small replies that gql2dql asks Dgraph for on its own account.
+// Package record decodes the replies to the small queries that gql2dql makes for its own use, such as lookups.
 package record
 
 import (
@@ -7,7 +7,7 @@ import (
 	"strconv"
 )
 
-// Node is a node. Its request names an edge "to" and a value "key".
+// Node is one node of a reply. The query must give an edge the alias "to", and a value the alias "key".
 type Node struct {
 	UID   UID             `json:"uid"`
 	Types []string        `json:"dgraph.type"`
@@ -28,7 +28,7 @@ func (u *UID) UnmarshalText(text []byte) error {
 // Nodes is a block or an edge.
 type Nodes []Node
 
-// UnmarshalJSON takes one object too, as Dgraph gives a to-one edge.
+// UnmarshalJSON reads a list, or the single object that Dgraph gives for a to-one edge.
 func (n *Nodes) UnmarshalJSON(text []byte) error {
 	if n.readBare(text) {
 		return nil
@@ -40,7 +40,8 @@ func (n *Nodes) UnmarshalJSON(text []byte) error {
 	return json.Unmarshal(text, (*[]Node)(n))
 }
 
-// readBare reads nodes that have only a uid. A check of a pair reads one for each link, so it is worth sparing encoding/json.
+// readBare reads nodes that have only a uid, and reports false for any other text. Checking
+// an inverse pair reads one such node for each link, so avoiding encoding/json saves much time.
 func (n *Nodes) readBare(text []byte) bool {
 	var nodes Nodes
 	for rest := bytes.TrimPrefix(text, []byte("[")); len(rest) > 0; {
@@ -50,7 +51,8 @@ func (n *Nodes) readBare(text []byte) bool {
 		if !opened || !bytes.HasPrefix(tail, []byte("}")) || node.UID.UnmarshalText(uid) != nil {
 			return false
 		}
-		nodes, rest = append(nodes, node), tail[min(len("},"), len(tail)):]
+		nodes = append(nodes, node)
+		rest = tail[min(len("},"), len(tail)):]
 	}
 	*n = nodes
 	return true

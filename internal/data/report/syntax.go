@@ -11,7 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/lexer"
 )
 
-// NameInvalid rewords a parser's error that says no more of a token than <Invalid>.
+// NameInvalid rewords a parser's error that calls a token only <Invalid>, so that it says what is wrong with the token.
 func NameInvalid(err *gqlerror.Error, text string) {
 	if !strings.Contains(err.Message, "<Invalid>") {
 		return
@@ -21,8 +21,9 @@ func NameInvalid(err *gqlerror.Error, text string) {
 		var cause *gqlerror.Error
 		if errors.As(failure, &cause) {
 			// The lexer quotes only the first byte of a character.
-			if err.Message = cause.Message; strings.Contains(cause.Message, "unexpected character") {
-				err.Message = stray(runeAt(text, token.Pos.Start))
+			err.Message = cause.Message
+			if strings.Contains(cause.Message, "unexpected character") {
+				err.Message = describeStray(runeAt(text, token.Pos.Start))
 			}
 			return
 		}
@@ -34,15 +35,17 @@ func NameInvalid(err *gqlerror.Error, text string) {
 
 func runeAt(text string, index int) rune {
 	for _, r := range text {
-		if index--; index < 0 {
+		if index <= 0 {
 			return r
 		}
+		index--
 	}
 	return unicode.ReplacementChar
 }
 
-// stray has a cure for what comes with text pasted from a page or a word processor.
-func stray(r rune) string {
+// describeStray names an unexpected character. It adds advice for those that come with
+// text pasted from a web page or a word processor.
+func describeStray(r rune) string {
 	message := fmt.Sprintf("unexpected character %#U", r)
 	switch {
 	case unicode.IsSpace(r) || unicode.Is(unicode.Cf, r):

@@ -11,13 +11,14 @@ import (
 // collators holds a *sync.Pool for each language of a schema, since a collator is slow to make and cannot be shared.
 var collators sync.Map
 
-// Language returns the language that orders a predicate with these tags: the first, unless that stands for any.
+// Language returns the language that orders a predicate with these tags. That is the first
+// tag, or none if the first is ".", which stands for any language.
 func Language(tags string) string {
 	first, _, _ := strings.Cut(tags, ":")
 	return strings.TrimPrefix(first, ".")
 }
 
-// In returns text as the language orders it. Only equal texts tie, since their bytes decide last.
+// In returns the value with the Rank that sorts it in a language. Different texts never tie, since their bytes decide last.
 func (v Value) In(lang string) Value {
 	if lang == "" || v.Missing() {
 		return v

@@ -9,7 +9,7 @@ import (
 func SameNumber(a, b string) bool { return a == b || normal(a) == normal(b) }
 
 // decimal is digits times ten to the exponent, without leading or trailing zeros.
-// It is not a big.Rat, which would spell out a caller's 1e999999999.
+// It is not a big.Rat, which would allocate every digit of a caller's 1e999999999.
 type decimal struct {
 	negative bool
 	digits   string

@@ -43,11 +43,13 @@ func Parse(kind model.Scalar, text string) (Value, error) {
 	var err error
 	switch kind {
 	case model.Int, model.Int64:
-		if v.Int, err = strconv.ParseInt(text, 10, 64); err != nil {
+		v.Int, err = strconv.ParseInt(text, 10, 64)
+		if err != nil {
 			return v, fmt.Errorf("%.60s is not a whole number that fits in 64 bits", text)
 		}
 	case model.Float:
-		if v.Float, err = strconv.ParseFloat(text, 64); err != nil || math.IsInf(v.Float, 0) || math.IsNaN(v.Float) {
+		v.Float, err = strconv.ParseFloat(text, 64)
+		if err != nil || math.IsInf(v.Float, 0) || math.IsNaN(v.Float) {
 			return v, fmt.Errorf("%.60s is not a finite Float", text)
 		}
 	case model.Boolean:
@@ -140,12 +142,20 @@ type Test struct {
 	Values []Value // any of them for Eq, and one for the rest
 }
 
+// Equal returns the test that a value is one of these.
+func Equal(values ...Value) Test { return Test{Op: dql.Eq, Values: values} }
+
 // Holds reports whether v passes. A missing value never does.
 func (t Test) Holds(v Value) bool {
+	if v.Missing() {
+		return false
+	}
+	below := t.Op == dql.Lt || t.Op == dql.Le
+	equal := t.Op != dql.Lt && t.Op != dql.Gt
+	above := t.Op == dql.Gt || t.Op == dql.Ge
 	for _, operand := range t.Values {
 		c := Compare(v, operand)
-		below, equal, above := t.Op == dql.Lt || t.Op == dql.Le, t.Op != dql.Lt && t.Op != dql.Gt, t.Op == dql.Gt || t.Op == dql.Ge
-		if !v.Missing() && (c < 0 && below || c == 0 && equal || c > 0 && above) {
+		if c < 0 && below || c == 0 && equal || c > 0 && above {
 			return true
 		}
 	}

@@ -6,8 +6,8 @@ import (
 	"github.com/gql2dql/gql2dql/dql"
 )
 
-// Set is a set of values, as a walk along them in order: it starts inside if
-// FromStart, and changes sides at each cut.
+// Set is a set of values, given by its boundaries in ascending order. The lowest values are in the set if
+// FromStart is true, and each cut switches between in and out. So x > 5 is one cut, just after 5.
 type Set struct {
 	FromStart bool
 	Cuts      []Cut
@@ -52,6 +52,7 @@ func (s Set) Complement() Set { return Set{!s.FromStart, s.Cuts} }
 
 // Union returns the values in any of the sets.
 func Union(sets ...Set) Set {
+	// Going through all cuts in order, inside counts the sets that contain the current value.
 	type change struct {
 		Cut
 		by int
@@ -61,19 +62,23 @@ func Union(sets ...Set) Set {
 	for _, s := range sets {
 		by := 1
 		if s.FromStart {
-			inside, by = inside+1, -1
+			inside++
+			by = -1
 		}
 		for _, c := range s.Cuts {
-			changes, by = append(changes, change{c, by}), -by
+			changes = append(changes, change{c, by})
+			by = -by
 		}
 	}
 	slices.SortStableFunc(changes, func(a, b change) int { return compareCuts(a.Cut, b.Cut) })
 	union := Set{FromStart: inside > 0}
-	was := union.FromStart
+	wasInside := union.FromStart
 	for i, c := range changes {
 		inside += c.by
-		if last := i+1 == len(changes) || compareCuts(c.Cut, changes[i+1].Cut) != 0; last && was != (inside > 0) {
-			union.Cuts, was = append(union.Cuts, c.Cut), !was
+		lastAtCut := i+1 == len(changes) || compareCuts(c.Cut, changes[i+1].Cut) != 0
+		if lastAtCut && wasInside != (inside > 0) {
+			union.Cuts = append(union.Cuts, c.Cut)
+			wasInside = !wasInside
 		}
 	}
 	return union
@@ -94,7 +99,8 @@ func (s Set) Contains(v Value) bool {
 	return s.FromStart == (passed%2 == 0)
 }
 
-// Points returns the values at which the set differs from all around, if it has no other cuts.
+// Points returns the single values that make up the set or, if FromStart, that it leaves out.
+// It reports false if the set has a range as well.
 func (s Set) Points() (points []Value, only bool) {
 	for pair := range slices.Chunk(s.Cuts, 2) {
 		if len(pair) < 2 || Compare(pair[0].Value, pair[1].Value) != 0 {

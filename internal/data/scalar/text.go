@@ -51,8 +51,8 @@ func (t Text) Contains(v Value) bool {
 	})
 }
 
-// Cases returns the letters that differ from r only in case, and r. This is Unicode's
-// simple folding, one letter for one, since that is what Dgraph's patterns do.
+// Cases returns r and the letters that differ from it only in case. It uses Unicode's simple
+// folding, which maps one letter to one letter, as Dgraph's patterns do.
 func Cases(r rune) []rune {
 	cases := []rune{r}
 	for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
@@ -61,7 +61,7 @@ func Cases(r rune) []rune {
 	return cases
 }
 
-// Fold spells alike all texts that differ only in case: in lower case.
+// Fold returns one spelling, in lower case, for all the texts that differ only in case.
 func Fold(text string) string {
 	return strings.Map(func(r rune) rune {
 		if r < utf8.RuneSelf {

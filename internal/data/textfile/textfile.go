@@ -43,7 +43,9 @@ func CheckJSON(name string, text []byte) error {
 // place returns the "line:column" of a byte.
 func place(text []byte, offset int) string {
 	before := text[:offset]
-	return fmt.Sprintf("%d:%d", bytes.Count(before, []byte("\n"))+1, utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:])+1)
+	line := bytes.Count(before, []byte("\n")) + 1
+	lineStart := bytes.LastIndexByte(before, '\n') + 1
+	return fmt.Sprintf("%d:%d", line, utf8.RuneCount(before[lineStart:])+1)
 }
 
 // Decode is [Read] for bytes from elsewhere. Name appears in errors.
@@ -69,7 +71,8 @@ func Decode(name string, raw []byte) ([]byte, error) {
 	}
 }
 
-// toUTF8 knows UTF-16 by its mark or, since these formats start with ASCII, by a zero byte.
+// toUTF8 converts UTF-16, and returns other text as it is. It recognises UTF-16 by its
+// byte-order mark or, since the files that gql2dql reads start with ASCII, by a zero byte.
 func toUTF8(raw []byte) ([]byte, error) {
 	var order binary.ByteOrder
 	switch {
@@ -88,10 +91,12 @@ func toUTF8(raw []byte) ([]byte, error) {
 	for ; len(raw) >= 2; raw = raw[2:] {
 		r := rune(order.Uint16(raw))
 		if utf16.IsSurrogate(r) {
-			if raw = raw[2:]; len(raw) < 2 {
+			raw = raw[2:]
+			if len(raw) < 2 {
 				return nil, errors.New("its UTF-16 ends in the middle of a character")
 			}
-			if r = utf16.DecodeRune(r, rune(order.Uint16(raw))); r == utf8.RuneError {
+			r = utf16.DecodeRune(r, rune(order.Uint16(raw)))
+			if r == utf8.RuneError {
 				return nil, errors.New("its UTF-16 has half a surrogate pair")
 			}
 		}

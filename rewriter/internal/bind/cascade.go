@@ -16,7 +16,7 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
 )
 
-// cascade is the user's @cascade, which holds down to the next one. It becomes
+// cascade is the user's @cascade, which applies to all levels below until another replaces it. It becomes
 // a filter, because DQL's own sees only the first 1,000 sorted rows.
 type cascade struct {
 	// only is nil when every selected field is required. Dgraph matches by
@@ -47,8 +47,8 @@ func (b *binder) cascade(t *model.Type, m operation.Merged, inherited *cascade) 
 	return c
 }
 
-// payloadCascade reads @cascade on a mutation. Its fields are the payload's and name
-// no predicate, so as in Dgraph the list inside requires all that it selects.
+// payloadCascade reads @cascade on a mutation. The fields that it names belong to the payload and have
+// no predicate. So, as in Dgraph, the payload's list requires every field that it selects.
 func (b *binder) payloadCascade(typeName string, m operation.Merged) *cascade {
 	if b.cascade(&model.Type{Name: typeName}, m, nil) == nil {
 		return nil
@@ -94,8 +94,8 @@ func (c *cascade) requires(s Selection) filter.Node {
 	return filter.All(terms...)
 }
 
-// ofAnyType asks for a fragment's edge from each selected type that has its
-// predicate, since a plan may look for an edge only on the type that owns it.
+// ofAnyType requires an edge that a fragment selects. A plan may look for an edge only on the type
+// that owns it, so this gives one alternative for each selected type that has the edge's predicate.
 func ofAnyType(s Selection, hop filter.Hop, require func(filter.Hop) filter.Node) filter.Node {
 	if hop.Edge.Owner == s.Variants[len(s.Variants)-1].Type {
 		return require(hop)
@@ -103,7 +103,8 @@ func ofAnyType(s Selection, hop filter.Hop, require func(filter.Hop) filter.Node
 	var terms []filter.Node
 	for _, variant := range s.Variants {
 		fields := variant.Type.Fields
-		if i := slices.IndexFunc(fields, func(f *model.Field) bool { return f.Pred == hop.Edge.Pred && f.Target == hop.Edge.Target }); i >= 0 {
+		i := slices.IndexFunc(fields, func(f *model.Field) bool { return f.Pred == hop.Edge.Pred && f.Target == hop.Edge.Target })
+		if i >= 0 {
 			hop.Edge = fields[i]
 			terms = append(terms, require(hop))
 		}
@@ -111,13 +112,13 @@ func ofAnyType(s Selection, hop filter.Hop, require func(filter.Hop) filter.Node
 	return filter.Any(terms...)
 }
 
-// covers follows Dgraph, where naming a predicate names it in every language.
+// covers reports whether the cascade requires f. As in Dgraph, naming a predicate names it in every language.
 func (c *cascade) covers(f *model.Field) bool {
 	untagged := dql.Pred{Name: f.Pred.Name, Reverse: f.Pred.Reverse}
 	return c.only == nil || slices.Contains(c.only, f.Pred) || slices.Contains(c.only, untagged)
 }
 
-// hasValue asks for each language apart, since has() takes only one.
+// hasValue holds if f has a value. It tests each of f's languages separately, since has() takes only one.
 func hasValue(f *model.Field) filter.Node {
 	if !strings.Contains(f.Pred.Lang, ":") {
 		return filter.Has{Field: f}

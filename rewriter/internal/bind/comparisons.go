@@ -31,8 +31,7 @@ func (b *binder) comparisons(v input.Value) comparisons {
 }
 
 func (c *comparisons) add(b *binder, field string, v input.Value) {
-	// Dgraph reads an unset eq as null too. In a write, that is more likely a slip.
-	if v.Name == "eq" && (v.Kind == input.Null || v.Kind == input.Unset && !b.strict) {
+	if b.asksForNoValue(v) {
 		c.missing = true
 		return
 	}
@@ -54,7 +53,7 @@ func (c *comparisons) add(b *binder, field string, v input.Value) {
 			return
 		}
 		v.Name = field + "." + v.Name
-		c.tests = append(c.tests, scalar.Test{Op: dql.Eq, Values: scalars(b.entries(v))})
+		c.tests = append(c.tests, scalar.Equal(scalars(b.entries(v))...))
 	case "lt", "le", "gt", "ge":
 		test(dql.Op(v.Name), v)
 	case "between":
@@ -68,7 +67,7 @@ func (c *comparisons) add(b *binder, field string, v input.Value) {
 	}
 }
 
-// scalars flattens too, since a claim may be a list where its rule has one value.
+// scalars returns the scalars among values, and inside lists too, since a claim may be a list where its rule has one value.
 func scalars(values []input.Value) []scalar.Value {
 	out := make([]scalar.Value, 0, len(values))
 	for _, v := range values {
@@ -96,12 +95,13 @@ func (c comparisons) values() scalar.Set {
 func (b *binder) valueConditions(f *model.Field, v input.Value) []filter.Node {
 	f = b.tuning.Live(f)
 	if v.Kind != input.Object { // a Boolean, or the ID that another service owns
-		return []filter.Node{filter.Compares(f, scalar.Test{Op: dql.Eq, Values: scalars([]input.Value{v})})}
+		return []filter.Node{filter.Compares(f, scalar.Equal(scalars([]input.Value{v})...))}
 	}
 	c := b.comparisons(v)
 	var terms []filter.Node
 	if c.missing {
-		terms, c.missing = append(terms, filter.Not{Term: filter.Has{Field: f}}), false
+		terms = append(terms, filter.Not{Term: filter.Has{Field: f}})
+		c.missing = false
 	}
 	switch {
 	case f.Storage.List && len(c.searches) > 0 && len(c.searches)+len(c.tests) > 1:
@@ -109,10 +109,10 @@ func (b *binder) valueConditions(f *model.Field, v input.Value) []filter.Node {
 	case f.Storage.List && len(c.tests) > 1:
 		terms = append(terms, b.someElement(f, v, c.values()))
 	case len(c.tests) == 2 && c.tests[0].Op == dql.Ge && c.tests[1].Op == dql.Le:
-		terms = append(terms, b.counting(v, filter.Between(f, c.tests[0].Values[0], c.tests[1].Values[0])))
+		terms = append(terms, b.countScan(v, filter.Between(f, c.tests[0].Values[0], c.tests[1].Values[0])))
 	default:
 		for _, test := range c.tests {
-			terms = append(terms, b.counting(v, filter.Compares(f, test)))
+			terms = append(terms, b.countScan(v, filter.Compares(f, test)))
 		}
 	}
 	for _, search := range c.searches {
@@ -125,11 +125,11 @@ func (b *binder) valueConditions(f *model.Field, v input.Value) []filter.Node {
 }
 
 func (b *binder) someElement(f *model.Field, v input.Value, set scalar.Set) filter.Node {
-	return b.counting(v, filter.SomeElement(b.tuning.Live(f), set))
+	return b.countScan(v, filter.SomeElement(b.tuning.Live(f), set))
 }
 
-// counting holds a condition to the limit of nested filters, if the front-end must scan for it.
-func (b *binder) counting(v input.Value, node filter.Node) filter.Node {
+// countScan returns node. If gql2dql must scan values to test it, it counts against the limit on nested filters.
+func (b *binder) countScan(v input.Value, node filter.Node) filter.Node {
 	if _, isScan := node.(*filter.Scan); isScan {
 		b.scans++
 		b.checkNested(v)
@@ -148,16 +148,18 @@ func (b *binder) listConditions(f *model.Field, v input.Value) []filter.Node {
 		case "contains":
 			var each []filter.Node
 			for _, value := range scalars(item.Items) {
-				each = append(each, b.someElement(f, item, scalar.Passing(scalar.Test{Op: dql.Eq, Values: []scalar.Value{value}})))
+				each = append(each, b.someElement(f, item, scalar.Passing(scalar.Equal(value))))
 			}
 			if len(each) == 0 {
 				b.vanished(item)
 			}
 			terms = append(terms, filter.All(each...))
 		case "isEmpty":
-			if terms = append(terms, filter.Has{Field: f}); item.True() {
-				terms[len(terms)-1] = filter.Not{Term: filter.Has{Field: f}}
+			var term filter.Node = filter.Has{Field: f}
+			if item.True() {
+				term = filter.Negate(term)
 			}
+			terms = append(terms, term)
 		case "count":
 			item.Name = v.Name + ".count"
 			c := b.comparisons(item)
@@ -183,10 +185,8 @@ func (b *binder) listConditions(f *model.Field, v input.Value) []filter.Node {
 
 // elements returns the values that pass a filter on one element.
 func (b *binder) elements(field string, v input.Value) scalar.Set {
-	if b.depth++; b.depth > b.tuning.Limits.FilterDepth {
-		b.exceed(v.At, "the depth of the filter", b.tuning.Limits.FilterDepth, "max-filter-depth")
-	}
-	defer func() { b.depth-- }()
+	b.enterFilter(v)
+	defer b.leaveFilter()
 	if b.err != nil {
 		return scalar.Everything
 	}
@@ -195,7 +195,8 @@ func (b *binder) elements(field string, v input.Value) scalar.Set {
 		inner: func(v input.Value) scalar.Set { return b.elements(field, v) },
 		key: func(v input.Value) []scalar.Set {
 			var c comparisons
-			if c.add(b, field, v); len(c.tests) == 0 && !c.missing {
+			c.add(b, field, v)
+			if len(c.tests) == 0 && !c.missing {
 				return nil
 			}
 			return []scalar.Set{c.values()}
@@ -216,7 +217,8 @@ func (b *binder) search(f *model.Field, v input.Value) filter.Node {
 			b.failf(v.At, "the regexp on %s is not valid: %v", f.Name, err)
 			break
 		}
-		node.Func, node.Indexed = dql.Search(v.Name, f.Pred, pattern), f.Indexed("trigram") && hasTrigram(v.Scalar.Text)
+		node.Func = dql.Search(v.Name, f.Pred, pattern)
+		node.Indexed = f.Indexed("trigram") && hasTrigram(v.Scalar.Text)
 	default:
 		node.Func = dql.Search(v.Name, f.Pred, v.Scalar.DQL())
 	}
@@ -241,7 +243,7 @@ func hasTrigram(literal string) bool {
 
 // keyIs picks the node that has a value of an @id field.
 func (b *binder) keyIs(f *model.Field, v scalar.Value) filter.Node {
-	node := filter.Compares(b.tuning.Live(f), scalar.Test{Op: dql.Eq, Values: []scalar.Value{v}})
+	node := filter.Compares(b.tuning.Live(f), scalar.Equal(v))
 	if c, isCompare := node.(*filter.Compare); isCompare {
 		c.Identifies = c.Indexed
 	}

@@ -24,11 +24,12 @@ type Connection struct {
 	Counted bool
 
 	reply *plan.Object
-	// nodes gives each selection on the rows, in reply, its share of the variants of the one that joins them all.
+	// A connection may select its rows several times, as under nodes and edges.node, and all are fetched as one
+	// joined selection. nodes maps each such object in reply to its range of that selection's variants.
 	nodes map[*plan.Object][2]int
 }
 
-// The keys of the objects that the front-end makes for a connection. They are also its fields' names.
+// connectionKeys are the keys of the objects that the server makes for a connection. They are also its fields' names.
 var connectionKeys = []string{"totalCount", "nodes", "edges", "pageInfo", "node", "cursor", "hasNextPage", "hasPreviousPage", "startCursor", "endCursor"}
 
 // Reply returns how to read the connection, given how to read its rows.
@@ -65,14 +66,18 @@ func (b *binder) connection(f *Field, t *model.Type, edge *model.Field, m operat
 	p := &pager{binder: b, Connection: &Connection{nodes: map[*plan.Object][2]int{}}, t: t, cascade: b.cascade(t, m, inherited)}
 	order := b.order(t, args.Get("order"), nil, false, nil)
 	p.slice(args, order)
-	if p.reply = p.object(m, false); len(p.rows.Variants) == 0 {
+	p.reply = p.object(m, false)
+	if len(p.rows.Variants) == 0 {
 		p.rows = b.selection(t, nil, p.cascade)
 	}
 	r := b.rowsOf(t, edge, b.listFilter(t, args.Get("filter")), p.rows, p.cascade)
-	r.Order, r.Connection, r.Typed = order, p.Connection, true
+	r.Order = order
+	r.Connection = p.Connection
+	r.Typed = true
 	switch {
 	case !p.listed:
-		if f.Totals = p.count(r.Hop); edge == nil {
+		f.Totals = p.count(r.Hop)
+		if edge == nil {
 			f.Out.Kind = plan.Totals
 		}
 		return
@@ -81,12 +86,14 @@ func (b *binder) connection(f *Field, t *model.Type, edge *model.Field, m operat
 	case p.Backwards():
 		r.First = p.Last + 1
 	}
-	f.Out.Kind, f.Rows = plan.Sorted, r
+	f.Out.Kind = plan.Sorted
+	f.Rows = r
 }
 
-// refuseConnection is for a field of t in a result that gql2dql does not read itself.
+// refuseConnection fails if f is a connection of t. It is for results that gql2dql does not read itself, and so cannot page.
 func (b *binder) refuseConnection(t *model.Type, f *ast.Field, result string) {
-	if edge, isConnection := strings.CutSuffix(f.Name, "Connection"); isConnection && t.ByName[f.Name] == nil && t.ByName[edge] != nil {
+	edge, isConnection := strings.CutSuffix(f.Name, "Connection")
+	if isConnection && t.ByName[f.Name] == nil && t.ByName[edge] != nil {
 		b.failf(f.Position, "%s cannot page the result of %s; select %s", f.Name, result, edge)
 	}
 }
@@ -97,7 +104,8 @@ func (p *pager) count(hop filter.Hop) *Totals {
 	for _, out := range p.reply.Variants[0].Fields {
 		total := Total{Out: out}
 		if out.Kind == plan.Leaf {
-			total.Measure, total.Out.JSON = model.Count, []byte("0")
+			total.Measure = model.Count
+			total.Out.JSON = []byte("0")
 		}
 		totals.Fields = append(totals.Fields, total)
 	}
@@ -110,9 +118,11 @@ func (p *pager) object(m operation.Merged, inside bool) *plan.Object {
 	}
 	typeName := m[0].Definition.Type.Name()
 	if typeName == p.t.Name {
-		row, s := &plan.Object{}, p.selection(p.t, m.Selections(), p.cascade)
+		row := &plan.Object{}
+		s := p.selection(p.t, m.Selections(), p.cascade)
 		p.nodes[row] = [2]int{len(p.rows.Variants), len(p.rows.Variants) + len(s.Variants)}
-		p.rows.Fields, p.rows.Variants = append(p.rows.Fields, s.Fields...), append(p.rows.Variants, s.Variants...)
+		p.rows.Fields = append(p.rows.Fields, s.Fields...)
+		p.rows.Variants = append(p.rows.Variants, s.Variants...)
 		return row
 	}
 	var fields []plan.Field
@@ -124,7 +134,8 @@ func (p *pager) object(m operation.Merged, inside bool) *plan.Object {
 			out = p.out(m[0], plan.Leaf)
 		default:
 			out = p.out(m[0], plan.Nodes)
-			out.Object, p.listed = p.object(m, true), true
+			out.Object = p.object(m, true)
+			p.listed = true
 		}
 		p.note(m[0].Name)
 		out.Slot = slices.Index(connectionKeys, m[0].Name)
@@ -145,9 +156,11 @@ func (p *pager) slice(args input.Value, order []SortKey) {
 	if p.err != nil {
 		return
 	}
-	p.First, p.Last = p.limit(args.Get("first")), p.limit(args.Get("last"))
+	p.First = p.limit(args.Get("first"))
+	p.Last = p.limit(args.Get("last"))
 	p.Order = cursor.OrderOf(describe(p.t, order))
-	p.After, p.Before = p.position(args.Get("after"), order), p.position(args.Get("before"), order)
+	p.After = p.position(args.Get("after"), order)
+	p.Before = p.position(args.Get("before"), order)
 }
 
 func (p *pager) limit(v input.Value) int64 {
@@ -179,7 +192,8 @@ func (p *pager) position(v input.Value, order []SortKey) *cursor.Position {
 	return &position
 }
 
-// describe spells an order alike however it was written. Cursors hold its hash, so the spelling must stay.
+// describe returns the same text for an order however it was written. Clients keep cursors that
+// hold a hash of this text, so its format must never change.
 func describe(t *model.Type, order []SortKey) string {
 	var text strings.Builder
 	text.WriteString(t.Name)

@@ -19,33 +19,41 @@ func (b *binder) where(t *model.Type, v input.Value) filter.Node {
 	case !v.Given() || b.err != nil:
 		return filter.True
 	}
-	if b.depth++; b.depth > b.tuning.Limits.FilterDepth {
-		b.exceed(v.At, "the depth of the filter", b.tuning.Limits.FilterDepth, "max-filter-depth")
-	}
-	defer func() { b.depth-- }()
+	b.enterFilter(v)
+	defer b.leaveFilter()
 	before := b.nested
 	where := connect(b, v, logic[filter.Node]{
 		all: filter.All, any: filter.Any, not: filter.Negate,
 		inner: func(v input.Value) filter.Node { return b.where(t, v) },
 		key:   func(v input.Value) []filter.Node { return b.filterKey(t, v) },
 	})
-	// A filter that crosses an edge never holds of a deleted node, even if the crossing has folded away.
+	// A filter that crosses an edge never holds of a deleted node, even if simplifying it has removed the edge.
 	if b.depth == 1 && b.nested > before && !filter.Nested(where) {
 		return filter.All(where, filter.IsType{Type: t})
 	}
 	return where
 }
 
-// logic is the connectives of one kind of condition: on nodes, or on a list's elements.
+// enterFilter counts one more level of a filter against the limit. Each call needs a leaveFilter.
+func (b *binder) enterFilter(v input.Value) {
+	b.depth++
+	if b.depth > b.tuning.Limits.FilterDepth {
+		b.exceed(v.At, "the depth of the filter", b.tuning.Limits.FilterDepth, "max-filter-depth")
+	}
+}
+
+func (b *binder) leaveFilter() { b.depth-- }
+
+// logic holds the connectives of one kind of condition: on nodes, or on a list's elements.
 type logic[T any] struct {
 	all, any func(...T) T
 	not      func(T) T
 	inner    func(input.Value) T
-	// key returns no condition for a key that is as if absent.
+	// key reads a key that is not a connective. It returns no condition for one that is ignored, such as a null.
 	key func(input.Value) []T
 }
 
-// connect joins the keys of a filter as Dgraph does: all but or are ANDed, and the result is ORed with or.
+// connect joins the keys of a filter as Dgraph does. All keys except "or" must hold, or else one entry of "or" must.
 func connect[T any](b *binder, v input.Value, l logic[T]) T {
 	var all, alternatives []T
 	for _, item := range v.Items {
@@ -78,7 +86,7 @@ func connect[T any](b *binder, v input.Value, l logic[T]) T {
 	return l.any(alternatives...)
 }
 
-// given reports whether an operand counts. A null one is as if absent, except where that would widen a write.
+// given reports whether an operand has a value. A read ignores a null one. A write refuses it, since it could then match more nodes.
 func (b *binder) given(v input.Value, name string) bool {
 	if b.strict && (v.Kind == input.Null || v.Kind == input.Unset) {
 		b.failf(v.At, "refusing to write: %s is null or an unset variable, and dropping that condition could match more nodes", name)
@@ -86,6 +94,13 @@ func (b *binder) given(v input.Value, name string) bool {
 	return v.Given()
 }
 
+// asksForNoValue reports whether an operator is eq: null, which holds where a field has no value.
+// An unset variable counts as null, as in Dgraph, except in a write, where it is more likely a mistake.
+func (b *binder) asksForNoValue(v input.Value) bool {
+	return v.Name == "eq" && (v.Kind == input.Null || v.Kind == input.Unset && !b.strict)
+}
+
+// vanished refuses a write if a part of its filter turned out to hold no condition.
 func (b *binder) vanished(v input.Value) {
 	if b.strict {
 		b.failf(v.At, "refusing to write: %s holds no condition, so the filter could match every node; write {} to mean all", v.Name)
@@ -151,7 +166,7 @@ func uids(values []input.Value) filter.Node {
 	return filter.OneOf(list)
 }
 
-// checkNested counts a list that the front-end scans as a nested filter too.
+// checkNested enforces the limit on nested filters. A field whose values gql2dql must scan counts as one too.
 func (b *binder) checkNested(v input.Value) {
 	if b.nested+b.scans > b.tuning.Limits.NestedFilters {
 		b.exceed(v.At, "the number of nested filters", b.tuning.Limits.NestedFilters, "max-nested-filters")
@@ -172,9 +187,11 @@ func (b *binder) nestedHop(edge *model.Field, v input.Value, negate bool) filter
 }
 
 func (b *binder) unionFilter(t *model.Type, v input.Value) filter.Node {
-	members, filters := t.Objects, map[*model.Type]input.Value{}
+	members := t.Objects
+	filters := map[*model.Type]input.Value{}
 	for _, item := range v.Items {
-		switch key := t.Filters[item.Name]; {
+		key := t.Filters[item.Name]
+		switch {
 		case !b.given(item, item.Name):
 		case key.Kind == model.OfMember:
 			filters[key.Member] = item
@@ -200,9 +217,12 @@ func (b *binder) aggregateConditions(edge *model.Field, v input.Value) []filter.
 		if !isMeasure || !b.given(item, item.Name) {
 			continue
 		}
-		into, total := &tests, func(test scalar.Test) filter.Node { return filter.Total{Measure: measure, Test: test} }
-		if Language(measure.Field) != "" { // Dgraph's min and max go by bytes
-			into, total = &extremes, func(test scalar.Test) filter.Node { return filter.Extreme(hop, measure, test) }
+		into := &tests
+		total := func(test scalar.Test) filter.Node { return filter.Total{Measure: measure, Test: test} }
+		// Dgraph's min and max compare bytes, so text in a language is tested by its values instead.
+		if Language(measure.Field) != "" {
+			into = &extremes
+			total = func(test scalar.Test) filter.Node { return filter.Extreme(hop, measure, test) }
 		}
 		c := b.comparisons(item)
 		if c.missing {

@@ -67,10 +67,11 @@ func (b *binder) geoSelection(typeName string, set ast.SelectionSet) *plan.Objec
 			continue
 		}
 		out := b.out(m[0], plan.Geo)
-		if out.Part = m[0].Name; len(m[0].SelectionSet) > 0 {
+		out.Part = m[0].Name
+		if len(m[0].SelectionSet) > 0 {
 			out.Object = b.geoSelection(out.Type.Name(), m.Selections())
 		}
 		fields = append(fields, out)
 	}
-	return &plan.Object{Variants: []plan.Variant{{Fields: fields}}}
+	return inline(fields)
 }

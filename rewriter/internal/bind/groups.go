@@ -43,7 +43,9 @@ func (b *binder) groups(f *Field, t *model.Type, m operation.Merged) {
 		}
 	}
 	g.Grouping.First, g.Grouping.Offset = b.page(args, true)
-	f.Out.Kind, f.Out.Object, f.Groups = plan.Grouped, g.groupSelection(m.Selections()), g.Groups
+	f.Out.Kind = plan.Grouped
+	f.Out.Object = g.groupSelection(m.Selections())
+	f.Groups = g.Groups
 }
 
 func (g *grouper) key(t *model.Type, by input.Value, hops []filter.Hop, prefix string) {
@@ -56,11 +58,13 @@ func (g *grouper) key(t *model.Type, by input.Value, hops []filter.Hop, prefix s
 		g.exceed(by.At, "the depth of the group key", g.tuning.Limits.Depth, "max-depth")
 	case given[0].Kind == input.Object:
 		edge := t.ByName[given[0].Name]
-		g.key(edge.Target, given[0], append(slices.Clip(hops), g.nestedHop(edge, input.Value{At: by.At}, false)), prefix+edge.Name+".")
+		hop := g.nestedHop(edge, input.Value{At: by.At}, false)
+		g.key(edge.Target, given[0], append(slices.Clip(hops), hop), prefix+edge.Name+".")
 	default:
 		field := t.ByName[given[0].Scalar.Text]
 		if path := prefix + field.Name; !slices.Contains(g.paths, path) {
-			g.Keys, g.paths = append(g.Keys, Column{Path: hops, Field: field}), append(g.paths, path)
+			g.Keys = append(g.Keys, Column{Path: hops, Field: field})
+			g.paths = append(g.paths, path)
 		}
 	}
 }
@@ -71,7 +75,8 @@ func (g *grouper) total(measure model.Measure, where filter.Node) int {
 		return have.Measure == measure && filter.Is(have.Where, filter.True) && filter.Is(where, filter.True)
 	})
 	if i < 0 {
-		i, g.Totals = len(g.Totals), append(g.Totals, GroupTotal{measure, where})
+		i = len(g.Totals)
+		g.Totals = append(g.Totals, GroupTotal{measure, where})
 	}
 	return i
 }
@@ -83,7 +88,8 @@ func (g *grouper) having(v input.Value) {
 		if !isMeasure {
 			continue
 		}
-		c, total := g.comparisons(item), g.total(measure, where)
+		c := g.comparisons(item)
+		total := g.total(measure, where)
 		if c.missing {
 			g.Grouping.Having = append(g.Grouping.Having, plan.Condition{Total: total, Missing: true})
 		}
@@ -120,11 +126,13 @@ func (g *grouper) groupSelection(set ast.SelectionSet) *plan.Object {
 	return inline(fields)
 }
 
-// keySelection refuses a field that is no key, since null would read as a missing value.
+// keySelection binds the selection on a TGroupKey. It refuses a field that the groups are not by,
+// since a null there would look like a missing value.
 func (g *grouper) keySelection(t *model.Type, m operation.Merged, prefix string) plan.Field {
 	var fields []plan.Field
 	for _, m := range g.collect(t.Name+"GroupKey", m.Selections()) {
-		f, path := t.ByName[m[0].Name], prefix+m[0].Name
+		f := t.ByName[m[0].Name]
+		path := prefix + m[0].Name
 		switch {
 		case f == nil:
 			fields = append(fields, constant(m[0], t.Name+"GroupKey"))
@@ -132,7 +140,8 @@ func (g *grouper) keySelection(t *model.Type, m operation.Merged, prefix string)
 			fields = append(fields, g.keySelection(f.Target, m, path+"."))
 		default:
 			out := g.out(m[0], plan.Leaf)
-			if out.Slot = slices.Index(g.paths, path); out.Slot < 0 {
+			out.Slot = slices.Index(g.paths, path)
+			if out.Slot < 0 {
 				g.failf(m[0].Position, "key selects %s, but the groups are by %s", path, strings.Join(g.paths, " and "))
 			}
 			fields = append(fields, out)

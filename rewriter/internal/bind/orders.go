@@ -8,14 +8,16 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 )
 
-// order reads a TOrder at the end of a path, and appends its keys. Fold is the ignoreCase of the object that leads there.
+// order reads a TOrder for the nodes at the end of path, and appends its sort keys to keys.
+// Fold is true if an enclosing object of the order has ignoreCase.
 func (b *binder) order(t *model.Type, v input.Value, path []filter.Hop, fold bool, keys []SortKey) []SortKey {
 	if len(path) > b.tuning.Limits.Depth {
 		b.exceed(v.At, "the depth of the order", b.tuning.Limits.Depth, "max-depth")
 	}
 	for ; v.Given() && b.err == nil; v = v.Get("then") {
 		name, desc := direction(v)
-		chosen, ignoreCase := name != "", v.Get("ignoreCase").True()
+		chosen := name != ""
+		ignoreCase := v.Get("ignoreCase").True()
 		if chosen {
 			keys = addKey(keys, SortKey{Column: Column{Path: path, Field: t.ByName[name]}, Desc: desc, Fold: fold || ignoreCase})
 		}
@@ -50,7 +52,7 @@ func (b *binder) orderAlong(edge *model.Field, v input.Value, path []filter.Hop,
 	return keys
 }
 
-// addKey leaves out a second key on the same field, which never decides, and which Dgraph refuses.
+// addKey appends a key, unless an earlier one is on the same field. Such a key never decides, and Dgraph refuses it.
 func addKey(keys []SortKey, key SortKey) []SortKey {
 	key.Fold = key.Fold && key.Scalar() == model.String
 	if key.Own() && slices.ContainsFunc(keys, func(k SortKey) bool { return k.Own() && k.Field == key.Field && (key.Fold || !k.Fold) }) {

@@ -11,7 +11,8 @@ import (
 
 var dqlWord = regexp.MustCompile(`"(?:\\.|[^"\\])*"|#.*|<[^>\s]+>|~?[\pL\pN_.]+(?:\s*[:(])?`)
 
-// mentioned lists the schema's predicates that a user's own DQL names, if an ACL login may be barred from any.
+// mentioned lists the schema's predicates that a custom DQL query names. They are needed only
+// if Dgraph's ACL may bar the server's login from some predicates, so otherwise it returns nil.
 func (b *binder) mentioned(text string) (predicates []string) {
 	if db := b.tuning.Database; db == nil || !db.Restricted() {
 		return nil

@@ -39,7 +39,8 @@ func (b *binder) root(typeName string, root *model.Root, m operation.Merged) *Fi
 	case model.SimilarByIDRoot, model.SimilarByEmbeddingRoot:
 		f.Rows = b.similar(root, m)
 	case model.AggregateRoot:
-		f.Out.Kind, f.Totals = plan.Totals, b.totals(t, m)
+		f.Out.Kind = plan.Totals
+		f.Totals = b.totals(t, m)
 		f.Totals.Where = b.among(t, b.where(t, b.arguments(m[0]).Get("filter")))
 	case model.GroupRoot:
 		b.groups(f, t, m)
@@ -67,7 +68,8 @@ func (b *binder) introspection(m operation.Merged) *Field {
 	}
 	limit := min(b.tuning.Limits.ReplyBytes, introspect.MaxBytes)
 	text, fits := introspect.Answer(b.schema.API, b.vars, m, limit-b.constants)
-	if b.constants += len(text); !fits {
+	b.constants += len(text)
+	if !fits {
 		b.exceed(m[0].Position, "the size of the introspection reply", limit, "max-reply-bytes")
 	}
 	return &Field{Out: plan.Field{Name: m[0].Alias, Kind: plan.Constant, JSON: text}}
@@ -100,18 +102,20 @@ func (b *binder) uid(v input.Value) uint64 {
 	return uid
 }
 
-// password answers to the password rule in place of the query rule, as in
-// Dgraph: the caller is often logging in, and has no token yet.
+// password binds checkTPassword. As in Dgraph, the password rule applies in place of the
+// query rule, since the caller is often logging in and has no token yet.
 func (b *binder) password(t *model.Type, m operation.Merged) *Rows {
 	args := b.arguments(m[0])
-	c, password := b.cascade(t, m, nil), args.Get(t.Password.Name).Scalar
+	c := b.cascade(t, m, nil)
+	password := args.Get(t.Password.Name).Scalar
 	r := &Rows{Type: t, Selection: b.selection(t, m.Selections(), c), Password: &password}
 	r.Where = filter.All(b.identity(t, args), b.permits(t, model.CheckPassword), c.requires(r.Selection))
 	return r
 }
 
 func (b *binder) similar(root *model.Root, m operation.Merged) *Rows {
-	t, args := root.Type, b.arguments(m[0])
+	t := root.Type
+	args := b.arguments(m[0])
 	r := b.selected(t, nil, b.where(t, args.Get("filter")), m, nil)
 	if b.err != nil {
 		return r
@@ -126,10 +130,14 @@ func (b *binder) similar(root *model.Root, m operation.Merged) *Rows {
 	}
 	if root.Kind == model.SimilarByIDRoot {
 		r.Similar.Source = b.among(t, b.identity(t, args))
-	} else if r.Similar.Vector = floats(args.Get("vector")); len(r.Similar.Vector) == 0 {
-		b.failf(args.At, "vector is empty")
+	} else {
+		r.Similar.Vector = floats(args.Get("vector"))
+		if len(r.Similar.Vector) == 0 {
+			b.failf(args.At, "vector is empty")
+		}
 	}
-	switch s := r.Similar; {
+	s := r.Similar
+	switch {
 	case !s.Field.Indexed("hnsw"):
 		b.failf(args.At, `%s has no vector index; add @search(by: ["hnsw"])`, s.Field)
 	case s.TopK <= 0 || s.Ef < 0 || threshold.Scalar.Float < 0:

@@ -22,7 +22,7 @@ func (b *binder) rows(t *model.Type, edge *model.Field, m operation.Merged, inhe
 	return r
 }
 
-// listFilter follows Dgraph, where {} on a union is no filter at all: it does not ask for a member type.
+// listFilter reads the filter of a list. As in Dgraph, {} on a union is no filter at all: it does not ask for a member type.
 func (b *binder) listFilter(t *model.Type, v input.Value) filter.Node {
 	if t.Kind == ast.Union && len(v.Items) == 0 {
 		return filter.True
@@ -48,7 +48,7 @@ func (b *binder) rowsOf(t *model.Type, edge *model.Field, where filter.Node, s S
 	return r
 }
 
-// page follows Dgraph: first: 0 is no limit, and a negative first counts from the end.
+// page reads first and offset. As in Dgraph, first: 0 is no limit, and a negative first counts from the end.
 func (b *binder) page(args input.Value, sorted bool) (first, offset int64) {
 	first, offset = args.Get("first").Scalar.Int, max(args.Get("offset").Scalar.Int, 0)
 	if first < 0 && sorted {
@@ -76,6 +76,7 @@ func (b *binder) selection(t *model.Type, set ast.SelectionSet, c *cascade) Sele
 		field  *Field
 	}
 	var s Selection
+	// The types behind an interface or a union share a field that they select alike, so that it is fetched once.
 	var shared map[source][]bound
 	if t.Kind != ast.Object {
 		shared = map[source][]bound{}
@@ -93,7 +94,8 @@ func (b *binder) selection(t *model.Type, set ast.SelectionSet, c *cascade) Sele
 				continue
 			}
 			key := source{storedField(t, object, m[0].Name), m[0]}
-			if j := slices.IndexFunc(shared[key], func(earlier bound) bool { return slices.Equal(earlier.merged, m) }); j >= 0 {
+			j := slices.IndexFunc(shared[key], func(earlier bound) bool { return slices.Equal(earlier.merged, m) })
+			if j >= 0 {
 				variant.Fields[i] = shared[key][j].field
 				continue
 			}
@@ -105,6 +107,7 @@ func (b *binder) selection(t *model.Type, set ast.SelectionSet, c *cascade) Sele
 		}
 		s.Variants = append(s.Variants, variant)
 	}
+	// The last variant, for a node without a type, gets the fields of all the others.
 	typeless := &s.Variants[len(s.Variants)-1]
 	for _, variant := range s.Variants[:len(s.Variants)-1] {
 		for _, f := range variant.Fields {

@@ -15,8 +15,8 @@ func (b *binder) textConditions(f *model.Field, v input.Value) []filter.Node {
 		switch {
 		case item.Name == "ignoreCase":
 			text.IgnoreCase = b.given(item, v.Name+"."+item.Name) && item.True()
-		case item.Name == string(scalar.Equals) && (item.Kind == input.Null || item.Kind == input.Unset && !b.strict):
-			missing = true // as in every other filter, this asks that there be no value
+		case b.asksForNoValue(item):
+			missing = true
 		case !b.given(item, v.Name+"."+item.Name):
 		case item.Kind != input.Scalar:
 			b.failf(item.At, "%s.%s needs one value here", v.Name, item.Name)
@@ -31,5 +31,5 @@ func (b *binder) textConditions(f *model.Field, v input.Value) []filter.Node {
 		b.vanished(v)
 		return nil
 	}
-	return []filter.Node{b.counting(v, filter.Text(b.tuning.Live(f), text))}
+	return []filter.Node{b.countScan(v, filter.Text(b.tuning.Live(f), text))}
 }

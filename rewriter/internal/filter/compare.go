@@ -48,7 +48,8 @@ func equals(f *model.Field, test scalar.Test) *Compare {
 	for i, v := range test.Values {
 		values[i] = v.DQL()
 	}
-	return &Compare{Field: f, Func: dql.In(f.Pred, values), Values: len(values), Indexed: Sortable(f) || f.Indexed("hash", "bool"), Bounds: []scalar.Test{test}}
+	indexed := Sortable(f) || f.Indexed("hash", "bool")
+	return &Compare{Field: f, Func: dql.In(f.Pred, values), Values: len(values), Indexed: indexed, Bounds: []scalar.Test{test}}
 }
 
 func bound(f *model.Field, test scalar.Test) *Compare {
@@ -68,8 +69,8 @@ func Sortable(f *model.Field) bool {
 	return f.Indexed("exact", "int", "float", "year", "month", "day", "hour")
 }
 
-// orderedByDgraph reports whether Dgraph's ranges on the field are exact. It fails on an index without
-// an order, and compares tagged text by its language in an index but by its bytes elsewhere.
+// orderedByDgraph reports whether Dgraph's ranges on the field are exact. A range fails on an index that has
+// no order. Text with a language tag is compared by that language in an index, but by its bytes elsewhere.
 func orderedByDgraph(f *model.Field) bool {
 	return f.Pred.Lang == "" && (len(f.Storage.Indexes) == 0 || Sortable(f))
 }
@@ -87,9 +88,9 @@ func scanFor(f *model.Field, tests ...scalar.Test) Node {
 	return &Scan{Field: f, Passes: Passing(f, tests...)}
 }
 
-// A float index files each value under its whole part as an int64. On x86-64, all
-// from hugeFloat up overflow into the lowest entry, beside those from -hugeFloat down.
-// Only between tests the values of that entry again, wherever its own bounds lie.
+// A float index files each value under its whole part as an int64. On x86-64, values from hugeFloat up
+// overflow into the lowest entry, beside those from -hugeFloat down. Of the range functions, only
+// between tests the values in that entry again, whatever its bounds are.
 const hugeFloat = 1 << 63
 
 // floatBound looks for the huge values apart from the others.

@@ -20,7 +20,7 @@ const maxExcluded = 4
 //
 // DQL tests each function on a list by itself, so two functions may match two
 // elements. The set is therefore split into parts that one function each can
-// test. Where the list's index rules that out, the front-end reads the lists.
+// test. Where the list's index rules that out, gql2dql reads the lists and tests them itself.
 func SomeElement(f *model.Field, set scalar.Set) Node {
 	points, onlyPoints := set.Points()
 	switch {
@@ -33,14 +33,15 @@ func SomeElement(f *model.Field, set scalar.Set) Node {
 	case !onlyPoints || !f.Equatable():
 		// Dgraph answers from an index if there is one, and fails if that has no order.
 	case !set.FromStart:
-		return Compares(f, scalar.Test{Op: dql.Eq, Values: points})
+		return Compares(f, scalar.Equal(points...))
 	case len(points) <= maxExcluded:
 		return otherThan(f, points, 0)
 	}
 	return &Scan{Field: f, Passes: set}
 }
 
-// otherThan holds if the list is longer than found, plus the number of the values that it has.
+// otherThan holds if the list has an element that is none of the values. DQL cannot ask that, so it asks whether the
+// list is longer than the number of those values that it has. Found counts the values already assumed to be in it.
 func otherThan(f *model.Field, values []scalar.Value, found int64) Node {
 	switch {
 	case len(values) == 0 && found == 0:
@@ -48,10 +49,11 @@ func otherThan(f *model.Field, values []scalar.Value, found int64) Node {
 	case len(values) == 0:
 		return Length{f, dql.Gt, found}
 	}
-	lacks := Negate(Compares(f, scalar.Test{Op: dql.Eq, Values: values[:1]}))
+	lacks := Negate(Compares(f, scalar.Equal(values[:1]...)))
 	return Any(otherThan(f, values[1:], found+1), All(lacks, otherThan(f, values[1:], found)))
 }
 
+// ranges tests each range of the set with one function. It reports false if some range has no exact test.
 func ranges(f *model.Field, set scalar.Set) (node Node, exact bool) {
 	cuts := set.Cuts
 	var terms []Node
@@ -80,11 +82,11 @@ func ranges(f *model.Field, set scalar.Set) (node Node, exact bool) {
 	if len(cuts) == 1 {
 		bound(cuts[0], dql.Ge, dql.Gt)
 	}
-	return Any(append(terms, Compares(f, scalar.Test{Op: dql.Eq, Values: points}))...), true
+	return Any(append(terms, Compares(f, scalar.Equal(points...)))...), true
 }
 
-// bounded closes the ends of a range, since between is the only function that tests one element twice.
-// It returns nil if that cannot be done exactly.
+// bounded tests for an element between two cuts, or returns nil if that cannot be done exactly. Only between
+// tests both bounds on the same element, and it includes them, so an open end moves to the next value inside.
 func bounded(f *model.Field, from, to scalar.Cut) Node {
 	low, high := from.Value, to.Value
 	if from.After {
@@ -116,15 +118,16 @@ func neighbour(v scalar.Value, step int64) scalar.Value {
 
 const lastRune = string(unicode.MaxRune)
 
-// stringsBelow tests low <= s < high. No string comes just before "b": those
-// below it are the ones up to "a"+lastRune, and the ones that start so.
+// stringsBelow tests low <= s < high. No string comes just before "b", so the strings below
+// it are found in two parts: those up to "a"+lastRune, and those that start with "a"+lastRune.
 func stringsBelow(f *model.Field, low, high scalar.Value) Node {
 	last, size := utf8.DecodeLastRuneInString(high.Text)
 	high.Text = high.Text[:len(high.Text)-size]
 	if last == 0 {
 		return Between(f, low, high)
 	}
-	if last--; !utf8.ValidRune(last) {
+	last--
+	if !utf8.ValidRune(last) {
 		last = 0xd7ff // the one below the surrogates
 	}
 	high.Text += string(last) + lastRune

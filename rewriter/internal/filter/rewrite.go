@@ -2,8 +2,9 @@ package filter
 
 import "slices"
 
-// Rewrite applies a rule to each part of n, on this side of an edge and beyond it, from the leaves up.
-// The rule returns nil for what it leaves alone, and so does Rewrite. No node is changed, since rules share theirs.
+// Rewrite applies a rule to each part of n from the leaves up, including the parts beyond an edge.
+// The rule returns nil to leave a part alone, and Rewrite returns nil if nothing changed.
+// It builds new nodes and never modifies one, since the trees of @auth rules are shared.
 func Rewrite(n Node, rule func(Node) Node) Node {
 	var changed Node
 	switch n := n.(type) {

@@ -19,7 +19,7 @@ import (
 //	a AND (b AND c)   =>  a AND b AND c
 func All(terms ...Node) Node { return join[And](terms, True) }
 
-// Any joins terms with OR, by the duals of [All]'s rewrites.
+// Any joins terms with OR. It simplifies as [All] does, with true and false swapped.
 func Any(terms ...Node) Node { return join[Or](terms, False) }
 
 func join[J interface {
@@ -33,7 +33,8 @@ func join[J interface {
 			return !neutral
 		}
 		if !Is(term, neutral) {
-			kept, last = kept+1, term
+			kept++
+			last = term
 		}
 	}
 	if kept <= 1 {
@@ -86,7 +87,8 @@ func Totals(hop Hop, tests Node) Node {
 //	id: []  =>  false
 func OneOf(uids []uint64) Node {
 	slices.Sort(uids)
-	if uids = slices.Compact(uids); len(uids) > 0 && uids[0] == 0 {
+	uids = slices.Compact(uids)
+	if len(uids) > 0 && uids[0] == 0 {
 		uids = uids[1:]
 	}
 	if len(uids) == 0 {
@@ -99,7 +101,8 @@ func OneOf(uids []uint64) Node {
 func Counts(f *model.Field, test scalar.Test) Node {
 	terms := make([]Node, len(test.Values))
 	for i, v := range test.Values {
-		if terms[i] = (Length{f, test.Op, v.Int}); v.Int < 0 {
+		terms[i] = Length{f, test.Op, v.Int}
+		if v.Int < 0 {
 			terms[i] = Const(test.Op == dql.Gt || test.Op == dql.Ge)
 		}
 	}

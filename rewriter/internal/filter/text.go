@@ -12,14 +12,14 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
-// Text tests plain text. It becomes patterns, which need no index in a filter. Beside them
-// stands the range or the spellings that they imply, where an index can find those.
+// Text tests plain text with regular expressions, which need no index in a filter. Where an index can
+// help, it uses eq on each spelling, or adds the range that the pattern implies for a plan to start from.
 //
 //	startsWith: "a.b"  =>  regexp(p, /\Aa\x{2e}b/), and between(p, "a.b", "a.c") to start from
 func Text(f *model.Field, text scalar.Text) Node {
 	text.Tests = slices.DeleteFunc(slices.Clone(text.Tests), func(t scalar.TextTest) bool { return t.Op != scalar.Equals && t.Operand == "" })
 	if i := slices.IndexFunc(text.Tests, func(t scalar.TextTest) bool { return t.Op == scalar.Equals }); i >= 0 {
-		// The others hold of every equal text, or of none.
+		// With eq, the other tests can be decided now, on eq's operand.
 		operand := text.Tests[i].Operand
 		if !text.Contains(scalar.Value{Text: operand}) {
 			return False
@@ -29,7 +29,7 @@ func Text(f *model.Field, text scalar.Text) Node {
 		}
 		text.Tests = text.Tests[i : i+1]
 	}
-	// Dgraph matches a pattern line by line, and never on an empty text. Two may match two elements of a list.
+	// Dgraph matches a pattern line by line, and never on an empty text. On a list, two patterns may match different elements.
 	unmatchable := func(t scalar.TextTest) bool { return t.Operand == "" || strings.Contains(t.Operand, "\n") }
 	switch {
 	case len(text.Tests) == 0:
@@ -40,11 +40,17 @@ func Text(f *model.Field, text scalar.Text) Node {
 	var terms []Node
 	for _, test := range text.Tests {
 		c := pattern(f, test, text.IgnoreCase)
-		if terms = append(terms, c); (test.Op == scalar.Equals || test.Op == scalar.StartsWith) && f.Indexed("exact") && f.Pred.Lang == "" {
-			c.Wants, terms = "", append(terms, Implied{prefixes(f, test.Operand, text.IgnoreCase)})
+		terms = append(terms, c)
+		if anchoredAtStart(test) && f.Indexed("exact") && f.Pred.Lang == "" {
+			c.Wants = ""
+			terms = append(terms, Implied{prefixes(f, test.Operand, text.IgnoreCase)})
 		}
 	}
 	return All(terms...)
+}
+
+func anchoredAtStart(test scalar.TextTest) bool {
+	return test.Op == scalar.Equals || test.Op == scalar.StartsWith
 }
 
 // equalText lists the spellings of a text for eq, or returns nil if they are too many or the index would miss some.
@@ -54,14 +60,15 @@ func equalText(f *model.Field, operand string, ignoreCase bool) Node {
 	if !whole || !f.Equatable() || len(f.Storage.Indexes) == 0 && len(texts) > 1 {
 		return nil
 	}
-	c := equals(f, scalar.Test{Op: dql.Eq, Values: texts})
+	c := equals(f, scalar.Equal(texts...))
 	if !c.Indexed {
 		c.Wants = "hash"
 	}
 	return c
 }
 
-// spellings returns the ways to write as much of the start of a text as has at most that many.
+// spellings returns each way to write a text in upper and lower case. If there are more than most,
+// it returns those of the longest prefix that has few enough, and whole is false.
 func spellings(text string, ignoreCase bool, most int) (starts []scalar.Value, whole bool) {
 	starts = []scalar.Value{{Kind: model.String}}
 	done := 0
@@ -73,7 +80,8 @@ func spellings(text string, ignoreCase bool, most int) (starts []scalar.Value, w
 		if len(starts)*len(cases) > most {
 			return extended(starts, text[done:i], nil), false
 		}
-		starts, done = extended(starts, text[done:i], cases), i+utf8.RuneLen(r)
+		starts = extended(starts, text[done:i], cases)
+		done = i + utf8.RuneLen(r)
 	}
 	return extended(starts, text[done:], nil), true
 }
@@ -81,7 +89,8 @@ func spellings(text string, ignoreCase bool, most int) (starts []scalar.Value, w
 // extended adds to each start some text, and then each of the letters if there are any.
 func extended(starts []scalar.Value, text string, letters []rune) (longer []scalar.Value) {
 	for _, start := range starts {
-		if start.Text += text; letters == nil {
+		start.Text += text
+		if letters == nil {
 			longer = append(longer, start)
 		}
 		for _, r := range letters {
@@ -91,7 +100,7 @@ func extended(starts []scalar.Value, text string, letters []rune) (longer []scal
 	return longer
 }
 
-// prefixes holds of all the texts that start so, and of a few others.
+// prefixes holds of all the texts that begin with start, and of a few others.
 func prefixes(f *model.Field, start string, ignoreCase bool) Node {
 	const mostRanges = 9
 	starts, _ := spellings(start, ignoreCase, mostRanges)
@@ -101,14 +110,15 @@ func prefixes(f *model.Field, start string, ignoreCase bool) Node {
 		if last, size := utf8.DecodeLastRuneInString(low.Text); utf8.ValidRune(last + 1) {
 			c = between(f, low, scalar.Value{Kind: model.String, Text: low.Text[:len(low.Text)-size] + string(last+1)})
 		}
-		c.Kind, ranges[i] = Search, c
+		c.Kind = Search
+		ranges[i] = c
 	}
 	return Any(ranges...)
 }
 
 func pattern(f *model.Field, test scalar.TextTest, ignoreCase bool) *Compare {
 	literal := []byte("/")
-	if test.Op == scalar.Equals || test.Op == scalar.StartsWith {
+	if anchoredAtStart(test) {
 		literal = append(literal, `\A`...)
 	}
 	for _, r := range test.Operand {
@@ -121,7 +131,8 @@ func pattern(f *model.Field, test scalar.TextTest, ignoreCase bool) *Compare {
 	if test.Op == scalar.Equals || test.Op == scalar.EndsWith {
 		literal = append(literal, `\z`...)
 	}
-	if literal = append(literal, '/'); ignoreCase {
+	literal = append(literal, '/')
+	if ignoreCase {
 		literal = append(literal, 'i')
 	}
 	value, _ := dql.Regexp(string(literal)) // all but letters, digits and spaces is escaped
@@ -131,7 +142,7 @@ func pattern(f *model.Field, test scalar.TextTest, ignoreCase bool) *Compare {
 		c.Indexed = true
 	case hasTrigrams(test.Operand, ignoreCase):
 		c.Wants = "regexp"
-	case (test.Op == scalar.Equals || test.Op == scalar.StartsWith) && f.Pred.Lang == "":
+	case anchoredAtStart(test) && f.Pred.Lang == "":
 		c.Wants = "exact"
 	}
 	return c

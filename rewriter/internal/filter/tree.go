@@ -3,6 +3,8 @@
 package filter
 
 import (
+	"slices"
+
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
@@ -55,7 +57,7 @@ type Compare struct {
 	Operator, Operand string
 	// Wants names the index that would let a text condition be the root of a block.
 	Wants string
-	// Expected, if it is not zero, is how many nodes pass. It spares a sample.
+	// Expected, if it is not zero, is how many nodes pass. The planner then needs no sample.
 	Expected float64
 	// ByValue asks that the Bounds be tested on the values, and not through an index.
 	ByValue bool
@@ -78,11 +80,11 @@ type Length struct {
 	N     int64
 }
 
-// Scan holds if the field has a value that passes. DQL cannot tell, so the front-end reads the values first.
+// Scan holds if the field has a value that passes. DQL cannot tell, so gql2dql reads the values first and tests them itself.
 type Scan struct {
 	Field  *model.Field
 	Passes scalar.Condition
-	// Uncommitted asks for the lists that the transaction has written too, which has() misses at the root.
+	// Uncommitted also reads the lists that this transaction has written, which has() at the root of a block misses.
 	Uncommitted bool
 }
 
@@ -91,7 +93,7 @@ type Hop struct {
 	Edge  *model.Field
 	Where Node
 	// Typed leaves out what is not of the edge's type, such as a deleted node.
-	// Dgraph's own selections do not, so neither do ours.
+	// It is false for selections, since Dgraph's own keep such nodes.
 	Typed bool
 }
 
@@ -158,12 +160,7 @@ func Contains(n Node, match func(Node) bool) bool {
 	default:
 		return match(n)
 	}
-	for _, term := range terms {
-		if Contains(term, match) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(terms, func(term Node) bool { return Contains(term, match) })
 }
 
 // Nested reports whether n crosses an edge.

@@ -44,7 +44,8 @@ func (v Value) append(out []byte, literal bool) []byte {
 			} else {
 				out = append(out, marshal(item.Name)...)
 			}
-			out = append(item.append(append(out, ':'), literal), ',')
+			out = append(out, ':')
+			out = append(item.append(out, literal), ',')
 		}
 		return append(bytes.TrimSuffix(out, []byte(",")), '}')
 	}
@@ -52,7 +53,8 @@ func (v Value) append(out []byte, literal bool) []byte {
 }
 
 func (v Value) appendScalar(out []byte, literal bool) []byte {
-	switch s := v.Scalar; {
+	s := v.Scalar
+	switch {
 	case v.Spelling != "":
 		return append(out, v.Spelling...)
 	case s.Kind == model.Float:
@@ -69,7 +71,7 @@ func marshal(value any) []byte {
 	return text
 }
 
-// scalarValue keeps the spelling of a time, which another service may count on.
+// scalarValue wraps a scalar. It keeps a time as it was written, since a remote service may rely on that form.
 func scalarValue(s scalar.Value, form ast.ValueKind, text string, at *ast.Position) Value {
 	v := Value{Kind: Scalar, Scalar: s, At: at}
 	switch {
@@ -86,7 +88,8 @@ func untyped(v *ast.Value, vars Variables) Value {
 	out := Value{Kind: Scalar, Spelling: v.Raw, At: v.Position}
 	switch v.Kind {
 	case ast.Variable:
-		if out = (Value{}); vars[v.Raw] != nil {
+		out = Value{}
+		if vars[v.Raw] != nil {
 			out = *vars[v.Raw]
 		}
 	case ast.StringValue, ast.BlockValue, ast.EnumValue:

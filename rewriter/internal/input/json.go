@@ -28,9 +28,11 @@ func DecodeObject(text []byte) (map[string]any, error) {
 	decoder.UseNumber()
 	var object map[string]any
 	var wrongType *json.UnmarshalTypeError
-	if err := decoder.Decode(&object); errors.As(err, &wrongType) {
+	err := decoder.Decode(&object)
+	if errors.As(err, &wrongType) {
 		return nil, fmt.Errorf("expected a JSON object, found %s", wrongType.Value)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, fmt.Errorf("not valid JSON: %w", err)
 	}
 	if len(bytes.Trim(text[decoder.InputOffset():], " \t\r\n")) > 0 {
@@ -43,7 +45,8 @@ func DecodeObject(text []byte) (map[string]any, error) {
 func CountValues(text []byte) int {
 	n, quoted := 0, false
 	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
+		c := text[i]
+		switch {
 		case c == '"':
 			quoted = !quoted
 		case c == '\\':
@@ -64,12 +67,14 @@ func CoerceVariables(api *ast.Schema, op *ast.OperationDefinition, given map[str
 		switch {
 		case isGiven:
 			var err *pathError
-			if value, err = (coercer{api: api, at: def.Position}).value(raw, def.Type); err != nil {
+			value, err = coercer{api: api, at: def.Position}.value(raw, def.Type)
+			if err != nil {
 				return nil, gqlerror.ErrorPosf(def.Position, "variable $%s%s: %v", def.Variable, err.path(), err.cause)
 			}
 		case def.DefaultValue != nil:
 			var err *gqlerror.Error
-			if value, err = Literal(api, def.DefaultValue, def.Type, vars); err != nil {
+			value, err = Literal(api, def.DefaultValue, def.Type, vars)
+			if err != nil {
 				return nil, err
 			}
 		case def.Type.NonNull:
@@ -102,11 +107,11 @@ func CoerceClaims(api *ast.Schema, op *ast.OperationDefinition, claims map[strin
 type coercer struct {
 	api *ast.Schema
 	at  *ast.Position
-	// lenient reads strings and numbers as each other.
+	// lenient accepts a string where a number or a Boolean is wanted, and the reverse. It is for claims.
 	lenient bool
 }
 
-// pathError gathers its path from the inside out.
+// pathError is an error inside a variable. Each enclosing list or object adds its step, so the innermost comes first.
 type pathError struct {
 	cause error
 	steps []string
@@ -189,8 +194,10 @@ func (c coercer) form(raw any, def *ast.Definition) (form ast.ValueKind, text st
 
 // wholeNumber writes a claim such as 3.0 as 3, without rounding. Any other number stays as it is.
 func wholeNumber(number json.Number) string {
-	// The bounds keep a huge exponent from being worked out.
-	if f, _ := number.Float64(); math.Abs(f) >= 1 && math.Abs(f) < 1e19 || !strings.ContainsAny(string(number), "eE") {
+	// The bounds keep big.Rat from expanding a huge exponent.
+	f, _ := number.Float64()
+	inRange := math.Abs(f) >= 1 && math.Abs(f) < 1e19
+	if inRange || !strings.ContainsAny(string(number), "eE") {
 		if exact, valid := new(big.Rat).SetString(string(number)); valid && exact.IsInt() {
 			return exact.Num().String()
 		}
@@ -205,10 +212,11 @@ func (c coercer) list(raw any, t *ast.Type) (Value, *pathError) {
 	}
 	out := Value{Kind: List, At: c.at, Items: make([]Value, len(items))}
 	for i, item := range items {
-		var err *pathError
-		if out.Items[i], err = c.value(item, t.Elem); err != nil {
+		value, err := c.value(item, t.Elem)
+		if err != nil {
 			return out, err.under("[" + strconv.Itoa(i) + "]")
 		}
+		out.Items[i] = value
 	}
 	return out, nil
 }

@@ -115,7 +115,8 @@ func objectLiteral(api *ast.Schema, v *ast.Value, def *ast.Definition, vars Vari
 		if err != nil {
 			return out, err
 		}
-		if value.Name = child.Name; vars != nil {
+		if vars != nil {
+			value.Name = child.Name
 			out.Items = append(out.Items, value)
 		}
 	}

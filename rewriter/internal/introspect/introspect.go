@@ -37,7 +37,7 @@ type writer struct {
 	collected map[selection][]operation.Merged
 }
 
-// selection identifies a Merged by its place in the list that it came from.
+// selection identifies an operation.Merged by the address of its first entry, since a slice cannot be a map's key.
 type selection **ast.Field
 
 func (w *writer) argument(m operation.Merged, name string) input.Value {
@@ -64,7 +64,10 @@ func (w *writer) object(typeName string, m operation.Merged, write func(name str
 		before := len(w.out)
 		if field[0].Name == "__typename" {
 			w.text(typeName)
-		} else if write(field[0].Name, field); len(w.out) == before {
+		} else {
+			write(field[0].Name, field)
+		}
+		if len(w.out) == before {
 			w.out = append(w.out, "null"...)
 		}
 	}
@@ -145,7 +148,7 @@ func (w *writer) named(m operation.Merged, typeName string) {
 		case name == "possibleTypes" && def.IsAbstractType():
 			list(w, w.api.PossibleTypes[def.Name], func(object *ast.Definition) { w.named(m, object.Name) })
 		case name == "enumValues" && def.Kind == ast.Enum:
-			values := current(w, m, def.EnumValues, func(v *ast.EnumValueDefinition) ast.DirectiveList { return v.Directives })
+			values := withoutDeprecated(w, m, def.EnumValues, func(v *ast.EnumValueDefinition) ast.DirectiveList { return v.Directives })
 			list(w, values, func(v *ast.EnumValueDefinition) {
 				w.object("__EnumValue", m, func(name string, _ operation.Merged) { w.common(name, v.Name, v.Description, v.Directives) })
 			})
@@ -157,8 +160,8 @@ func (w *writer) named(m operation.Merged, typeName string) {
 	})
 }
 
-// current drops what is deprecated, unless the field's argument asks for it.
-func current[T any](w *writer, m operation.Merged, items []T, directives func(T) ast.DirectiveList) []T {
+// withoutDeprecated drops the deprecated items, unless includeDeprecated asks for them.
+func withoutDeprecated[T any](w *writer, m operation.Merged, items []T, directives func(T) ast.DirectiveList) []T {
 	if len(items) == 0 || w.argument(m, "includeDeprecated").True() {
 		return items
 	}
@@ -170,7 +173,7 @@ func (w *writer) fields(m operation.Merged, def *ast.Definition) []*ast.FieldDef
 	if def == w.api.Query {
 		fields = fields[:len(fields)-2] // __schema and __type
 	}
-	return current(w, m, fields, func(f *ast.FieldDefinition) ast.DirectiveList { return f.Directives })
+	return withoutDeprecated(w, m, fields, func(f *ast.FieldDefinition) ast.DirectiveList { return f.Directives })
 }
 
 func (w *writer) field(m operation.Merged, f *ast.FieldDefinition) {
@@ -187,7 +190,7 @@ func (w *writer) field(m operation.Merged, f *ast.FieldDefinition) {
 }
 
 func (w *writer) arguments(m operation.Merged, args ast.ArgumentDefinitionList) {
-	args = current(w, m, args, func(a *ast.ArgumentDefinition) ast.DirectiveList { return a.Directives })
+	args = withoutDeprecated(w, m, args, func(a *ast.ArgumentDefinition) ast.DirectiveList { return a.Directives })
 	list(w, args, func(a *ast.ArgumentDefinition) { w.inputValue(m, a) })
 }
 

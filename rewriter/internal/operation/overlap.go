@@ -6,7 +6,8 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
-// mayMerge is false only if a document has no fragment, and no selection with one key twice.
+// mayMerge reports whether a document may have fields to merge. It is false only if
+// there is no fragment, and no selection has the same key twice.
 func mayMerge(doc *ast.QueryDocument) bool {
 	return len(doc.Fragments) > 0 ||
 		slices.ContainsFunc(doc.Operations, func(op *ast.OperationDefinition) bool { return mayMergeIn(op.SelectionSet) })
@@ -30,8 +31,8 @@ func mayMergeIn(set ast.SelectionSet) bool {
 	return false
 }
 
-// overlaps estimates the work of the rule that fields with one key can be
-// merged. It compares each such field, arguments and all, with each other one.
+// overlaps estimates the work of the validation rule that fields with the same key can be merged.
+// That rule compares each such field, with its arguments, with each of the others.
 type overlaps struct {
 	fragments map[string]*ast.FragmentDefinition
 	open      map[string]bool
@@ -39,7 +40,7 @@ type overlaps struct {
 	work      int
 }
 
-// place is a path of keys in the reply. The spreads under a path share one, whose key is empty.
+// place counts the fields at one path of keys in the reply. All fragment spreads under a path share a place with an empty key.
 type place struct{ uses int }
 
 type placeKey struct {
@@ -47,7 +48,7 @@ type placeKey struct {
 	key    string
 }
 
-// mergeWork may walk only a document whose size is checked.
+// mergeWork returns the estimate. It expands fragments without a limit, so the document's size must be checked first.
 func mergeWork(doc *ast.QueryDocument, fragments map[string]*ast.FragmentDefinition) int {
 	o := overlaps{fragments: fragments, open: map[string]bool{}, places: map[placeKey]*place{}}
 	for _, op := range doc.Operations {
@@ -59,7 +60,8 @@ func mergeWork(doc *ast.QueryDocument, fragments map[string]*ast.FragmentDefinit
 	return o.work
 }
 
-// walk takes the number of times that the rule reads set: once more for each inline fragment around it.
+// walk adds the work for a selection set. The rule reads the set once, and again
+// for each inline fragment around it; times is that number.
 func (o *overlaps) walk(set ast.SelectionSet, parent *place, times int) {
 	for _, selection := range set {
 		switch selection := selection.(type) {

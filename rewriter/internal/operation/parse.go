@@ -4,6 +4,7 @@ package operation
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
@@ -57,8 +58,8 @@ func Select(doc *ast.QueryDocument, name string) (*ast.OperationDefinition, *gql
 	return nil, gqlerror.Errorf("the document has no operation named %.80q", name)
 }
 
-// specRules and mergeRules are the specification's rules, but for the one on values: checkValues
-// stands in for it, and knows Int64 and DateTime too.
+// specRules and mergeRules are the specification's validation rules, except the one on values.
+// checkValues replaces that one, since it must know Int64 and DateTime too.
 var specRules = []core.Rule{
 	rules.FieldsOnCorrectTypeRule, rules.KnownArgumentNamesRule, rules.KnownDirectivesRule, rules.KnownRootTypeRule,
 	rules.KnownTypeNamesRule, rules.LoneAnonymousOperationRule, rules.MaxIntrospectionDepth,
@@ -68,7 +69,7 @@ var specRules = []core.Rule{
 	rules.UniqueVariableNamesRule, rules.VariablesAreInputTypesRule, rules.VariablesInAllowedPositionRule,
 }
 
-// mergeRules find nothing in a document without fragments or repeated keys, so it is spared them.
+// mergeRules find nothing in a document without fragments or repeated keys, so they are skipped there.
 var mergeRules = []core.Rule{
 	rules.FragmentsOnCompositeTypesRule, rules.KnownFragmentNamesRule, rules.NoFragmentCyclesRule, rules.NoUnusedFragmentsRule,
 	rules.OverlappingFieldsCanBeMergedRule, rules.PossibleFragmentSpreadsRule, rules.UniqueFragmentNamesRule,
@@ -76,27 +77,25 @@ var mergeRules = []core.Rule{
 
 const maxErrors = 20
 
-// enough ends the validator's walk, which has no other way to stop.
-type enough struct{}
+// tooManyErrors is the panic that ends the validator's walk, which has no other way to stop.
+type tooManyErrors struct{}
 
 func validate(api *ast.Schema, doc *ast.QueryDocument) (errs gqlerror.List) {
 	defer func() {
-		if r := recover(); r != nil && r != (enough{}) {
+		if r := recover(); r != nil && r != (tooManyErrors{}) {
 			panic(r)
 		}
 	}()
 	reports := 0
 	report := func(err *gqlerror.Error) {
 		// A fragment is walked once for each operation and once on its own.
-		repeated := false
-		for _, earlier := range errs {
-			repeated = repeated || earlier.Error() == err.Error()
-		}
+		repeated := slices.ContainsFunc(errs, func(earlier *gqlerror.Error) bool { return earlier.Error() == err.Error() })
 		if !repeated {
 			errs = append(errs, err)
 		}
-		if reports++; reports == maxErrors {
-			panic(enough{})
+		reports++
+		if reports == maxErrors {
+			panic(tooManyErrors{})
 		}
 	}
 	addError := func(options ...core.ErrorOption) {

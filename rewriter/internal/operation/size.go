@@ -24,7 +24,8 @@ const comparisonsPerField = 100
 func checkSize(doc *ast.QueryDocument, limits plan.Limits) *gqlerror.Error {
 	s := sizer{limits: limits}
 	if len(doc.Fragments) > 0 {
-		s.fragments, s.open = map[string]*ast.FragmentDefinition{}, map[string]bool{}
+		s.fragments = map[string]*ast.FragmentDefinition{}
+		s.open = map[string]bool{}
 	}
 	for _, fragment := range doc.Fragments {
 		if s.fragments[fragment.Name] == nil {
@@ -37,7 +38,8 @@ func checkSize(doc *ast.QueryDocument, limits plan.Limits) *gqlerror.Error {
 	}
 	items := s.items
 	// The validator also walks each fragment on its own, used or not.
-	s.items, s.limits.Fields = 0, limits.Fields*4
+	s.items = 0
+	s.limits.Fields = limits.Fields * 4
 	for _, fragment := range doc.Fragments {
 		s.count(fragment.Position, 1+len(fragment.Directives))
 		s.walk(fragment.SelectionSet, 1)
@@ -45,9 +47,11 @@ func checkSize(doc *ast.QueryDocument, limits plan.Limits) *gqlerror.Error {
 	if s.items > s.limits.Fields {
 		s.err.Message = tooManyFields(limits).Error()
 	}
-	// A small document cannot come near the bound.
 	items += s.items
-	if most := limits.Fields * comparisonsPerField; s.err == nil && items*items*(items+s.values) > most && mergeWork(doc, s.fragments) > most {
+	most := limits.Fields * comparisonsPerField
+	// A cheap upper bound spares a small document the walk of mergeWork.
+	upperBound := items * items * (items + s.values)
+	if s.err == nil && upperBound > most && mergeWork(doc, s.fragments) > most {
 		return gqlerror.Wrap(plan.Exceeded("the number of comparisons between fields that share a key", most, "max-fields"))
 	}
 	return s.err
@@ -67,7 +71,8 @@ func (s *sizer) count(at *ast.Position, n int) {
 	if s.err != nil {
 		return
 	}
-	if s.items += n; s.items > s.limits.Fields {
+	s.items += n
+	if s.items > s.limits.Fields {
 		s.fail(at, tooManyFields(s.limits))
 	}
 }
@@ -104,7 +109,8 @@ func (s *sizer) walk(set ast.SelectionSet, depth int) {
 
 // value counts arguments each time a fragment repeats them.
 func (s *sizer) value(v *ast.Value) {
-	if s.values++; s.values > s.limits.Tokens {
+	s.values++
+	if s.values > s.limits.Tokens {
 		s.fail(v.Position, plan.Exceeded("the number of tokens, with fragments expanded,", s.limits.Tokens, "max-tokens"))
 		return
 	}
