@@ -107,7 +107,6 @@ func TestFailedRootFieldIsNullWithAPath(t *testing.T) {
 	}
 }
 
-// No deviation: a page sorted in the front-end would not fit between the pages that Dgraph sorts.
 func TestClaimWithAFractionForAnInt(t *testing.T) {
 	s := open(t, `type Row @auth(query: {rule: "query($N: Int!) { queryRow(filter: {n: {eq: $N}}) { n } }"}) { n: Int @search }
 # Dgraph.Authorization {"VerificationKey":"key","Header":"X-Auth","Namespace":"app","Algo":"HS256"}`, `
