@@ -3,6 +3,8 @@ package shape_test
 import (
 	"encoding/json"
 	"fmt"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -156,6 +158,10 @@ func TestAReplyThatIsCutShortIsAnError(t *testing.T) {
 }
 
 func TestRowsAllocateNothing(t *testing.T) {
+	build, known := debug.ReadBuildInfo()
+	if known && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("a build with the race detector allocates where an ordinary build does not")
+	}
 	p := planOf(t, `{ queryHome { id n size tags at { latitude } cat { name } pets { name ... on Cat { lives } } } }`)
 	const row = `{"uid":"0x1","Home.n":1,"Home.size":"M","Home.tags":["a","\n"],"Home.at":{"coordinates":[1,2]},` +
 		`"Home.pets":[{"uid":"0x2","dgraph.type":["Cat"],"Named.name":"a","Cat.lives":9}]}`
