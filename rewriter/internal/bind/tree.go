@@ -135,15 +135,6 @@ type GroupTotal struct {
 	Where   filter.Node
 }
 
-// Similar is a vector search, from Vector or else from the node that Source picks.
-type Similar struct {
-	Field       *model.Field
-	Vector      []float64
-	Source      filter.Node
-	TopK, Ef    int64
-	MaxDistance float64 // negative for no limit
-}
-
 func constant(f *ast.Field, text string) plan.Field {
 	return plan.Field{Name: f.Alias, Kind: plan.Constant, JSON: []byte(`"` + text + `"`)}
 }
