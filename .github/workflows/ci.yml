@@ -18,3 +18,6 @@ jobs:
         with:
           go-version-file: go.mod
       - run: .ci/run
+        env:
+          # Ubuntu's AppArmor rules let the installed Chrome start its sandbox, which a loose build of Chromium may not.
+          CHROMIUM: google-chrome
