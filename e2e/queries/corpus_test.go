@@ -53,30 +53,37 @@ func sameAnswer(t *testing.T, query string, got []byte, want string) {
 }
 
 // A golden file shows only that the DQL is stable. Its comment says what that DQL must answer.
+// A folder's cases run in the order of their names, so a mutation may build on those before it.
 func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
 	for _, dir := range []string{root + "examples/invoices", root + "examples/roles", blog, league} {
 		schema := harness.Load(t, install(t, dir))
-		for _, path := range glob(t, dir+"/*/*.txtar") {
-			c := harness.ReadGolden(t, path)
-			if c.WantsError {
-				continue
+		changed := false
+		for _, strategy := range harness.Strategies {
+			if changed {
+				db.DropData(t)
+				db.LoadFile(t, glob(t, dir+"/data.*")[0])
 			}
-			t.Run(strings.TrimPrefix(path, root), func(t *testing.T) {
-				if c.Answer == "" {
-					t.Fatal("the case has no Answer line")
+			rw, err := rewriter.New(schema, rewriter.Options{Strategy: strategy})
+			harness.Must(t, err)
+			for _, path := range glob(t, dir+"/*/*.txtar") {
+				c := harness.ReadGolden(t, path)
+				if c.WantsError {
+					continue
 				}
-				for _, strategy := range harness.Strategies {
-					rw, err := rewriter.New(schema, rewriter.Options{Strategy: strategy})
-					harness.Must(t, err)
+				changed = changed || strings.HasPrefix(c.Query, "mutation")
+				t.Run(string(strategy)+"/"+strings.TrimPrefix(path, root), func(t *testing.T) {
+					if c.Answer == "" {
+						t.Fatal("the case has no Answer line")
+					}
 					planned, err := rw.Rewrite(c.Request)
 					harness.Must(t, err)
 					data, errs := db.Run(planned)
 					if len(errs) > 0 {
-						t.Fatalf("under %s: %v", strategy, errs)
+						t.Fatal(errs)
 					}
 					sameAnswer(t, c.Query, data, c.Answer)
-				}
-			})
+				})
+			}
 		}
 	}
 }
