@@ -18,7 +18,7 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
-    # dql < internal < gqlschema < rewriter < server < cmd < e2e
+    # dql < internal < gqlschema < rewriter < executor < server < cmd < e2e
     depguard:
       rules:
         dql:
@@ -27,6 +27,7 @@ linters:
             - {pkg: github.com/gql2dql/gql2dql/internal, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/gqlschema, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/rewriter, desc: a floor imports only those below it}
+            - {pkg: github.com/gql2dql/gql2dql/executor, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/server, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/cmd, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/e2e, desc: a floor imports only those below it}
@@ -35,6 +36,7 @@ linters:
           deny:
             - {pkg: github.com/gql2dql/gql2dql/gqlschema, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/rewriter, desc: a floor imports only those below it}
+            - {pkg: github.com/gql2dql/gql2dql/executor, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/server, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/cmd, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/e2e, desc: a floor imports only those below it}
@@ -42,11 +44,19 @@ linters:
           files: ["${base-path}/gqlschema/**"]
           deny:
             - {pkg: github.com/gql2dql/gql2dql/rewriter, desc: a floor imports only those below it}
+            - {pkg: github.com/gql2dql/gql2dql/executor, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/server, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/cmd, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/e2e, desc: a floor imports only those below it}
         rewriter:
           files: ["${base-path}/rewriter/**"]
+          deny:
+            - {pkg: github.com/gql2dql/gql2dql/executor, desc: a floor imports only those below it}
+            - {pkg: github.com/gql2dql/gql2dql/server, desc: a floor imports only those below it}
+            - {pkg: github.com/gql2dql/gql2dql/cmd, desc: a floor imports only those below it}
+            - {pkg: github.com/gql2dql/gql2dql/e2e, desc: a floor imports only those below it}
+        executor:
+          files: ["${base-path}/executor/**"]
           deny:
             - {pkg: github.com/gql2dql/gql2dql/server, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/cmd, desc: a floor imports only those below it}
@@ -54,6 +64,8 @@ linters:
         server:
           files: ["${base-path}/server/**"]
           deny:
+            - {pkg: github.com/gql2dql/gql2dql/dql, desc: the server leaves DQL to the executor}
+            - {pkg: github.com/gql2dql/gql2dql/internal/db, desc: the server leaves Dgraph to the executor}
             - {pkg: github.com/gql2dql/gql2dql/cmd, desc: a floor imports only those below it}
             - {pkg: github.com/gql2dql/gql2dql/e2e, desc: a floor imports only those below it}
         cmd:

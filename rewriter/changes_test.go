@@ -8,6 +8,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/write"
@@ -122,25 +123,33 @@ func brief(changes *write.Changes, err error) string {
 	return strings.Join(lines, "; ")
 }
 
+// changesOf answers a write's lookup, and then its questions, with the replies.
 func changesOf(t *testing.T, schema *model.Schema, w *plan.Write, replies []string) (*write.Changes, error) {
-	return write.Compute(w, &canned{t, schema, replies}, time.Time{})
-}
-
-type canned struct {
-	t       *testing.T
-	schema  *model.Schema
-	replies []string
-}
-
-func (c *canned) Query(fetch *plan.Fetch, _ []uint64) ([]byte, error) {
-	if len(c.replies) == 0 {
-		c.t.Fatalf("the case has no reply to:\n%s", fetch.DQL)
+	steps := w.Steps
+	if guess, guessed := steps[0].(*plan.Guess); guessed {
+		steps = guess.Otherwise
 	}
-	reply := c.replies[0]
-	c.replies = c.replies[1:]
-	return []byte(reply), nil
-}
-
-func (c *canned) Describe(_, _ []string) func() (dql.Schema, error) {
-	return func() (dql.Schema, error) { return c.schema.Storage, nil }
+	known := facts.New()
+	must(t, known.LearnLookup(steps[0].(*plan.LookUp).Lookup, plan.RowsKey, []byte(replies[0])))
+	for {
+		changes, question, err := write.Compute(w, known, time.Time{})
+		if q, asked := question.(*facts.Definitions); asked {
+			known.LearnDefinitions(q, schema.Storage)
+			continue
+		}
+		replies = replies[1:]
+		if (question == nil) != (len(replies) == 0) {
+			t.Fatalf("the question is %v, and the replies that are left are %v", question, replies)
+		}
+		switch q := question.(type) {
+		case nil:
+			return changes, err
+		case *facts.Read:
+			must(t, q.Learn([]byte(replies[0])))
+		case *facts.Verdicts:
+			passed, err := facts.UIDsIn([]byte(replies[0]), plan.RowsKey)
+			must(t, err)
+			known.LearnVerdicts(q, passed)
+		}
+	}
 }

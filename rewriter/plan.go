@@ -5,12 +5,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
-	"github.com/gql2dql/gql2dql/internal/data/write"
+	"github.com/gql2dql/gql2dql/rewriter/internal/writeplan"
 )
 
 // Plan is the DQL for one operation.
-type Plan struct{ handle }
+type Plan struct {
+	handle
+	schema *model.Schema
+}
 
 type handle = plan.Handle
 
@@ -28,10 +32,10 @@ type Step struct {
 // finds, so its writes are shown for the case that their title states.
 func (p *Plan) Steps() []Step {
 	planned := plan.Of(p)
-	steps := appendPlan(nil, "", planned)
+	steps := p.appendPlan(nil, "", planned)
 	if planned.Fallback != nil {
 		if fallback, err := planned.Fallback(); err == nil {
-			steps = appendPlan(steps, "only if Dgraph's page is in doubt: ", fallback)
+			steps = p.appendPlan(steps, "only if Dgraph's page is in doubt: ", fallback)
 		}
 	}
 	for i := range planned.Fields {
@@ -42,7 +46,7 @@ func (p *Plan) Steps() []Step {
 	return steps
 }
 
-func appendPlan(steps []Step, prefix string, planned *plan.Plan) []Step {
+func (p *Plan) appendPlan(steps []Step, prefix string, planned *plan.Plan) []Step {
 	for _, fetch := range planned.Fetches {
 		steps = appendSteps(steps, prefix, fetch)
 	}
@@ -51,7 +55,7 @@ func appendPlan(steps []Step, prefix string, planned *plan.Plan) []Step {
 			steps = appendSteps(steps, prefix, f.Sort.Page)
 		}
 		if f.Write != nil {
-			for _, fetch := range write.Preview(f.Write) {
+			for _, fetch := range writeplan.Preview(f.Write, p.schema.Storage) {
 				steps = appendSteps(steps, f.Name+": ", fetch)
 			}
 		}
@@ -80,7 +84,8 @@ func (p *Plan) String() string {
 	}
 	texts := make([]string, len(steps))
 	for i, step := range steps {
-		if texts[i] = step.DQL; len(step.Variables) > 0 {
+		texts[i] = step.DQL
+		if len(step.Variables) > 0 {
 			texts[i] = fmt.Sprintf("# variables: %q\n%s", step.Variables, step.DQL)
 		}
 		if len(steps) > 1 {

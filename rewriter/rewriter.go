@@ -47,7 +47,9 @@ type Options struct {
 	Strategy Strategy
 	// Explain makes plans carry [Plan.Notes].
 	Explain bool
-	tunable //nolint:unused // plan.TuningOf reads it
+	// AllowHiddenWrites plans as a server with that option does.
+	AllowHiddenWrites bool
+	tunable           //nolint:unused // plan.TuningOf reads it
 }
 
 type tunable = plan.Tunable //nolint:unused // embedded above
@@ -90,6 +92,7 @@ func New(schema *gqlschema.Schema, options Options) (*Rewriter, error) {
 		return nil, fmt.Errorf("unknown strategy %q: use auto, cascade or inverse", options.Strategy)
 	}
 	tuning := plan.TuningOf(&options)
+	tuning.HiddenWrites = options.AllowHiddenWrites
 	r := &Rewriter{schema: model.Of(schema), options: planner.Options{Direction: direction, Explain: options.Explain, Tuning: &tuning}}
 	// These fail only for a size that is not positive.
 	r.documents, _ = lru.New[string, *ast.QueryDocument](cacheSize)
@@ -119,7 +122,7 @@ func (r *Rewriter) Rewrite(request Request) (*Plan, error) {
 	if err != nil {
 		return nil, gqlerror.List{err}
 	}
-	result := &Plan{plan.Hold(planned)}
+	result := &Plan{plan.Hold(planned), r.schema}
 	if cacheable && !planned.Mutation && weight(planned) <= maxCachedPlan {
 		r.plans.Add(key, result)
 	}
@@ -166,12 +169,13 @@ func (r *Rewriter) plan(doc *ast.QueryDocument, request Request) (*plan.Plan, *g
 }
 
 func (r *Rewriter) planBound(op *ast.OperationDefinition, vars input.Variables, claims map[string]any, options planner.Options) (*plan.Plan, *gqlerror.Error) {
-	fields, err := bind.Operation(r.schema, options.Tuning, op, vars, claims)
+	fields, claimsRead, err := bind.Operation(r.schema, options.Tuning, op, vars, claims)
 	if err != nil {
 		return nil, err
 	}
 	planned, doubtful := planner.Plan(fields, options)
 	planned.Mutation, planned.Subscription = op.Operation == ast.Mutation, op.Operation == ast.Subscription
+	planned.Claims = claimsRead
 	if doubtful {
 		sure := planner.Options{Direction: options.Direction, Tuning: options.Tuning, Sure: true}
 		planned.Fallback = sync.OnceValues(func() (*plan.Plan, *gqlerror.Error) { return r.planBound(op, vars, claims, sure) })
@@ -186,7 +190,8 @@ func weight(p *plan.Plan) int {
 		total += len(fetch.DQL) * (1 + len(fetch.Windows))
 	}
 	walkFields(p.Fields, func(f *plan.Field) {
-		if total += 64 + len(f.JSON) + f.Remote.Weight(); f.Sort != nil && f.Sort.Page != nil {
+		total += 64 + len(f.JSON) + f.Remote.Weight()
+		if f.Sort != nil && f.Sort.Page != nil {
 			total += len(f.Sort.Page.DQL)
 		}
 	})

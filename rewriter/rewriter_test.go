@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -105,6 +106,29 @@ func TestPublicPackagesNeedNoDatabaseClient(t *testing.T) {
 	for dependency := range strings.Lines(string(out)) {
 		if strings.Contains(dependency, "dgraph-io") || strings.Contains(dependency, "grpc") || dependency == "net/http\n" {
 			t.Errorf("they import %s", dependency)
+		}
+	}
+}
+
+func TestPlanNamesTheClaimsThatItDependsOn(t *testing.T) {
+	schema, err := gqlschema.Load(gqlschema.Source{Name: "schema.graphql", Text: `
+		type Open { n: Int }
+		type Note @auth(query: {or: [
+		  {rule: "query($USER: String!) { queryNote(filter: {owner: {eq: $USER}}) { owner } }"},
+		  {rule: "{$ROLE: {eq: \"admin\"}}"}]}) { owner: String @search(by: [hash]) }
+# Dgraph.Authorization {"VerificationKey": "k", "Header": "X-Auth", "Namespace": "app", "Algo": "HS256"}`})
+	must(t, err)
+	rw, err := rewriter.New(schema, rewriter.Options{})
+	must(t, err)
+	for _, c := range []struct{ query, claims, want string }{
+		{`{ queryOpen { n } }`, `{"USER": "ann", "ROLE": "admin"}`, ""},
+		{`{ queryNote { owner } }`, `{"USER": "ann", "ROLE": "admin"}`, "ROLE"},
+		{`{ queryNote { owner } }`, `{"USER": "ann", "ROLE": "guest", "exp": 1}`, "USER"},
+	} {
+		planned, err := rw.Rewrite(rewriter.Request{Query: c.query, Claims: []byte(c.claims)})
+		must(t, err)
+		if got := strings.Join(plan.Of(planned).Claims, " "); got != c.want {
+			t.Errorf("%s for %s depends on %q, want %q", c.query, c.claims, got, c.want)
 		}
 	}
 }

@@ -8,13 +8,13 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 	"google.golang.org/grpc"
 
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 )
 
 const (
@@ -30,11 +30,16 @@ const (
 type stub struct {
 	api.UnimplementedDgraphServer
 	answer func(context.Context, *api.Request) (string, error)
+	// schema, if set, is the reply to a request for the whole DQL schema.
+	schema atomic.Value
 }
 
 func (s *stub) Query(ctx context.Context, request *api.Request) (*api.Response, error) {
 	if strings.HasPrefix(request.Query, "schema(pred") { // a write asks before it sends anything
 		return &api.Response{Json: []byte(`{"schema": [{"predicate": "Note.text", "type": "string"}]}`)}, nil
+	}
+	if live, set := s.schema.Load().(string); set && strings.HasPrefix(request.Query, "schema") {
+		return &api.Response{Json: []byte(live)}, nil
 	}
 	if s.answer == nil || strings.HasPrefix(request.Query, "schema") {
 		return &api.Response{Json: []byte("{}")}, nil
@@ -50,18 +55,12 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// config is what a test may change.
-type config struct {
-	settings.Server
-	Options Options
-}
-
 // start returns a Server with the test schema. Alpha and configure may be nil.
-func start(t *testing.T, alpha *stub, configure func(*config)) *Server {
+func start(t *testing.T, alpha *stub, configure func(*Options)) *Server {
 	t.Helper()
 	schema, err := gqlschema.Load(gqlschema.Source{Name: "schema.graphql", Text: testSchema})
 	must(t, err)
-	c := config{settings.Defaults(), Options{Schema: schema}}
+	c := Options{Schema: schema}
 	if configure != nil {
 		configure(&c)
 	}
@@ -70,9 +69,8 @@ func start(t *testing.T, alpha *stub, configure func(*config)) *Server {
 	backend := grpc.NewServer()
 	api.RegisterDgraphServer(backend, cmp.Or(alpha, &stub{}))
 	go func() { _ = backend.Serve(listener) }() // it ends with Stop
-	c.Options.Addresses = []string{listener.Addr().String()}
-	settings.Set(&c.Options, c.Server)
-	s, err := New(c.Options)
+	c.Addresses = []string{listener.Addr().String()}
+	s, err := New(c)
 	must(t, err)
 	t.Cleanup(func() {
 		must(t, s.Close())

@@ -3,137 +3,114 @@ package server
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
-	"runtime/debug"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/gql2dql/gql2dql/internal/data/plan"
-	"github.com/gql2dql/gql2dql/rewriter"
-	"github.com/gql2dql/gql2dql/server/internal/engine"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
 
-// exchange is one request, as far as it has got.
+// exchange is one query or mutation, from either transport, as far as it has got.
 type exchange struct {
-	params
 	start   time.Time
-	plan    *plan.Plan
-	rewrite time.Duration
+	request pipeline.Request
+	// served is the schema that has checked the caller's token.
+	served pipeline.Served
 	// result has no Data if the operation did not run.
-	result engine.Result
+	result pipeline.Result
 }
 
+// replyStart is what a reply's data is appended to.
+const replyStart = `{"data":`
+
+// graphql answers a request over HTTP.
 func (s *Server) graphql(w http.ResponseWriter, r *http.Request) {
-	if s.allowOrigin(w, r); r.Method == http.MethodOptions {
+	s.allowOrigin(w, r)
+	if r.Method == http.MethodOptions {
 		w.WriteHeader(http.StatusNoContent)
 		return
 	}
-	x := &exchange{start: time.Now()}
-	defer s.inFlight.Add(-1)
 	buffer := borrow()
-	var err error
-	if s.inFlight.Add(1) > int64(s.config.MaxInFlight) {
-		w.Header().Set("Retry-After", "1")
-		err = refusal{http.StatusServiceUnavailable, plan.Exceeded("the number of requests in flight", s.config.MaxInFlight, "max-in-flight")}
-	} else {
-		err = s.answer(r, x, append(*buffer, `{"data":`...))
-	}
-	*buffer = s.respond(w, r, x, err)
-	giveBack(buffer)
-	s.observe(x, err)
+	defer giveBack(buffer)
+	s.answer(r.Context(), func(ctx context.Context, x *exchange) error {
+		err := s.readRequest(ctx, r, x)
+		x.request.Buffer = append(*buffer, replyStart...)
+		return err
+	}, func(x *exchange) {
+		*buffer = s.respond(w, r, x)
+	})
 }
 
-// answer runs the request, and appends its data to out.
-func (s *Server) answer(r *http.Request, x *exchange, out []byte) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			s.log.Error("panic", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
-			x.result, err = engine.Result{}, refuse(http.StatusInternalServerError, "internal error; the server's log has the details")
-		}
-	}()
-	ctx, cancel := context.WithTimeoutCause(r.Context(), s.config.Timeout, timeout(s.config.Timeout))
+// answer counts a request as in flight while it is read, executed and replied to.
+func (s *Server) answer(ctx context.Context, read func(context.Context, *exchange) error, reply func(*exchange)) {
+	x := &exchange{start: time.Now()}
+	ctx, cancel := pipeline.WithTimeout(ctx, s.options.Timeout)
 	defer cancel()
-	if x.params, err = s.readParams(r); err != nil {
-		return err
+	inFlight := s.inFlight.Add(1)
+	defer s.inFlight.Add(-1)
+	var err error
+	if inFlight > int64(s.options.MaxInFlight) {
+		err = busy(plan.Exceeded("the number of requests in flight", s.options.MaxInFlight, "max-in-flight"))
+	} else {
+		err = read(ctx, x)
 	}
-	if err = s.resolvePersisted(ctx, &x.params); err != nil {
-		return err
-	}
-	current, err := s.schema()
 	if err != nil {
-		return refusal{http.StatusServiceUnavailable, err}
+		x.result.Errors = pipeline.List(err)
+	} else {
+		x.result = x.served.Execute(ctx, x.request)
 	}
-	request := rewriter.Request{Query: x.Query, OperationName: x.OperationName, Variables: x.Variables}
-	if current.verifier != nil {
-		if request.Claims, err = current.verifier.Claims(ctx, r.Header); err != nil && !s.onlyCalls(current, request) {
-			return unauthenticated{err}
+	reply(x)
+	s.observe(x)
+}
+
+// readRequest decodes a request, and finds out who sent it.
+func (s *Server) readRequest(ctx context.Context, r *http.Request, x *exchange) error {
+	params, err := s.readParams(r)
+	if err != nil {
+		return err
+	}
+	x.request, err = s.resolve(ctx, params, r.Header)
+	if err != nil {
+		return err
+	}
+	x.request.ReadOnly = r.Method == http.MethodGet
+	x.served, err = s.pipeline.Current()
+	if err != nil {
+		return refusal{status: http.StatusServiceUnavailable, error: err}
+	}
+	if s.options.Authenticate != nil {
+		x.request.Claims, err = s.options.Authenticate(r)
+	} else if verifier := s.tokens.For(x.served.Model()); verifier != nil {
+		x.request.Claims, err = verifier.Claims(ctx, r.Header)
+		if err != nil && onlyCalls(x) {
+			return nil
 		}
 	}
-	outdated, err := s.planLive(ctx, current, request, x)
 	if err != nil {
-		return err
-	}
-	if x.plan.Mutation && r.Method == http.MethodGet {
-		return refuse(http.StatusMethodNotAllowed, "a mutation cannot be sent by GET; use POST")
-	}
-	x.result = s.execute(ctx, r.Header, x.plan, out)
-	if outdated() {
-		if x.result = (engine.Result{}); s.plan(current, request, x) == nil {
-			x.result = s.execute(ctx, r.Header, x.plan, out)
-		}
+		return unauthenticated{err}
 	}
 	return nil
 }
 
-func (s *Server) plan(current *served, request rewriter.Request, x *exchange) error {
-	strategy := rewriter.Strategy(s.config.Strategy)
-	if asked := rewriter.Strategy(x.Extensions.Strategy); asked != "" {
-		if strategy = asked; !s.config.Debug || current.rewriters[strategy] == nil {
-			return errors.New("extensions.strategy needs a server with --debug, and one of auto, cascade and inverse")
-		}
-	}
-	start := time.Now()
-	planned, err := current.rewriters[strategy].Rewrite(request)
-	if x.rewrite = time.Since(start); err == nil {
-		x.plan = plan.Of(planned)
-	}
-	return err
-}
-
 type unauthenticated struct{ error }
 
-type timeout time.Duration
-
-func (t timeout) Error() string {
-	return fmt.Sprintf("the request took longer than the limit of %v (--timeout)", time.Duration(t))
+// onlyCalls reports whether services answer all of an operation. As in Dgraph it
+// then needs no valid token, so that a caller can trade in one that has expired.
+func onlyCalls(x *exchange) bool {
+	planned, err := x.served.Plan(x.request)
+	if err != nil {
+		return false
+	}
+	calls := false
+	for _, f := range planned.Fields {
+		switch {
+		case f.Remote != nil && f.Remote.Call != nil:
+			calls = true
+		case f.Remote != nil || f.Kind != plan.Constant:
+			return false
+		}
+	}
+	return calls
 }
 
-// allowOrigin answers CORS for the origins that the schema or a flag names.
-func (s *Server) allowOrigin(w http.ResponseWriter, r *http.Request) {
-	origin := r.Header.Get("Origin")
-	if origin == "" {
-		return
-	}
-	allowed := s.config.Origins
-	if current := s.current.Load(); current != nil {
-		allowed = slices.Concat(allowed, current.model.AllowedOrigins)
-	}
-	h := w.Header()
-	h.Add("Vary", "Origin")
-	switch {
-	case slices.ContainsFunc(allowed, func(typed string) bool { return strings.EqualFold(strings.TrimSuffix(typed, "/"), origin) }):
-		h.Set("Access-Control-Allow-Origin", origin)
-		h.Set("Access-Control-Allow-Credentials", "true")
-	case slices.Contains(allowed, "*"):
-		h.Set("Access-Control-Allow-Origin", "*")
-	default:
-		return
-	}
-	if r.Method == http.MethodOptions {
-		h.Set("Access-Control-Allow-Methods", "GET, POST")
-		h.Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
-		h.Set("Access-Control-Max-Age", "600")
-	}
-}
+var errDraining = errors.New("the server is shutting down")

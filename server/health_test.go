@@ -15,7 +15,7 @@ import (
 )
 
 func TestHealthAndReadiness(t *testing.T) {
-	bare := start(t, nil, func(c *config) { c.Options.Schema = nil })
+	bare := start(t, nil, func(c *Options) { c.Schema = nil })
 	want(t, get(bare, "/healthz"), http.StatusOK, "ok")
 	want(t, get(bare, "/readyz"), http.StatusServiceUnavailable, "no schema")
 	want(t, post(bare, typename), http.StatusServiceUnavailable, "no schema")
@@ -26,7 +26,7 @@ func TestHealthAndReadiness(t *testing.T) {
 			return "", errors.New("Please retry again, server is not ready to accept requests") //nolint:revive,staticcheck // as Dgraph words it
 		}
 		return "{}", nil
-	}}, func(c *config) { c.Timeout = 2 * time.Second }) // a request waits out a passing fault
+	}}, func(c *Options) { c.Timeout = 2 * time.Second }) // a request waits out a passing fault
 	want(t, post(s, notes), http.StatusOK, `{"queryNote":[]}`)
 	starting.Store(true)
 	want(t, get(s, "/healthz"), http.StatusOK, "ok")
@@ -57,8 +57,8 @@ func TestMetrics(t *testing.T) {
 
 func TestSlowQueryLogHasNoValues(t *testing.T) {
 	var log bytes.Buffer
-	s := start(t, nil, func(c *config) {
-		c.SlowQuery, c.Options.Log = time.Nanosecond, slog.New(slog.NewJSONHandler(&log, nil))
+	s := start(t, nil, func(c *Options) {
+		c.SlowQuery, c.Log = time.Nanosecond, slog.New(slog.NewJSONHandler(&log, nil))
 	})
 	postJSON(s, `{"query": "query ($id: ID!) {a: getNote(id: $id) {text} b: getNote(id: \"0xdecaf\") {text}} # private", "variables": {"id": "0xfacade"}}`)
 	must(t, s.Close())

@@ -138,8 +138,8 @@ func TestNoMutationByGET(t *testing.T) {
 }
 
 func TestCORS(t *testing.T) {
-	named := start(t, nil, func(c *config) { c.Origins = []string{"https://flag.example", "https://Typed.example/"} })
-	open := start(t, nil, func(c *config) { c.Origins = []string{"*"} })
+	named := start(t, nil, func(c *Options) { c.AllowedOrigins = []string{"https://flag.example", "https://Typed.example/"} })
+	open := start(t, nil, func(c *Options) { c.AllowedOrigins = []string{"*"} })
 	for _, c := range []struct {
 		s                            *Server
 		origin, allowed, credentials string
@@ -164,7 +164,7 @@ func TestCORS(t *testing.T) {
 }
 
 func TestIntrospectionSwitch(t *testing.T) {
-	on, off := start(t, nil, nil), start(t, nil, func(c *config) { c.NoIntrospection = true })
+	on, off := start(t, nil, nil), start(t, nil, func(c *Options) { c.DisableIntrospection = true })
 	for _, query := range []string{`{__schema {types {name}}}`, `{...F} fragment F on Query {x: __type(name: "Note") {name}}`} {
 		want(t, post(on, query), http.StatusOK, `"name":"Note"`)
 		got := post(off, query)
@@ -176,7 +176,7 @@ func TestIntrospectionSwitch(t *testing.T) {
 }
 
 func TestDebugAndExplorerAreOffByDefault(t *testing.T) {
-	plain, dev := start(t, nil, nil), start(t, nil, func(c *config) { c.Debug, c.Explorer = true, true })
+	plain, dev := start(t, nil, nil), start(t, nil, func(c *Options) { c.Debug, c.Explorer = true, true })
 	const request = `{"query": "` + notes + `", "extensions": {"strategy": "cascade"}}`
 	want(t, postJSON(dev, request), http.StatusOK, `"extensions":{"dql":[{`, "type(Note)")
 	want(t, postJSON(plain, request), http.StatusOK, "needs a server with --debug")

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -19,6 +17,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/textfile"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
 
 // params are the parameters of a GraphQL request.
@@ -38,13 +37,19 @@ type params struct {
 // refusal is an error that ends a request before its operation is read.
 type refusal struct {
 	status int
+	// passing means that the same request may succeed in a moment.
+	passing bool
 	error
 }
 
 func (r refusal) Unwrap() error { return r.error }
 
 func refuse(status int, format string, args ...any) error {
-	return refusal{status, fmt.Errorf(format, args...)}
+	return refusal{status: status, error: fmt.Errorf(format, args...)}
+}
+
+func busy(cause error) error {
+	return refusal{status: http.StatusServiceUnavailable, passing: true, error: cause}
 }
 
 func (s *Server) readParams(r *http.Request) (params, error) {
@@ -58,13 +63,30 @@ func (s *Server) readParams(r *http.Request) (params, error) {
 	default:
 		err = refuse(http.StatusMethodNotAllowed, "use GET or POST")
 	}
-	if v := bytes.TrimSpace(p.Variables); err == nil && len(v) > 0 && v[0] != '{' && string(v) != "null" {
-		err = refuse(http.StatusBadRequest, "variables must be a JSON object")
+	if err != nil {
+		return p, err
 	}
-	if err == nil && p.Query == "" && p.Extensions.PersistedQuery.Hash == "" {
-		err = refuse(http.StatusBadRequest, "the request has no query")
+	return p, p.check("the request")
+}
+
+// check refuses parameters that no operation can be made of. What names their carrier.
+func (p *params) check(what string) error {
+	variables := bytes.TrimSpace(p.Variables)
+	if len(variables) > 0 && variables[0] != '{' && string(variables) != "null" {
+		return refuse(http.StatusBadRequest, "variables must be a JSON object")
 	}
-	return p, err
+	if p.Query == "" && p.Extensions.PersistedQuery.Hash == "" {
+		return refuse(http.StatusBadRequest, "%s has no query", what)
+	}
+	return nil
+}
+
+// resolve turns parameters into a request to the executor, still without claims.
+func (s *Server) resolve(ctx context.Context, p params, header http.Header) (pipeline.Request, error) {
+	query, err := s.resolvePersisted(ctx, p.Query, p.Extensions.PersistedQuery.Hash)
+	return pipeline.Request{
+		Query: query, OperationName: p.OperationName, Variables: p.Variables, Strategy: p.Extensions.Strategy, Header: header,
+	}, err
 }
 
 func (p *params) fromURL(raw string) error {
@@ -92,13 +114,15 @@ func (s *Server) readBody(r *http.Request, p *params) error {
 	if mediaType != "application/json" && mediaType != "application/graphql" {
 		return refuse(http.StatusUnsupportedMediaType, "the Content-Type must be application/json or application/graphql")
 	}
-	limit := s.config.MaxBodyBytes
+	limit := s.options.MaxBodyBytes
 	body, err := readAtMost(r.Body, r.ContentLength, limit)
-	switch encoding := strings.ToLower(r.Header.Get("Content-Encoding")); {
+	encoding := strings.ToLower(r.Header.Get("Content-Encoding"))
+	switch {
 	case err != nil || encoding == "" || encoding == "identity":
 	case encoding == "gzip":
 		var unzipped io.Reader
-		if unzipped, err = gzip.NewReader(bytes.NewReader(body)); err == nil {
+		unzipped, err = gzip.NewReader(bytes.NewReader(body))
+		if err == nil {
 			body, err = readAtMost(unzipped, -1, limit)
 		}
 	default:
@@ -111,7 +135,7 @@ func (s *Server) readBody(r *http.Request, p *params) error {
 	case errors.As(err, &refusal{}):
 		return err
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return refusal{http.StatusRequestTimeout, timeout(s.config.Timeout)}
+		return refusal{status: http.StatusRequestTimeout, error: pipeline.Timeout(s.options.Timeout)}
 	case err != nil:
 		return refuse(http.StatusBadRequest, "cannot read the request: %v", err)
 	case mediaType == "application/json":
@@ -130,51 +154,19 @@ func readAtMost(r io.Reader, announced int64, limit int) ([]byte, error) {
 			return body.Bytes(), err
 		}
 	}
-	return nil, refusal{http.StatusRequestEntityTooLarge, plan.Exceeded("the size of the body", limit, "max-body-bytes")}
+	return nil, refusal{status: http.StatusRequestEntityTooLarge, error: plan.Exceeded("the size of the body", limit, "max-body-bytes")}
 }
 
 func decodeJSON(what string, text []byte, into any) error {
 	var wrongType *json.UnmarshalTypeError
-	switch err := json.Unmarshal(text, into); {
+	err := json.Unmarshal(text, into)
+	switch {
 	case errors.As(err, &wrongType) && wrongType.Field == "":
 		return refuse(http.StatusBadRequest, "%s must be one JSON object, not a JSON %s", what, wrongType.Value)
 	case wrongType != nil:
 		return refuse(http.StatusBadRequest, "%s cannot be a JSON %s", wrongType.Field, wrongType.Value)
 	case err != nil:
 		return refuse(http.StatusBadRequest, "%s is not valid JSON: %v", what, err)
-	}
-	return nil
-}
-
-// A client whose operation is too long to keep, or has been dropped, just sends it again.
-const (
-	maxPersisted     = 1024
-	maxPersistedText = 64 << 10
-)
-
-// errNotPersisted has the words that Apollo's clients look for.
-var errNotPersisted = errors.New("PersistedQueryNotFound")
-
-// resolvePersisted fills in, or remembers, the operation that a hash stands for.
-func (s *Server) resolvePersisted(ctx context.Context, p *params) error {
-	hash := strings.ToLower(p.Extensions.PersistedQuery.Hash)
-	if hash == "" {
-		return nil
-	}
-	if p.Query == "" {
-		var known bool
-		if p.Query, known = s.persisted.Get(hash); known {
-			return nil
-		}
-		if p.Query = s.client.PersistedQuery(ctx, hash); p.Query == "" {
-			return errNotPersisted
-		}
-	}
-	if sum := sha256.Sum256([]byte(p.Query)); hex.EncodeToString(sum[:]) != hash {
-		return errors.New("provided sha does not match query")
-	}
-	if len(p.Query) <= maxPersistedText {
-		s.persisted.Add(hash, p.Query)
 	}
 	return nil
 }

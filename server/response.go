@@ -11,9 +11,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"github.com/gql2dql/gql2dql/internal/data/plan"
-	"github.com/gql2dql/gql2dql/internal/db/dgraph"
-	"github.com/gql2dql/gql2dql/server/internal/remote"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
 
 const (
@@ -45,53 +43,57 @@ func giveBack(buffer *[]byte) {
 	}
 }
 
-// respond sends the reply, and returns its buffer for reuse. Err is why the operation did not run.
-func (s *Server) respond(w http.ResponseWriter, r *http.Request, x *exchange, err error) []byte {
+// encode returns a result as a GraphQL reply. Its Data must follow [replyStart].
+func encode(result *pipeline.Result) []byte {
+	reply := result.Data
+	if reply == nil {
+		reply = []byte("{")
+	}
+	if len(result.Errors) > 0 {
+		errs, _ := json.Marshal(result.Errors) // They hold only strings and numbers.
+		reply = appendMember(reply, "errors", errs)
+	}
+	if result.Extensions != nil {
+		reply = appendMember(reply, "extensions", result.Extensions)
+	}
+	return append(reply, '}')
+}
+
+// respond sends the reply, and returns its buffer for reuse.
+func (s *Server) respond(w http.ResponseWriter, r *http.Request, x *exchange) []byte {
 	mediaType := plainJSON
 	accept := r.Header.Get("Accept")
 	if q := quality(accept, graphqlJSON); q > 0 && q >= quality(accept, plainJSON) {
 		mediaType = graphqlJSON
 	}
-	body, errs, status := x.result.Data, x.result.Errors, http.StatusOK
-	if err != nil {
-		if !errors.As(err, &errs) {
-			errs = gqlerror.List{gqlerror.Wrap(err)}
-		}
-		body, status = []byte("{"), statusOf(err, mediaType)
-	}
-	if len(errs) > 0 {
-		body = appendMember(body, "errors", withCodes(errs))
-	}
-	if s.config.Debug && err == nil {
-		body = appendMember(body, "extensions", x.trace())
-	}
-	body = append(body, '}')
-
 	h := w.Header()
 	h.Set("Content-Type", mediaType+"; charset=utf-8")
 	h.Set("X-Content-Type-Options", "nosniff")
-	touched, _ := x.cost()
-	h.Set("Graphql-TouchedUids", strconv.FormatUint(touched, 10))
-	if status == http.StatusMethodNotAllowed && r.Method == http.MethodGet {
-		h.Set("Allow", "POST")
-	} else if status == http.StatusMethodNotAllowed {
-		h.Set("Allow", "GET, POST")
+	h.Set("Graphql-TouchedUids", strconv.FormatUint(x.result.Touched, 10))
+	status := http.StatusOK
+	if x.result.Data == nil {
+		status = describeRefusal(h, x.result.Errors, mediaType)
+	} else if len(x.result.Errors) == 0 && x.result.Plan.CacheControl != "" {
+		s.allowCaching(h, x)
 	}
-	if err == nil && len(errs) == 0 && x.plan.CacheControl != "" {
-		s.allowCaching(h, x.plan)
-	}
+	body := encode(&x.result)
 	send(w, status, body, len(body) >= minGzipBytes && quality(r.Header.Get("Accept-Encoding"), "gzip") > 0)
 	return body
 }
 
 // allowCaching keeps a shared cache from giving one caller's reply to another.
-func (s *Server) allowCaching(h http.Header, p *plan.Plan) {
-	h.Set("Cache-Control", p.CacheControl)
+func (s *Server) allowCaching(h http.Header, x *exchange) {
+	control := x.result.Plan.CacheControl
+	if s.options.Authenticate != nil {
+		// Nothing tells what that function has read of the request.
+		control = strings.Replace(control, "public", "private", 1)
+	}
+	h.Set("Cache-Control", control)
 	h.Add("Vary", "Accept, Accept-Encoding, Origin")
-	if auth := s.current.Load().model.Authorization; auth != nil {
+	if auth := x.served.Model().Authorization; auth != nil {
 		h.Add("Vary", auth.Header)
 	}
-	if passed := remote.PassedHeaders(p); len(passed) > 0 {
+	if passed := x.result.Plan.PassedHeaders(); len(passed) > 0 {
 		h.Add("Vary", strings.Join(passed, ", "))
 	}
 }
@@ -114,15 +116,27 @@ func send(w http.ResponseWriter, status int, body []byte, zip bool) {
 	zippers.Put(zipper)
 }
 
-// statusOf follows GraphQL over HTTP: older clients, which ask for plain JSON, get 200 for a well-formed request.
-func statusOf(err error, mediaType string) int {
+// describeRefusal adds the headers for an operation that did not run, and returns its status.
+// It follows GraphQL over HTTP: older clients, which ask for plain JSON, get 200 for a well-formed request.
+func describeRefusal(h http.Header, errs gqlerror.List, mediaType string) int {
 	var refused refusal
 	switch {
-	case errors.As(err, &refused):
+	case errors.As(errs, &refused):
+		if refused.passing {
+			h.Set("Retry-After", "1")
+		}
+		if refused.status == http.StatusMethodNotAllowed {
+			h.Set("Allow", "GET, POST")
+		}
 		return refused.status
-	case mediaType == plainJSON || errors.Is(err, errNotPersisted):
+	case errors.Is(errs, pipeline.ErrReadOnly):
+		h.Set("Allow", "POST")
+		return http.StatusMethodNotAllowed
+	case errors.Is(errs, pipeline.ErrInternal):
+		return http.StatusInternalServerError
+	case mediaType == plainJSON || errors.Is(errs, pipeline.ErrNotPersisted):
 		return http.StatusOK
-	case errors.As(err, &unauthenticated{}):
+	case errors.As(errs, &unauthenticated{}):
 		return http.StatusUnauthorized
 	}
 	return http.StatusBadRequest
@@ -144,31 +158,10 @@ func quality(header, name string) float64 {
 	return 0
 }
 
-func appendMember(object []byte, key string, value any) []byte {
+func appendMember(object []byte, key string, value []byte) []byte {
 	if object[len(object)-1] != '{' {
 		object = append(object, ',')
 	}
-	text, _ := json.Marshal(value) // errors and traces hold only strings and numbers
-	return append(append(object, `"`+key+`":`...), text...)
-}
-
-var codes = map[error]string{
-	dgraph.ErrUnavailable:    "DGRAPH_UNAVAILABLE",
-	dgraph.ErrAborted:        "TRANSACTION_ABORTED",
-	dgraph.ErrOutcomeUnknown: "OUTCOME_UNKNOWN",
-	errNotPersisted:          "PERSISTED_QUERY_NOT_FOUND",
-}
-
-// withCodes marks the errors that a client may want to act on.
-func withCodes(errs gqlerror.List) []gqlerror.Error {
-	coded := make([]gqlerror.Error, len(errs))
-	for i, err := range errs {
-		coded[i] = *err
-		for cause, code := range codes {
-			if errors.Is(err, cause) {
-				coded[i].Extensions = map[string]any{"code": code}
-			}
-		}
-	}
-	return coded
+	object = append(object, `"`+key+`":`...)
+	return append(object, value...)
 }

@@ -1,48 +1,74 @@
 package server
 
 import (
-	"context"
-	"errors"
+	"encoding/json"
 	"fmt"
 	"net/http"
+	"net/url"
 	"strings"
-	"time"
 
-	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/gql2dql/gql2dql/rewriter"
 	"github.com/gql2dql/gql2dql/server/internal/explorer"
+	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
 )
+
+const graphqlRoute = "/graphql"
 
 func (s *Server) newRoutes() *http.ServeMux {
 	routes := http.NewServeMux()
-	routes.HandleFunc("/graphql", s.withSockets(s.graphql))
+	routes.HandleFunc(graphqlRoute, func(w http.ResponseWriter, r *http.Request) {
+		if subscriptions.Asked(r) {
+			s.openSocket(w, r)
+		} else {
+			s.graphql(w, r)
+		}
+	})
 	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	routes.HandleFunc("GET /readyz", s.readyz)
-	routes.Handle("GET /metrics", s.metrics.handler())
-	if s.config.Explorer {
-		explorer.AddTo(routes, s.config, s.authHeader)
+	routes.Handle("GET /metrics", promhttp.HandlerFor(prometheus.Gatherers{s.metrics.registry, s.pipeline.Metrics()}, promhttp.HandlerOpts{}))
+	if s.options.Explorer {
+		explorer.AddTo(routes)
+		routes.HandleFunc("GET /explorer.json", s.explorerSettings)
 	}
 	return routes
 }
 
-// authHeader names the header in which the schema wants a token, if it wants one.
-func (s *Server) authHeader() string {
-	if current := s.current.Load(); current != nil && current.model.Authorization != nil {
-		return current.model.Authorization.Header
+// ServeHTTP answers below the pattern at which an [http.ServeMux] has the Server: "/api/" gives
+// /api/graphql and the other routes. A pattern for one path gives the route that it ends with, as
+// "/api/metrics" does, and else GraphQL, as "POST /v1/query" does. With another router, use
+// [http.StripPrefix] or [Server.Route].
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if r.Pattern == "" {
+		s.routes.ServeHTTP(w, r)
+		return
 	}
-	return ""
+	inner := withPath(r, below(r.Pattern, r.URL.Path))
+	onePath := !strings.HasSuffix(r.Pattern, "/") && !strings.HasSuffix(r.Pattern, "}")
+	if onePath && !s.hasRoute(inner.URL.Path) {
+		inner.URL.Path = graphqlRoute
+	}
+	s.routes.ServeHTTP(w, inner)
 }
 
-// ServeHTTP answers below the pattern at which an [http.ServeMux] has the
-// Server: "/api/" gives /api/graphql and the other routes, and "/api/graphql"
-// gives that one alone. With another router, use [http.StripPrefix].
-func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	// The copy also keeps the inner mux from overwriting the caller's pattern.
-	if r.Pattern != "" {
-		inner, url := *r, *r.URL
-		url.Path, url.RawPath = below(r.Pattern, url.Path), ""
-		inner.URL, r = &url, &inner
-	}
-	s.routes.ServeHTTP(w, r)
+// Route returns a handler that answers as one route does, such as "/graphql" or "/readyz", whatever path it is mounted at.
+func (s *Server) Route(route string) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { s.routes.ServeHTTP(w, withPath(r, route)) })
+}
+
+func (s *Server) hasRoute(path string) bool {
+	_, pattern := s.routes.Handler(&http.Request{Method: http.MethodGet, URL: &url.URL{Path: path}})
+	return pattern != ""
+}
+
+// withPath returns a copy of a request, which also keeps the inner mux from overwriting the caller's pattern.
+func withPath(r *http.Request, path string) *http.Request {
+	inner, address := *r, *r.URL
+	address.Path, address.RawPath = path, ""
+	inner.URL = &address
+	return &inner
 }
 
 // below returns a path without the folders of a mux's pattern. A path that lacks them has been stripped already.
@@ -58,27 +84,29 @@ func below(pattern, path string) string {
 	return rest
 }
 
-const readyTimeout = 2 * time.Second
-
-var errDraining = errors.New("the server is shutting down")
-
 func (s *Server) readyz(w http.ResponseWriter, r *http.Request) {
-	current, err := s.schema()
-	if s.draining.Load() {
-		err = errDraining
-	}
-	if err == nil {
-		ctx, cancel := context.WithTimeoutCause(r.Context(), readyTimeout, dgraph.ErrNoAnswer)
-		defer cancel()
-		if s.sockets.Counts().Subscriptions > 0 {
-			err = s.client.Readable(ctx, current.model.Storage)
-		} else {
-			err = s.client.Ready(ctx, current.model.Storage)
-		}
+	err := errDraining
+	if !s.draining.Load() {
+		err = s.pipeline.Ready(r.Context(), s.sockets.Counts().Subscriptions > 0)
 	}
 	if err != nil {
 		http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)
 		return
 	}
 	fmt.Fprintln(w, "ok")
+}
+
+// explorerSettings tells the explorer's page how this server is set up.
+func (s *Server) explorerSettings(w http.ResponseWriter, _ *http.Request) {
+	settings := struct {
+		Debug      bool              `json:"debug"`
+		Strategy   rewriter.Strategy `json:"strategy"`
+		AuthHeader string            `json:"authHeader"`
+		Examples   []Example         `json:"examples"`
+	}{Debug: s.options.Debug, Strategy: s.options.Strategy, Examples: append([]Example{}, s.options.Examples...)}
+	if current, err := s.pipeline.Current(); err == nil && current.Model().Authorization != nil {
+		settings.AuthHeader = current.Model().Authorization.Header
+	}
+	w.Header().Set("Content-Type", plainJSON)
+	_ = json.NewEncoder(w).Encode(settings) // A write fails only if the client has gone.
 }

@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+
+	"github.com/gql2dql/gql2dql/executor"
 )
 
 func TestMountsUnderAnyPrefix(t *testing.T) {
@@ -26,8 +28,8 @@ func TestMountsUnderAnyPrefix(t *testing.T) {
 }
 
 func TestTwoServersShareNothing(t *testing.T) {
-	open := start(t, nil, func(c *config) { c.Options.AllowedOrigins = []string{"*"} })
-	shut := start(t, nil, func(c *config) { c.Options.DisableIntrospection = true })
+	open := start(t, nil, func(c *Options) { c.AllowedOrigins = []string{"*"} })
+	shut := start(t, nil, func(c *Options) { c.DisableIntrospection = true })
 	const introspection = `{__schema {queryType {name}}}`
 	got := post(open, introspection, "Origin", "https://a.example")
 	want(t, got, http.StatusOK, `"Query"`)
@@ -46,10 +48,24 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		"not the gRPC address": {Addresses: []string{"http://127.0.0.1:1"}},
 		"needs a User":         {Addresses: local, Password: "hush"},
 		"needs a Password":     {Addresses: local, User: "groot"},
+		"Limits.Rows":          {Addresses: local, Limits: executor.Limits{Rows: -1}},
+		"MaxInFlight":          {Addresses: local, MaxInFlight: -1},
+		"unknown Strategy":     {Addresses: local, Strategy: "fast"},
 		"cannot be negative":   {Addresses: local, Timeout: -1},
 	} {
 		if _, err := New(options); !strings.Contains(fmt.Sprint(err), cause) {
 			t.Errorf("got %v, want %q", err, cause)
 		}
 	}
+}
+
+func TestOneRouteMountsAtAnyPath(t *testing.T) {
+	s, mux := start(t, nil, nil), http.NewServeMux()
+	mux.Handle("POST /v1/query", s)
+	mux.Handle("GET /ops/metrics", s)
+	mux.Handle("GET /alive", s.Route("/healthz"))
+	want(t, do(mux, http.MethodPost, "/v1/query", strings.NewReader(typename), "Content-Type", "application/graphql"), http.StatusOK, typenameData)
+	want(t, get(mux, "/ops/metrics"), http.StatusOK, "gql2dql_requests_total")
+	want(t, get(mux, "/alive"), http.StatusOK, "ok")
+	want(t, get(s.Route("/graphql"), "/any/where?query="+typename), http.StatusOK, typenameData)
 }

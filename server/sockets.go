@@ -1,23 +1,24 @@
 package server
 
 import (
-	"errors"
 	"net/http"
-	"net/url"
-	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
 )
 
-// withSockets starts a hub that lasts until Close, and gives it the requests that ask for a WebSocket.
-func (s *Server) withSockets(plain http.HandlerFunc) http.HandlerFunc {
+func (s *Server) newHub() *subscriptions.Hub {
 	with := promauto.With(s.metrics.registry)
-	runs := with.NewCounterVec(prometheus.CounterOpts{Name: "gql2dql_subscription_runs_total", Help: "Runs of subscriptions. Equal ones share a run."}, []string{"outcome"})
-	hub := subscriptions.New(&socketBackend{Server: s, ok: runs.WithLabelValues("ok"), failed: runs.WithLabelValues("error")}, subscriptions.Limits{
-		Connections: s.config.MaxConnections, Subscriptions: s.config.MaxSubscriptions, PerConnection: s.config.MaxPerConnection, Bytes: s.config.MaxBodyBytes,
+	runs := with.NewCounterVec(prometheus.CounterOpts{
+		Name: "gql2dql_subscription_runs_total", Help: "Runs of subscriptions. Equal ones share a run.",
+	}, []string{"outcome"})
+	backend := &socketBackend{Server: s, ok: runs.WithLabelValues("ok"), failed: runs.WithLabelValues("error")}
+	hub := subscriptions.New(backend, subscriptions.Limits{
+		Connections: s.options.MaxConnections, Subscriptions: s.options.MaxSubscriptions,
+		PerConnection: s.options.MaxSubscriptionsPerConnection, Bytes: s.options.MaxBodyBytes,
 	})
 	gauge := func(name, help string, read func(subscriptions.Counts) int) {
 		with.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 { return float64(read(hub.Counts())) })
@@ -26,40 +27,36 @@ func (s *Server) withSockets(plain http.HandlerFunc) http.HandlerFunc {
 	gauge("gql2dql_subscriptions", "Open subscriptions.", func(c subscriptions.Counts) int { return c.Subscriptions })
 	gauge("gql2dql_subscriptions_distinct", "Open subscriptions, counting equal ones once.", func(c subscriptions.Counts) int { return c.Feeds })
 	gauge("gql2dql_subscriptions_waiting", "Distinct subscriptions that wait for their turn to run.", func(c subscriptions.Counts) int { return c.Waiting })
-	s.sockets = hub
-	s.background.Go(func() { hub.Run(s.life) })
+	return hub
+}
 
-	return func(w http.ResponseWriter, r *http.Request) {
-		if !subscriptions.Asked(r) {
-			plain(w, r)
-			return
-		}
-		if !s.mayConnect(w, r) {
-			s.respond(w, r, &exchange{}, refusal{http.StatusForbidden, errOrigin})
-			return
-		}
-		_, err := s.schema()
-		if err == nil && s.draining.Load() {
-			err = errDraining
-		}
-		if err == nil {
-			err = hub.Accept(w, r)
-		}
-		if err != nil {
-			w.Header().Set("Retry-After", "1")
-			s.respond(w, r, &exchange{}, refusal{http.StatusServiceUnavailable, err})
-		}
+// openSocket answers a request that asks for a WebSocket.
+func (s *Server) openSocket(w http.ResponseWriter, r *http.Request) {
+	if err := s.acceptSocket(w, r); err != nil {
+		s.respond(w, r, &exchange{result: pipeline.Result{Errors: pipeline.List(err)}})
 	}
 }
 
-var errOrigin = errors.New("this Origin may not connect: name it with --cors-origin or in a # Dgraph.Allow-Origin line")
-
-// mayConnect does what a browser does with CORS, which does not cover WebSockets.
-func (s *Server) mayConnect(w http.ResponseWriter, r *http.Request) bool {
-	origin := r.Header.Get("Origin")
-	if page, err := url.Parse(origin); origin == "" || err == nil && strings.EqualFold(page.Host, r.Host) {
-		return true
+func (s *Server) acceptSocket(w http.ResponseWriter, r *http.Request) error {
+	if !s.mayConnect(w, r) {
+		return refusal{status: http.StatusForbidden, error: errOrigin}
 	}
-	s.allowOrigin(w, r)
-	return w.Header().Get("Access-Control-Allow-Origin") != ""
+	if _, err := s.pipeline.Current(); err != nil {
+		return busy(err)
+	}
+	if s.draining.Load() {
+		return busy(errDraining)
+	}
+	caller := subscriptions.Caller{Header: r.Header.Clone()}
+	if s.options.Authenticate != nil {
+		claims, err := s.options.Authenticate(r)
+		if err != nil {
+			return refusal{status: http.StatusUnauthorized, error: err}
+		}
+		caller.Known, caller.Claims = true, claims
+	}
+	if err := s.sockets.Accept(w, r, caller); err != nil {
+		return busy(err)
+	}
+	return nil
 }

@@ -3,150 +3,183 @@ package server
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
-	"net/http"
-	"net/url"
-	"runtime/debug"
-	"strings"
-	"time"
 
-	"github.com/golang-jwt/jwt/v5"
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"github.com/gql2dql/gql2dql/rewriter"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
+	"github.com/gql2dql/gql2dql/server/internal/tokens"
 )
 
-// socketBackend plans and runs the operations that come over WebSockets.
+// socketBackend passes the operations that come over WebSockets to the executor.
 type socketBackend struct {
 	*Server
 	ok, failed prometheus.Counter
 	// seen is what was served when Outdated last looked.
-	seen *served
+	seen pipeline.Served
 }
 
 func (b *socketBackend) Outdated() bool {
 	before := b.seen
-	b.seen = b.current.Load()
+	b.seen, _ = b.pipeline.Current() // Without a schema, nothing can be subscribed to.
 	return b.seen != before
 }
 
-func (b *socketBackend) Stamp(ctx context.Context) (uint64, error) {
-	stamp, err := b.client.Stamp(ctx)
-	// A pair that is found out of step changes plans, and so results, some time after the write that broke it.
-	_, outOfStep := b.current.Load().monitor.Sides()
-	return stamp + uint64(outOfStep)<<48, err
-}
+func (b *socketBackend) Stamp(ctx context.Context) (uint64, error) { return b.pipeline.Stamp(ctx) }
 
-func (b *socketBackend) Errors(err error) (worded []json.RawMessage) {
-	for _, coded := range withCodes(listOf(err)) {
-		text, _ := json.Marshal(coded) // it holds only strings and numbers
+func (b *socketBackend) Errors(err error) []json.RawMessage {
+	var worded []json.RawMessage
+	for _, coded := range pipeline.List(err) {
+		text, _ := json.Marshal(coded) // It holds only strings and numbers.
 		worded = append(worded, text)
 	}
 	return worded
 }
 
-func listOf(err error) (errs gqlerror.List) {
-	if !errors.As(err, &errs) {
-		errs = gqlerror.List{gqlerror.WrapIfUnwrapped(err)}
-	}
-	return errs
-}
-
-// survive, when deferred, turns a panic into an error. No HTTP server stands behind these goroutines to do so.
-func (b *socketBackend) survive(err *error) {
-	if cause := recover(); cause != nil {
-		b.log.Error("panic", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
-		*err = errors.New("internal error; the server's log has the details")
-	}
-}
-
-func (b *socketBackend) Prepare(ctx context.Context, header http.Header, payload json.RawMessage) (op subscriptions.Operation, err error) {
-	defer b.survive(&err)
-	ctx, cancel := context.WithTimeoutCause(ctx, b.config.Timeout, timeout(b.config.Timeout))
+func (b *socketBackend) Prepare(ctx context.Context, caller subscriptions.Caller, payload json.RawMessage) (op subscriptions.Operation, err error) {
+	// No HTTP server stands behind this goroutine to survive a panic.
+	defer pipeline.Survive(b.options.Log, &err)
+	ctx, cancel := pipeline.WithTimeout(ctx, b.options.Timeout)
 	defer cancel()
-	l := &live{socketBackend: b}
-	if err = b.readPayload(ctx, payload, &l.params); err != nil {
+	params, err := decodePayload(payload)
+	if err != nil {
 		return op, err
 	}
-	if l.served, err = b.schema(); err != nil {
+	request, err := b.resolve(ctx, params, caller.Header)
+	if err != nil {
 		return op, err
 	}
-	l.request = rewriter.Request{Query: l.params.Query, OperationName: l.params.OperationName, Variables: l.params.Variables}
-	if verifier := l.served.verifier; verifier != nil {
-		if l.request.Claims, err = verifier.Claims(ctx, header); err != nil {
+	served, err := b.pipeline.Current()
+	if err != nil {
+		return op, err
+	}
+	request.Claims = caller.Claims
+	if verifier := b.tokens.For(served.Model()); verifier != nil && !caller.Known {
+		request.Claims, err = verifier.Claims(ctx, caller.Header)
+		if err != nil {
 			return op, err
 		}
-		op.Expires = expiry(header.Get(l.served.model.Authorization.Header))
+		op.Expires = tokens.Expiry(caller.Header.Get(served.Model().Authorization.Header))
 	}
-	x := exchange{params: l.params}
-	if err = b.plan(l.served, l.request, &x); err != nil {
+	planned, err := served.Plan(request)
+	if err != nil {
 		return op, err
 	}
-	if !x.plan.Subscription {
+	if !planned.Subscription {
 		if b.draining.Load() {
 			return op, errDraining
 		}
-		op.Run = func(ctx context.Context) subscriptions.Result { return b.once(ctx, header, payload) }
+		op.Run = func(ctx context.Context) subscriptions.Result { return b.once(ctx, served, request) }
 		return op, nil
 	}
-	for _, field := range x.plan.Fields {
-		switch {
-		case field.Remote != nil:
-			return op, fmt.Errorf("%s selects a @custom(http:) or @lambda field, which a subscription cannot watch", field.Name)
-		case field.Err != nil:
-			return op, field.Err
-		}
+	if err := checkWatchable(planned); err != nil {
+		return op, err
 	}
-	l.dropIdleClaims(x.plan)
-	op.Live, op.Key, op.Run = true, l.key(), l.run
+	// What is left of the request is all that its results depend on, so more callers share a run.
+	request.Header = nil
+	request.Claims = claimsThatMatter(request.Claims, planned, served)
+	op.Live, op.Key = true, keyOf(served, request)
+	op.Run = func(ctx context.Context) subscriptions.Result { return b.rerun(ctx, served, request) }
 	return op, nil
 }
 
-func (b *socketBackend) readPayload(ctx context.Context, payload json.RawMessage, p *params) error {
+func decodePayload(payload json.RawMessage) (params, error) {
+	var p params
 	if len(payload) > 0 {
-		if err := decodeJSON("the payload", payload, p); err != nil {
-			return err
+		if err := decodeJSON("the payload", payload, &p); err != nil {
+			return p, err
 		}
 	}
-	if v := p.Variables; len(v) > 0 && v[0] != '{' && string(v) != "null" {
-		return errors.New("variables must be a JSON object")
-	}
-	if p.Query == "" && p.Extensions.PersistedQuery.Hash == "" {
-		return errors.New("the payload has no query")
-	}
-	return b.resolvePersisted(ctx, p)
+	return p, p.check("the payload")
 }
 
-// expiry reads a token that has been verified. Its claims will not do, since a namespace may hold an exp of its own.
-func expiry(header string) time.Time {
-	var claims jwt.MapClaims
-	if words := strings.Fields(header); len(words) > 0 {
-		_, _, _ = jwt.NewParser().ParseUnverified(words[len(words)-1], &claims) // it has been parsed before
+func checkWatchable(planned *plan.Plan) error {
+	for _, field := range planned.Fields {
+		if field.Remote != nil {
+			return fmt.Errorf("%s selects a @custom(http:) or @lambda field, which a subscription cannot watch", field.Name)
+		}
+		if field.Err != nil {
+			return field.Err
+		}
 	}
-	if when, _ := claims.GetExpirationTime(); when != nil {
-		return when.Time
-	}
-	return time.Time{}
+	return nil
 }
 
-// once answers a query or a mutation exactly as if it had been posted.
-func (b *socketBackend) once(ctx context.Context, header http.Header, payload []byte) subscriptions.Result {
-	r := &http.Request{Method: http.MethodPost, URL: &url.URL{}, Header: header.Clone(), Body: io.NopCloser(bytes.NewReader(payload))}
-	r.Header.Set("Content-Type", plainJSON)
-	r.Header.Del("Content-Encoding")
-	r.Header.Del("Accept-Encoding")
-	var w keptResponse
-	b.graphql(&w, r.WithContext(ctx))
-	return subscriptions.Result{Reply: w.Bytes()}
+// claimsThatMatter leaves out the claims that the plan does not depend on.
+func claimsThatMatter(claims []byte, planned *plan.Plan, served pipeline.Served) []byte {
+	var all map[string]json.RawMessage
+	_ = json.Unmarshal(claims, &all) // They are an object, or absent.
+	kept := map[string]json.RawMessage{}
+	for _, name := range planned.Claims {
+		kept[name] = all[name]
+	}
+	auth := served.Model().Authorization
+	needsToken := auth != nil && auth.ClosedByDefault
+	if all == nil || len(kept) == 0 && !needsToken {
+		return nil
+	}
+	text, _ := json.Marshal(kept) // They were just decoded.
+	return text
 }
 
-// keptResponse keeps a body, and forgets the rest.
-type keptResponse struct{ bytes.Buffer }
+// keyOf is the same for two subscriptions whose results must be.
+func keyOf(served pipeline.Served, r pipeline.Request) subscriptions.Digest {
+	// Decoding puts the variables in one order and spacing.
+	var variables map[string]any
+	decoder := json.NewDecoder(bytes.NewReader(r.Variables))
+	decoder.UseNumber()
+	_ = decoder.Decode(&variables) // They are an object, or absent.
+	var ordered []byte
+	if len(variables) > 0 {
+		ordered, _ = json.Marshal(variables) // They were just decoded.
+	}
+	return sha256.Sum256(fmt.Appendf(nil, "%p %q %q %q %q %q", served, r.Query, r.OperationName, ordered, r.Claims, r.Strategy))
+}
 
-func (*keptResponse) Header() http.Header { return http.Header{} }
-func (*keptResponse) WriteHeader(int)     {}
+// once answers a query or a mutation.
+func (b *socketBackend) once(ctx context.Context, served pipeline.Served, request pipeline.Request) (result subscriptions.Result) {
+	request.Buffer = []byte(replyStart)
+	b.answer(ctx, func(_ context.Context, x *exchange) error {
+		x.served, x.request = served, request
+		return nil
+	}, func(x *exchange) {
+		result.Reply = encode(&x.result)
+	})
+	return result
+}
+
+// rerun answers a subscription afresh. The executor plans it each time, since indexes and counts change.
+func (b *socketBackend) rerun(ctx context.Context, served pipeline.Served, request pipeline.Request) subscriptions.Result {
+	request.Buffer = []byte(replyStart)
+	result := served.Execute(ctx, request)
+	// The rules of an earlier schema must not pass what was written under the next.
+	if current, _ := b.pipeline.Current(); current != served || ctx.Err() != nil {
+		return subscriptions.Result{Fault: subscriptions.Superseded}
+	}
+	if result.Data == nil {
+		result.Data = []byte(replyStart + "null")
+	}
+	if len(result.Errors) > 0 {
+		b.failed.Inc()
+	} else {
+		b.ok.Inc()
+	}
+	reply := encode(&result)
+	// The extensions come last, and their timings differ from run to run.
+	digest := sha256.Sum256(reply[:len(reply)-len(result.Extensions)-len("}")])
+	return subscriptions.Result{Reply: reply, Digest: digest, Fault: faultOf(&result)}
+}
+
+func faultOf(result *pipeline.Result) subscriptions.Fault {
+	switch {
+	case result.Unreachable():
+		return subscriptions.Unreachable
+	case result.RefusedByDgraph() || result.TimedOut():
+		return subscriptions.Failed
+	}
+	return subscriptions.None
+}

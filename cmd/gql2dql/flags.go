@@ -10,9 +10,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/schemafile"
+	"github.com/gql2dql/gql2dql/executor"
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
+	"github.com/gql2dql/gql2dql/internal/data/defaults"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter"
+	"github.com/gql2dql/gql2dql/server"
 )
 
 // choice is a flag that takes one of a few words.
@@ -45,10 +48,14 @@ func strategyFlag(cmd *cobra.Command, strategy *rewriter.Strategy) {
 	choiceFlag(cmd, strategy, "strategy", "how nested filters are evaluated", rewriter.Auto, rewriter.Cascade, rewriter.Inverse)
 }
 
-func hiddenWritesFlag(cmd *cobra.Command, value *settings.HiddenWrites) {
-	*value = settings.SkipHidden
-	choiceFlag(cmd, value, "hidden-writes", "whether a write reaches a node that its own rule permits and the query rule hides; allow is as Dgraph",
-		settings.SkipHidden, settings.AllowHidden)
+// hiddenWrites is the value of --hidden-writes.
+type hiddenWrites string
+
+func (h hiddenWrites) allowed() bool { return h == "allow" }
+
+func hiddenWritesFlag(cmd *cobra.Command, value *hiddenWrites) {
+	*value = "skip"
+	choiceFlag(cmd, value, "hidden-writes", "whether a write reaches a node that its own rule permits and the query rule hides; allow is as Dgraph", "skip", "allow")
 }
 
 func schemaFlag(cmd *cobra.Command, paths *[]string, without string) {
@@ -72,7 +79,8 @@ func loadSchema(cmd *cobra.Command, paths []string) (*gqlschema.Schema, error) {
 
 // serverFlags are those that dev and serve share.
 type serverFlags struct {
-	settings.Server
+	server.Options
+	hidden                      hiddenWrites
 	listen, logFormat, logLevel string
 	introspection               bool
 	claims                      []string
@@ -80,23 +88,27 @@ type serverFlags struct {
 }
 
 func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
-	s, flags := &serverFlags{Server: settings.Defaults(), logFormat: "json", logLevel: "info", limits: map[string]*int{}}, cmd.Flags()
+	s := &serverFlags{logFormat: "json", logLevel: "info", limits: map[string]*int{}}
+	s.Strategy, s.Inverse, s.Limits = rewriter.Auto, defaults.Inverse, executor.Limits(plan.DefaultLimits)
+	s.MaxBodyBytes, s.MaxInFlight, s.MaxConnections = defaults.MaxBodyBytes, defaults.MaxInFlight, defaults.MaxConnections
+	s.MaxSubscriptions, s.MaxSubscriptionsPerConnection = defaults.MaxSubscriptions, defaults.MaxSubscriptionsPerConnection
+	flags := cmd.Flags()
 	if isDev {
 		s.logFormat = "text"
 	}
 	flags.StringVar(&s.listen, "listen", "127.0.0.1:4000", "`address` to serve on")
-	strategyFlag(cmd, (*rewriter.Strategy)(&s.Strategy))
-	choiceFlag(cmd, &s.Inverse, "inverse", "when a @hasInverse pair may be read backwards", settings.Verify, settings.Trust, settings.Never)
-	flags.DurationVar(&s.VerifyEvery, "verify-interval", s.VerifyEvery, "pause between checks of the pairs, under --inverse verify")
+	strategyFlag(cmd, &s.Strategy)
+	choiceFlag(cmd, &s.Inverse, "inverse", "when a @hasInverse pair may be read backwards", "verify", "trust", "never")
+	flags.DurationVar(&s.VerifyEvery, "verify-interval", defaults.VerifyEvery, "pause between checks of the pairs, under --inverse verify")
 	flags.BoolVar(&s.Debug, "debug", isDev, "put the DQL, the plan and timings in each reply's extensions")
 	flags.BoolVar(&s.Explorer, "explorer", isDev, "serve the explorer page at /")
 	flags.BoolVar(&s.introspection, "introspection", true, "answer __schema and __type")
-	flags.StringSliceVar(&s.Origins, "cors-origin", nil, "`origin` that may call from a browser, or *; may repeat")
+	flags.StringSliceVar(&s.AllowedOrigins, "cors-origin", nil, "`origin` that may call from a browser, or *; may repeat")
 	flags.StringVar(&s.LambdaURL, "lambda-url", "", "`URL` of the lambda server, for @lambda and @lambdaOnMutate")
 	flags.StringArrayVar(&s.claims, "claim", nil, "give rules $NAME from a place in the token, as `NAME=/json/pointer`; may repeat")
-	hiddenWritesFlag(cmd, &s.HiddenWrites)
-	flags.DurationVar(&s.Timeout, "timeout", s.Timeout, "limit on the time of a request")
-	flags.DurationVar(&s.SlowQuery, "slow-query", s.SlowQuery, "log requests that take this long; 0 logs none")
+	hiddenWritesFlag(cmd, &s.hidden)
+	flags.DurationVar(&s.Timeout, "timeout", defaults.Timeout, "limit on the time of a request")
+	flags.DurationVar(&s.SlowQuery, "slow-query", defaults.SlowQuery, "log requests that take this long; 0 logs none")
 	choiceFlag(cmd, &s.logFormat, "log-format", "form of the log on standard error", "json", "text")
 	choiceFlag(cmd, &s.logLevel, "log-level", "least level that is logged", "debug", "info", "warn", "error")
 	limit := func(value *int, name, what string) {
@@ -107,39 +119,41 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	limit(&s.MaxInFlight, "max-in-flight", "requests being answered at once")
 	limit(&s.MaxConnections, "max-connections", "open WebSockets")
 	limit(&s.MaxSubscriptions, "max-subscriptions", "open subscriptions")
-	limit(&s.MaxPerConnection, "max-subscriptions-per-connection", "the operations open on one WebSocket")
-	limit(&s.MaxRemoteCalls, "max-remote-calls", "the calls to other services that one request has open at once")
+	limit(&s.MaxSubscriptionsPerConnection, "max-subscriptions-per-connection", "the operations open on one WebSocket")
+	limit(&s.Limits.RemoteCalls, "max-remote-calls", "the calls to other services that one request has open at once")
 	limit(&s.Limits.Tokens, "max-tokens", "an operation's tokens, and its values once fragments and variables are expanded")
 	limit(&s.Limits.Depth, "max-depth", "the depth of a selection")
 	limit(&s.Limits.FilterDepth, "max-filter-depth", "the depth of a filter")
 	limit(&s.Limits.NestedFilters, "max-nested-filters", "an operation's nested filters")
 	limit(&s.Limits.Fields, "max-fields", "an operation's fields once fragments are expanded")
-	limit(&s.Limits.Rows, "max-rows", "the rows that one field sorts, groups or tests in the front-end")
+	limit(&s.Limits.Rows, "max-rows", "the rows that one field sorts, groups or tests in memory")
 	limit(&s.Limits.ReplyBytes, "max-reply-bytes", "a reply, from Dgraph or to the client")
 	return s
 }
 
-// logger checks the flags, and returns the log that they ask for.
-func (s *serverFlags) logger(cmd *cobra.Command) (*slog.Logger, error) {
+// options checks the flags, and returns the server that they ask for, less its database and schema.
+func (s *serverFlags) options(cmd *cobra.Command) (server.Options, error) {
 	for name, value := range s.limits {
 		if *value <= 0 {
-			return nil, fmt.Errorf("--%s must be positive", name)
+			return s.Options, fmt.Errorf("--%s must be positive", name)
 		}
 	}
 	if s.Timeout <= 0 || s.VerifyEvery <= 0 {
-		return nil, errors.New("--timeout and --verify-interval must be positive")
-	}
-	if err := errors.Join(s.Check(), s.readClaims()); err != nil {
-		return nil, err
+		return s.Options, errors.New("--timeout and --verify-interval must be positive")
 	}
 	var level slog.Level
-	err := level.UnmarshalText([]byte(s.logLevel))
-	options := &slog.HandlerOptions{Level: level}
-	s.NoIntrospection = !s.introspection
+	err := errors.Join(defaults.CheckLambdaURL(s.LambdaURL), s.readClaims(), level.UnmarshalText([]byte(s.logLevel)))
+	s.Log = slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
 	if s.logFormat == "text" {
-		return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options)), err
+		s.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
 	}
-	return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options)), err
+	s.DisableIntrospection = !s.introspection
+	s.AllowHiddenWrites = s.hidden.allowed()
+	// To the server, zero would mean the default.
+	if s.SlowQuery == 0 {
+		s.SlowQuery = -1
+	}
+	return s.Options, err
 }
 
 func (s *serverFlags) readClaims() error {

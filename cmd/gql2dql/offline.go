@@ -12,9 +12,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/golden"
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/report"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/internal/data/textfile"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
@@ -31,7 +29,7 @@ func rewriteCommand() *cobra.Command {
 	options, format := rewriter.Options{Strategy: rewriter.Auto}, "text"
 	schemaFlag(cmd, &paths, "required")
 	strategyFlag(cmd, &options.Strategy)
-	var hidden settings.HiddenWrites
+	var hidden hiddenWrites
 	hiddenWritesFlag(cmd, &hidden)
 	choiceFlag(cmd, &format, "format", "form of the output", "text", "json")
 	cmd.Flags().StringVar(&variables, "variables", "", "the variables, as `JSON` or @file")
@@ -48,7 +46,7 @@ func rewriteCommand() *cobra.Command {
 		var variablesErr, claimsErr error
 		request.Variables, variablesErr = inlineOrFile(variables)
 		request.Claims, claimsErr = inlineOrFile(claims)
-		plan.Tune(&options, hidden.Tuning())
+		options.AllowHiddenWrites = hidden.allowed()
 		rw, err := rewriter.New(schema, options)
 		err = errors.Join(err, queryErr, variablesErr, claimsErr)
 		if err != nil {
@@ -143,7 +141,8 @@ want.inverse.dql. Without --strategy it is checked under each that it has DQL fo
 	var runner golden.Runner
 	schemaFlag(cmd, &paths, "default: the nearest schema.graphql")
 	strategyFlag(cmd, &runner.Strategy)
-	hiddenWritesFlag(cmd, &runner.HiddenWrites)
+	var hidden hiddenWrites
+	hiddenWritesFlag(cmd, &hidden)
 	cmd.Flags().BoolVar(&runner.Update, "update", false, "write what each case gives as what it wants")
 	match := cmd.Flags().String("run", "", "run only the cases whose path matches this `regexp`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
@@ -157,7 +156,7 @@ want.inverse.dql. Without --strategy it is checked under each that it has DQL fo
 				return err
 			}
 		}
-		runner.Out = cmd.OutOrStdout()
+		runner.Out, runner.AllowHiddenWrites = cmd.OutOrStdout(), hidden.allowed()
 		tally, err := runner.Run(args)
 		if err != nil {
 			return err

@@ -9,7 +9,6 @@ import (
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/dev"
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/listen"
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/schemafile"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/server"
 )
 
@@ -31,10 +30,10 @@ It runs --dgraph-bin, or a dgraph on PATH, or else builds the pinned Dgraph once
 	cmd.Flags().StringVar(&options.Binary, "dgraph-bin", "", "the dgraph `program` to run")
 	flags := addServerFlags(cmd, true)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		if options.Log, err = flags.logger(cmd); err != nil {
+		options.Server, err = flags.options(cmd)
+		if err != nil {
 			return err
 		}
-		options.Server = flags.Server
 		options.Listen, options.Out, options.Progress = flags.listen, cmd.OutOrStdout(), cmd.ErrOrStderr()
 		ctx, stop := untilSignal(cmd.Context())
 		defer stop()
@@ -60,7 +59,7 @@ database's schema: see apply.`,
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	db, flags := addDgraphFlags(cmd), addServerFlags(cmd, false)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		log, err := flags.logger(cmd)
+		options, err := flags.options(cmd)
 		var secure *tls.Config
 		if err == nil && cert != "" {
 			secure, err = tlsConfig("", cert, key, "")
@@ -68,17 +67,14 @@ database's schema: see apply.`,
 		if err == nil {
 			err = db.complete()
 		}
-		options := server.Options{
-			Addresses: db.Addresses, TLS: db.TLS, AuthToken: db.AuthToken,
-			User: db.User, Password: db.Password, Namespace: db.Namespace, Log: log,
-		}
+		options.Addresses, options.TLS, options.AuthToken = db.Addresses, db.TLS, db.AuthToken
+		options.User, options.Password, options.Namespace = db.User, db.Password, db.Namespace
 		if err == nil && len(paths) > 0 {
 			options.Schema, err = schemafile.Load(paths)
 		}
 		if err != nil {
 			return err
 		}
-		settings.Set(&options, flags.Server)
 		s, err := server.New(options)
 		if err != nil {
 			return err
@@ -90,8 +86,8 @@ database's schema: see apply.`,
 		if err != nil {
 			return err
 		}
-		log.Info("listening", "address", listener.Addr().String(), "tls", secure != nil, "dgraph", db.Addresses)
-		return listen.Serve(ctx, s, listener, secure, flags.Timeout, log)
+		options.Log.Info("listening", "address", listener.Addr().String(), "tls", secure != nil, "dgraph", db.Addresses)
+		return listen.Serve(ctx, s, listener, secure, options.Timeout, options.Log)
 	}
 	return cmd
 }

@@ -86,7 +86,7 @@ func TestCORSIsOffUntilAskedFor(t *testing.T) {
 		"Dgraph":        {db.BuiltIn, "*"},
 		"by default":    {db.Serve(t, counter, nil), ""},
 		"in the schema": {db.Serve(t, counter+"\n# Dgraph.Allow-Origin \""+origin+"\"", nil), origin},
-		"by flag":       {db.Serve(t, counter, func(c *harness.Config) { c.Origins = []string{"*"} }), "*"},
+		"by flag":       {db.Serve(t, counter, func(c *harness.Config) { c.AllowedOrigins = []string{"*"} }), "*"},
 	} {
 		if got := headers(t, c.endpoint, "{ __typename }", map[string]string{"Origin": origin}).Get("Access-Control-Allow-Origin"); got != c.want {
 			t.Errorf("%s: the allowed origin is %q, want %q", name, got, c.want)

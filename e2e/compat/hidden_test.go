@@ -17,7 +17,7 @@ type Queue { name: String! @id n: Int tickets: [Ticket] @hasInverse(field: queue
 
 func TestHiddenWrites(t *testing.T) {
 	db.Install(t, tickets)
-	allow := db.Serve(t, tickets, func(c *harness.Config) { c.Options.AllowHiddenWrites = true })
+	allow := db.Serve(t, tickets, func(c *harness.Config) { c.AllowHiddenWrites = true })
 	skip := db.Serve(t, tickets, nil)
 	// run returns the reply, and what is stored after it.
 	run := func(e harness.Endpoint, mutation string) string {

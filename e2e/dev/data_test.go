@@ -19,7 +19,7 @@ func loadText(t *testing.T, text string) error {
 	if err != nil {
 		return err
 	}
-	return file.Load(t.Context(), db.Client, io.Discard)
+	return file.Load(t.Context(), db.Client, db.Pipeline(), io.Discard)
 }
 
 func zipped(t *testing.T, text string) string {

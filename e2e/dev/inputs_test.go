@@ -18,7 +18,6 @@ func blog(t *testing.T) func(text string) string {
 	sdl := harness.Read(t, "blog.graphql")
 	db.Apply(t, sdl)
 	schema, options := harness.Load(t, sdl), rewriter.Options{Strategy: rewriter.Cascade}
-	load.Unguard(model.Of(schema))
 	plan.Tune(&options, load.Tuning())
 	rw, err := rewriter.New(schema, options)
 	harness.Must(t, err)
@@ -35,7 +34,7 @@ func blog(t *testing.T) func(text string) string {
 			})
 		}
 		if err == nil {
-			err = file.Load(t.Context(), db.Client, &printed)
+			err = file.Load(t.Context(), db.Client, db.Pipeline(), &printed)
 		}
 		if err != nil {
 			return err.Error()
@@ -193,7 +192,6 @@ func TestABadInputIsNamedAndNothingIsLoaded(t *testing.T) {
 		mutation + "fragment F on Post { id\n" + mutation:                                                                  "data:2:1: what starts here is never closed",
 		mutation + `{ queryPost { id } }`:                                                                                  "data:2:1: only mutations",
 		mutation + `mutation($s: String!) { deletePost(filter: {slug: {eq: $s}}) { numUids } }`:                            "data:2:10: variable $s",
-		mutation + `mutation { deletePost(filter: {tags: {gt: "a"}}) { numUids } }`:                                        "data:2:12: deletePost: only the server can finish this filter",
 		mutation + `mutation { updatePost(input: {filter: {}, set: {titleDe: "a"}}) { numUids } }`:                         "data:2:12: updatePost: Post.title has languages",
 	} {
 		if got := loadBlog(text); !strings.HasPrefix(got, want) {
@@ -235,4 +233,12 @@ func TestAddsRunAsIfOneAfterTheOther(t *testing.T) {
 	harness.Contains(t, loadBlog(ada+posts), "data:1:73: addAuthor.input[0].posts[0]: type Post requires a value for field title")
 	harness.Contains(t, loadBlog(posts+ada), "Loaded 6001 mutations from data, which made 6002 nodes.")
 	wantJSON(t, db.DQL(t, `{q(func: type(Author)) {name: Author.name posts: count(Author.posts)}}`), `{"q": [{"name": "Ada", "posts": 1}, {"name": "Bo", "posts": 5999}]}`)
+}
+
+func TestAFileTakesEveryFilterThatTheServerTakes(t *testing.T) {
+	loadBlog := blog(t)
+	harness.Contains(t, loadBlog(`
+		mutation { addPost(input: [{slug: "kept", title: "T", tags: ["a"]}, {slug: "gone", title: "T", tags: ["a", "c"]}]) { numUids } }
+		mutation { deletePost(filter: {tags: {gt: "b"}}) { numUids } }`), "Loaded 2 mutations")
+	wantJSON(t, db.DQL(t, `{q(func: type(Post)) {slug: Post.slug}}`), `{"q": [{"slug": "kept"}]}`)
 }

@@ -21,7 +21,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
+	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
@@ -95,10 +95,10 @@ func TestNoGoroutineOutlivesTheServer(t *testing.T) {
 	// Two addresses bring in the watchers of a cluster, and each read of the schema finds a new one.
 	var versions atomic.Int64
 	s := db.NewServer(t, "", func(c *harness.Config) {
-		c.Options.Addresses = append(db.Addresses(), db.Addresses()...)
-		c.Follow = &settings.Origin{Every: 20 * time.Millisecond, Read: func(context.Context) ([]settings.Source, error) {
-			return []settings.Source{{Name: fmt.Sprint(versions.Add(1)), Text: schema}}, nil
-		}}
+		c.Addresses = append(db.Addresses(), db.Addresses()...)
+		c.FollowSchema = func(context.Context) (*gqlschema.Schema, error) {
+			return gqlschema.Load(gqlschema.Source{Name: fmt.Sprint(versions.Add(1)), Text: schema})
+		}
 	})
 	listening := httptest.NewServer(s)
 	e := harness.Endpoint{URL: listening.URL}

@@ -239,7 +239,7 @@ func limits(t *testing.T, _ pair) {
 		open.Add(-1)
 		fmt.Fprint(w, "{}")
 	})
-	narrow := db.Serve(t, sdl, func(c *harness.Config) { c.MaxRemoteCalls, c.Limits.ReplyBytes = 3, 2000 })
+	narrow := db.Serve(t, sdl, func(c *harness.Config) { c.Limits.RemoteCalls, c.Limits.ReplyBytes = 3, 2000 })
 	narrow.Data(t, "{"+query.String()+"}")
 	harness.Contains(t, metrics(t, narrow), `gql2dql_remote_calls_total{kind="http",outcome="ok"} 12`, `gql2dql_remote_call_duration_seconds_count{kind="http"} 12`)
 

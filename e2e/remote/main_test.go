@@ -99,7 +99,7 @@ func schema(t *testing.T, name string) string {
 // pair is one schema on both endpoints.
 type pair struct{ theirs, ours harness.Endpoint }
 
-func withLambda(c *harness.Config) { c.Options.LambdaURL = service.url + "/lambda" }
+func withLambda(c *harness.Config) { c.LambdaURL = service.url + "/lambda" }
 
 func open(t *testing.T, name, setup string) pair {
 	t.Helper()

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
@@ -30,7 +29,7 @@ func TestNoAnswerRestsOnAnUnreadablePredicate(t *testing.T) {
 	const byLead = `{ queryTeam(filter: {lead: {name: {eq: "ann"}}}) { name } }`
 	var server harness.Endpoint
 	for _, strategy := range harness.Strategies {
-		server = user.Serve(t, sdl, func(c *harness.Config) { c.Strategy, c.Inverse, c.Debug = strategy, settings.Trust, true })
+		server = user.Serve(t, sdl, func(c *harness.Config) { c.Strategy, c.Inverse, c.Debug = strategy, "trust", true })
 		for query, want := range map[string]string{
 			byLead: "red",
 			`{ queryTeam(filter: {not: {lead: {name: {eq: "ann"}}}}) { name } }`: "blue",

@@ -18,8 +18,8 @@ import (
 )
 
 func TestOrigins(t *testing.T) {
-	ours := db.Serve(t, sdl+`# Dgraph.Allow-Origin "https://schema.example"`, func(c *harness.Config) { c.Origins = []string{"https://flag.example"} })
-	open := db.Serve(t, sdl, func(c *harness.Config) { c.Origins = []string{"*"} })
+	ours := db.Serve(t, sdl+`# Dgraph.Allow-Origin "https://schema.example"`, func(c *harness.Config) { c.AllowedOrigins = []string{"https://flag.example"} })
+	open := db.Serve(t, sdl, func(c *harness.Config) { c.AllowedOrigins = []string{"*"} })
 	for origin, allowed := range map[string]bool{
 		"https://schema.example": true, "https://flag.example": true, ours.URL: true,
 		"https://other.example": false, "http://flag.example": false, "http://127.0.0.1:1": false, "null": false,

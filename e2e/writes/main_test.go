@@ -11,7 +11,6 @@ import (
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -46,7 +45,7 @@ func reset(t testing.TB, sdl string) {
 // serve trusts the pairs, so that plans do not depend on when a check ends.
 func serve(t testing.TB, sdl string, strategy rewriter.Strategy) harness.Endpoint {
 	t.Helper()
-	return db.Serve(t, sdl, func(c *harness.Config) { c.Strategy, c.Inverse = strategy, settings.Trust })
+	return db.Serve(t, sdl, func(c *harness.Config) { c.Strategy, c.Inverse = strategy, "trust" })
 }
 
 // fresh returns gql2dql in front of an empty Dgraph.

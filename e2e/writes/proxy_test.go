@@ -61,5 +61,5 @@ func (p *proxy) serve(t *testing.T, sdl string) harness.Endpoint {
 		s.Stop()
 		_ = conn.Close()
 	})
-	return db.Serve(t, sdl, func(c *harness.Config) { c.Options.Addresses = []string{listener.Addr().String()} })
+	return db.Serve(t, sdl, func(c *harness.Config) { c.Addresses = []string{listener.Addr().String()} })
 }

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -166,10 +165,10 @@ func TestInterfaceRuleReachesNoSiblingType(t *testing.T) {
 		open := serve(t, withRules(nil), strategy)
 		open.Data(t, `mutation { addCar(input: {k: "car", holder: {k: "ada"}}) { numUids } addSafe(input: {k: "safe", holder: {k: "ada"}}) { numUids } }`)
 		// With no way back along holder, the rule is tested from the assets.
-		forward := db.Serve(t, withRules(heldAssets), func(c *harness.Config) { c.Strategy, c.Inverse = strategy, settings.Never })
+		forward := db.Serve(t, withRules(heldAssets), func(c *harness.Config) { c.Strategy, c.Inverse = strategy, "never" })
 		expect(t, claims{"USER": "ada"}.at(t, forward), `{ queryCar { k } aggregateCar { count } }`, `{"queryCar": [{"k": "car"}], "aggregateCar": {"count": 1}}`)
 		onDelete := map[string]string{"interface Asset": strings.Replace(heldAssets["interface Asset"], "query:", "delete:", 1)}
-		forward = db.Serve(t, withRules(onDelete), func(c *harness.Config) { c.Strategy, c.Inverse = strategy, settings.Never })
+		forward = db.Serve(t, withRules(onDelete), func(c *harness.Config) { c.Strategy, c.Inverse = strategy, "never" })
 		expect(t, claims{"USER": "ada"}.at(t, forward), `deleteCar(filter: {}) { numUids }`, `{"deleteCar": {"numUids": 1}}`)
 		expect(t, open, `{ queryAsset { k } }`, `{"queryAsset": [{"k": "safe"}]}`)
 	}

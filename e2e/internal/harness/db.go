@@ -18,7 +18,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/db/localdb"
 	"github.com/gql2dql/gql2dql/internal/db/migrate"
-	"github.com/gql2dql/gql2dql/server"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
 
 // T is the part of testing.TB that the harness needs.
@@ -42,7 +42,8 @@ type DB struct {
 	Client *dgraph.Client
 	// BuiltIn is Dgraph's own GraphQL endpoint.
 	BuiltIn Endpoint
-	runner  func() *server.Server
+	// Pipeline runs plans that a test has made.
+	Pipeline func() pipeline.Pipeline
 	// rulesSet counts the calls of SetRules.
 	rulesSet int
 	// borrowed means that another process runs the cluster.
@@ -93,8 +94,7 @@ func (db *DB) connect(t T) {
 	Must(t, err)
 	t.Cleanup(func() { _ = client.Close() })
 	db.Client = client
-	// A plan carries all that it needs, so any schema will do.
-	db.runner = sync.OnceValue(func() *server.Server { return db.NewServer(t, "type Unused { n: Int }", nil) })
+	db.Pipeline = sync.OnceValue(func() pipeline.Pipeline { return db.newPipeline(t) })
 }
 
 // view returns the same Dgraph, reached in another way.

@@ -26,7 +26,7 @@ func (db *DB) LoadFile(t T, path string) {
 	t.Helper()
 	file, err := load.Parse(path, []byte(Read(t, path)))
 	Must(t, err)
-	Must(t, file.Load(context.Background(), db.Client, io.Discard))
+	Must(t, file.Load(context.Background(), db.Client, db.Pipeline(), io.Discard))
 }
 
 // Golden is what a golden file asks, and the answer that its comment promises.

@@ -22,6 +22,8 @@ type Plan struct {
 	Fields  []Field
 	// CacheControl is the header that @cacheControl asks for.
 	CacheControl string
+	// Claims names the caller's claims that the plan depends on. Without the others it would be the same.
+	Claims []string
 	// Notes say what the planner chose and why, if it was asked to.
 	Notes []string
 	// Fallback makes the plan to run if this one's reply is in doubt. It is nil if none can be.

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"encoding/json"
+	"slices"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
 )
@@ -89,4 +90,24 @@ func (r *Remote) Weight() (bytes int) {
 		}
 	}
 	return bytes
+}
+
+// AccessTokenHeader holds a caller's login to Dgraph, which a lambda server is sent.
+const AccessTokenHeader = "X-Dgraph-AccessToken"
+
+// PassedHeaders names those of the caller's headers that the plan's calls pass on, besides its token's.
+func (p *Plan) PassedHeaders() []string {
+	var names []string
+	for i := range p.Fields {
+		for _, call := range p.Fields[i].Remote.All() {
+			if call.Resolver.Lambda {
+				names = append(names, AccessTokenHeader)
+			}
+			for _, h := range call.Resolver.ForwardHeaders {
+				names = append(names, h.From)
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }

@@ -19,8 +19,9 @@ type Tuning struct {
 	NoIntrospection bool
 	// Partial turns a refused query field into a null with an error, and plans the others.
 	Partial bool
-	// Uncommitted means that an update or a delete follows other writes in its transaction, and must see them.
-	Uncommitted bool
+	// Loading plans the mutations of a data file. No access rule applies to them, and they
+	// share one transaction, in which each must see the writes before it.
+	Loading bool
 	// HiddenWrites lets a write reach a node that its own rule permits and the query rule hides.
 	HiddenWrites bool
 }
@@ -61,15 +62,17 @@ func TuningOf(options tunable) Tuning {
 // Limits bound the work of one operation.
 type Limits struct {
 	Tokens, Depth, FilterDepth, NestedFilters, Fields int
-	// Rows bounds what is sorted or grouped in the front-end.
+	// Rows bounds what is sorted or grouped in memory.
 	Rows       int
 	ReplyBytes int
+	// RemoteCalls bounds the calls to other services that are open at once.
+	RemoteCalls int
 }
 
 // DefaultLimits lie well above real use.
 var DefaultLimits = Limits{
 	Tokens: 500_000, Depth: 50, FilterDepth: 200, NestedFilters: 500, Fields: 5_000,
-	Rows: 1_000_000, ReplyBytes: 256 << 20,
+	Rows: 1_000_000, ReplyBytes: 256 << 20, RemoteCalls: 64,
 }
 
 // Exceeded words the refusal of input past a limit, naming its flag.
@@ -104,6 +107,7 @@ const (
 	GroupFromParents
 	SeekCursor
 	CheckTypesLast
+	OneUpsert
 	AllOptimisations = 1<<iota - 1
 )
 
@@ -111,7 +115,7 @@ var optimisationNames = []string{
 	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
 	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
 	"SortInDgraph", "TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents",
-	"SeekCursor", "CheckTypesLast",
+	"SeekCursor", "CheckTypesLast", "OneUpsert",
 }
 
 // String lists the members' names.

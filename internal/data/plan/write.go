@@ -2,78 +2,99 @@ package plan
 
 import (
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
-// Write is one mutation field. It runs as one transaction.
+// Write is one mutation field: what its input asks for, and the steps that carry that out.
 type Write struct {
 	Action model.Action
 	Type   *model.Type
 
-	// Match lists, under [RowsKey], the nodes that an update or a delete picks, and looks up those that its input names.
-	// It is nil if the filter or the rules let none through.
-	Match *Fetch
-	// Matching holds the blocks of Match that pick the nodes, with those rows last, if no reply to them needs a check.
-	Matching []dql.Block
-	// Single means that the filter is expected to pick one node.
-	Single bool
 	// Inputs are the nodes of an add.
 	Inputs []*Input
 	Upsert bool
 	// Set and Remove are the patches of an update. Either may be nil.
 	Set, Remove *Input
 
-	// Guards lists, under [RowsKey], those of [UIDs] that the caller may act on.
-	// A type and action without rules has no entry.
-	Guards map[Guard]*Fetch
+	// Steps are run in order by the executor, and printed in order by a dry run.
+	Steps []Step
+	// Guards has, for each rule that the write may have to test, the request that lists under [RowsKey]
+	// those of [UIDs] that pass it. A rule that holds of every node has no entry.
+	Guards map[model.Guard]*Fetch
 	// Payload reads the selection on the nodes in [UIDs]. It is nil if there is none.
 	Payload *Fetch
 	// Listed names the lists of a payload that shows nothing but the IDs of all its nodes, and so needs no request.
 	Listed []string
-	// PayloadAfterCommit means that Payload reads what Dgraph gets right only once it is committed.
-	PayloadAfterCommit bool
+
+	// Adding plans an add of other inputs. Only the adds of a data file have it, in place of Steps,
+	// since the loader joins many of them into one.
+	Adding func(inputs []*Input) *Write
 }
 
-// Guard names one of a [Write]'s rule checks.
-type Guard struct {
-	Type   *model.Type
-	Action model.Action
+// Step is one step of a write: a [*Guess], [*LookUp], [Compute], [CheckRule], [Apply] or [ReadPayload].
+type Step interface{ step() }
+
+// LookUp is a write's first request. It matches the nodes of an update or a delete, and finds those that the input names.
+type LookUp struct {
+	// Fetch is nil if an add names no node.
+	Fetch  *Fetch
+	Lookup *facts.Lookup
+	Storage
 }
 
-// The keys that the engine adds to the reply to a payload's request.
+// Storage names the live definitions that a write is sure to need. They are read beside its first request.
+type Storage struct {
+	// Named are the fields that the write reads or writes. Dgraph must store them as the schema says.
+	Named []*model.Field
+	// Deleted and Types are the fields and the type names of the nodes that a delete expects to match.
+	Deleted []*model.Field
+	Types   []string
+}
+
+// Compute works out the triples from what has been read. Where that is too little, it first reads the rest.
+type Compute struct{}
+
+// CheckRule tests a rule on the nodes for which the computed changes demand it. If one fails, the write is denied.
+type CheckRule struct{ Guard model.Guard }
+
+// Apply sends the triples.
+type Apply struct{}
+
+// ReadPayload makes the field's value.
+type ReadPayload struct {
+	// AfterCommit means that it reads what Dgraph gets right only once it is committed.
+	AfterCommit bool
+}
+
+// Guess sends a simple write as one request, a conditional upsert, in place of the steps in Otherwise.
+// Its triples are computed from facts that are only supposed, and Dgraph applies them only if those prove true.
+type Guess struct {
+	// Query and If test what is supposed. Each block of Query that If names has its variable's name.
+	Query dql.Query
+	If    []dql.Size
+	// Supposed has a variable in place of each node that is not known yet.
+	Supposed *facts.Facts
+	// Rows is the place in Query of the block that lists the matched nodes, if there is one.
+	// OnlyCounts means that the field's value needs no more than their number.
+	Rows       int
+	OnlyCounts bool
+	Storage
+	Otherwise []Step
+}
+
+// Matched is the variable of the nodes that a write's filter picks.
+const Matched dql.Var = "nodes.matched"
+
+func (*Guess) step()      {}
+func (*LookUp) step()     {}
+func (Compute) step()     {}
+func (CheckRule) step()   {}
+func (Apply) step()       {}
+func (ReadPayload) step() {}
+
+// The keys of a payload's fields that need no request.
 const (
 	NumUIDsKey = "numUids"
 	MessageKey = "msg"
 )
-
-// Input is one input object: a new node, a reference to a node, or a patch.
-type Input struct {
-	Type *model.Type
-	// UID is the node that the ID field names, if HasUID.
-	UID    uint64
-	HasUID bool
-	Keys   []Key
-	Values []Assignment // those of Keys too
-	Links  []Link
-}
-
-// Key is the value of an @id field.
-type Key struct {
-	Field *model.Field
-	Value scalar.Value
-}
-
-// Assignment gives values to a scalar field. With Null set it names them all.
-type Assignment struct {
-	Field  *model.Field
-	Values []dql.Value
-	Null   bool
-}
-
-// Link gives nodes to an edge. With Null set it names them all.
-type Link struct {
-	Field   *model.Field
-	Targets []*Input
-	Null    bool
-}

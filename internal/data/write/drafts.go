@@ -36,86 +36,43 @@ func (w *writer) create(in *plan.Input) (*draft, error) {
 	if in.Type.Kind != ast.Object {
 		return nil, fmt.Errorf("no %s has the ID or @id value given, and an interface cannot be created", in.Type.Name)
 	}
-	d := &draft{typ: in.Type, origin: in, given: map[string]bool{}, node: dql.Node{Blank: in.Type.Name + "_" + strconv.Itoa(len(w.changes.Created)+1)}}
-	w.drafts, w.changes.Created = append(w.drafts, d), append(w.changes.Created, Created{d.node, in.Type})
+	node := dql.Node{Blank: in.Type.Name + "_" + strconv.Itoa(len(w.created)+1)}
+	d := &draft{node: node, typ: in.Type, origin: in, given: map[string]bool{}}
+	w.created = append(w.created, d)
+	w.demand(model.Guard{Type: in.Type, Action: model.Add}, node, "the add rule of %s does not hold")
 	for _, t := range slices.Concat([]*model.Type{in.Type}, in.Type.Interfaces) {
 		w.changes.Set = append(w.changes.Set, dql.Triple{Subject: d.node, Pred: model.TypePred, Object: dql.String(t.Dgraph)})
 	}
 	return d, w.claimKeys(d, in)
 }
 
-// claimKeys gives a node its @id values, if neither a stored node nor another of this write has them.
-func (w *writer) claimKeys(d *draft, in *plan.Input) error {
-	for _, k := range in.Keys {
-		if err := w.found.checkFree(d.typ, k, d.node); err != nil {
-			return err
-		}
-		key := keyOf(k)
-		if slices.Contains(w.byKey[key], d) {
-			continue
-		}
-		if slices.ContainsFunc(w.byKey[key], func(other *draft) bool { return scope(d.typ, k).Includes(other.typ) }) {
-			return fmt.Errorf("duplicate XID found: this mutation would give two nodes %s", describe(k))
-		}
-		w.byKey[key] = append(w.byKey[key], d)
-	}
-	return nil
-}
-
-// checkNewKeys checks the @id values that an update sets.
-func (w *writer) checkNewKeys(set *plan.Input, nodes []*draft) error {
-	if len(set.Keys) > 0 && len(nodes) > 1 {
-		return fmt.Errorf("only one node is allowed in the filter while updating fields with @id directive: %s would be set on %d", describe(set.Keys[0]), len(nodes))
-	}
-	if len(nodes) == 1 {
-		return w.claimKeys(nodes[0], set)
-	}
-	return nil
-}
-
-// top resolves an entry of an add's input.
-func (w *writer) top(in *plan.Input) (*draft, error) {
-	if w.Upsert {
-		node, exists, err := w.found.existing(in)
-		if err != nil {
-			return nil, err
-		}
-		if exists {
-			d := &draft{node: node, typ: in.Type, definition: in}
-			return d, w.claimKeys(d, in)
-		}
-	}
-	d, err := w.create(in)
-	if err == nil {
-		d.definition = in
-	}
-	return d, err
-}
-
 // nested resolves an object that an edge is given. One that names a stored node
 // only refers to it, as in Dgraph. One new node may be named many times.
 func (w *writer) nested(in *plan.Input, via *model.Field) (dql.Node, error) {
-	node, exists, err := w.found.existing(in)
+	node, exists, err := w.existing(in)
 	if exists || err != nil {
 		return node, err
 	}
-	d := w.created[in]
+	d := w.byInput[in]
 	for _, k := range in.Keys {
-		if i := slices.IndexFunc(w.byKey[keyOf(k)], func(other *draft) bool { return in.Type.Includes(other.typ) }); i >= 0 {
-			d = w.byKey[keyOf(k)][i]
+		drafts := w.byKey[k.Fact()]
+		if i := slices.IndexFunc(drafts, func(other *draft) bool { return in.Type.Includes(other.typ) }); i >= 0 {
+			d = drafts[i]
 		}
 	}
 	first := d == nil
 	if first {
-		if d, err = w.create(in); err != nil {
+		d, err = w.create(in)
+		if err != nil {
 			return node, err
 		}
-		w.created[in] = d // an update gives all its nodes the same new child
+		// An update gives all its nodes the same new child.
+		w.byInput[in] = d
 	}
 	if via.Inverse != nil && !d.stored() {
 		d.given[via.Inverse.Name] = true
 	}
-	onlyKeys := len(in.Values) == len(in.Keys) && len(in.Links) == 0
+	onlyKeys := in.OnlyNames()
 	switch {
 	case !first && (onlyKeys || d.stored() || d.definition == in):
 		return d.node, nil
@@ -165,7 +122,7 @@ func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 	for _, link := range in.Links {
 		field := d.field(link.Field)
 		if via != nil && via.Inverse != nil && via.Inverse.Name == field.Name && !field.List {
-			continue // as in Dgraph, the parent takes this place
+			continue // As in Dgraph, the parent takes this place.
 		}
 		given[field.Name] = given[field.Name] || !link.Null
 		for _, target := range link.Targets {
@@ -173,7 +130,7 @@ func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 			if err != nil {
 				return blame(target, err)
 			}
-			w.steps = append(w.steps, step{connect, d.node, field, node, target})
+			w.edits = append(w.edits, edit{Connect, d.node, field, node, target})
 		}
 	}
 	if d.stored() {
@@ -185,13 +142,16 @@ func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 func (w *writer) defaults(d *draft, t *model.Type, action model.Action, given map[string]bool) error {
 	for _, f := range t.Fields {
 		text, defaulted := f.Defaults[action]
-		if _, named := given[f.Name]; named || !defaulted || d.stored() && w.clears(f) { // as in Dgraph, null turns a default down
+		// As in Dgraph, a null in the input turns a default down.
+		_, named := given[f.Name]
+		if named || !defaulted || d.stored() && w.clears(f) {
 			continue
 		}
 		value := scalar.OfTime(w.now)
 		if text != "$now" {
 			var err error
-			if value, err = scalar.Parse(f.Scalar, text); err != nil || f.Scalar.Geo() {
+			value, err = scalar.Parse(f.Scalar, text)
+			if err != nil || f.Scalar.Geo() {
 				return fmt.Errorf("the @default of %s, %q, is not a %s", f, text, f.Def.Type.Name())
 			}
 		}
@@ -203,7 +163,7 @@ func (w *writer) defaults(d *draft, t *model.Type, action model.Action, given ma
 
 // finishDrafts completes the new nodes, now that every mention of them has been seen.
 func (w *writer) finishDrafts() error {
-	for _, d := range w.drafts {
+	for _, d := range w.created {
 		if err := w.defaults(d, d.typ, model.Add, d.given); err != nil {
 			return err
 		}
@@ -226,7 +186,7 @@ func settable(f *model.Field) bool {
 func (w *writer) named(d *draft) string {
 	for key, drafts := range w.byKey {
 		if slices.Contains(drafts, d) && len(d.typ.Keys) == 1 {
-			return fmt.Sprintf(" (no %s has the %s %q, so one would be created)", d.typ.Name, d.typ.Keys[0].Name, key.value)
+			return fmt.Sprintf(" (no %s has the %s %q, so one would be created)", d.typ.Name, d.typ.Keys[0].Name, key.Value)
 		}
 	}
 	return ""

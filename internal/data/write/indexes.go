@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
@@ -34,92 +35,102 @@ type cell struct {
 // keepIndexes rewrites the triples of the cells at risk, from what those hold now.
 func (w *writer) keepIndexes() error {
 	if w.Action == model.Delete {
-		return nil // no value stays
+		return nil // No value stays.
 	}
-	cells := map[slot]*cell{}
-	cellOf := func(t dql.Triple) slot { return slot{t.Subject, dql.Pred{Name: t.Pred.Name}} }
-	note := func(t dql.Triple, deleted bool) {
-		p := w.live.predicates[t.Pred.Name]
-		if t.Subject.Blank != "" || !p.Lang && !SharesTokens(p) {
-			return
-		}
-		c := cmp.Or(cells[cellOf(t)], &cell{})
-		if cells[cellOf(t)] = c; deleted {
-			c.del = append(c.del, t)
-		} else {
-			c.set = append(c.set, t)
-		}
-		switch {
-		case !p.Lang:
-			c.atRisk = c.atRisk || deleted && t.Object != nil
-		case deleted:
-			c.atRisk = true // indexed or not: see inLanguages
-		default:
-			c.atRisk = c.atRisk || SharesTokens(p)
-		}
-	}
-	for _, t := range w.changes.Delete {
-		note(t, true)
-	}
-	for _, t := range w.changes.Set {
-		note(t, false)
-	}
-	if maps.DeleteFunc(cells, func(_ slot, c *cell) bool { return !c.atRisk }); len(cells) == 0 {
+	cells := w.cellsAtRisk()
+	if len(cells) == 0 {
 		return nil
 	}
-	slots := slices.SortedFunc(maps.Keys(cells), func(a, b slot) int {
-		return cmp.Or(cmp.Compare(a.pred.Name, b.pred.Name), cmp.Compare(a.node.UID, b.node.UID))
+	slots := slices.SortedFunc(maps.Keys(cells), func(a, b facts.Slot) int {
+		return cmp.Or(cmp.Compare(a.Pred.Name, b.Pred.Name), cmp.Compare(a.Node.UID, b.Node.UID))
 	})
-	held, err := readHeld(w.store, slots, w.live.predicates)
-	if err != nil {
+	if err := ask(w, w.known.AskValues(slots)); err != nil {
 		return err
 	}
 	rewritten := func(t dql.Triple) bool { return cells[cellOf(t)] != nil }
-	w.changes.Delete, w.changes.Set = slices.DeleteFunc(w.changes.Delete, rewritten), slices.DeleteFunc(w.changes.Set, rewritten)
+	w.changes.Delete = slices.DeleteFunc(w.changes.Delete, rewritten)
+	w.changes.Set = slices.DeleteFunc(w.changes.Set, rewritten)
 	for _, s := range slots {
-		c, p := cells[s], w.live.predicates[s.pred.Name]
-		switch {
-		case w.live.supposed:
-		case p.Lang:
-			c.inLanguages(s, held[s])
-		default:
-			c.inList(s, held[s])
-		}
-		if p.NoConflict {
-			w.locks.exclude(s.node, allSlots)
-		}
-		w.changes.Delete, w.changes.Set = append(w.changes.Delete, c.del...), append(w.changes.Set, c.set...)
+		cells[s].rewrite(s, w.known, &w.changes)
 	}
 	return nil
 }
 
+func cellOf(t dql.Triple) facts.Slot {
+	return facts.Slot{Node: t.Subject, Pred: dql.Pred{Name: t.Pred.Name}}
+}
+
+func (w *writer) cellsAtRisk() map[facts.Slot]*cell {
+	cells := map[facts.Slot]*cell{}
+	find := func(t dql.Triple) (*cell, dql.Predicate) {
+		p := w.known.Predicates[t.Pred.Name]
+		if t.Subject.Blank != "" || !p.Lang && !SharesTokens(p) {
+			return nil, p
+		}
+		if cells[cellOf(t)] == nil {
+			cells[cellOf(t)] = &cell{}
+		}
+		return cells[cellOf(t)], p
+	}
+	for _, t := range w.changes.Delete {
+		if c, p := find(t); c != nil {
+			c.del = append(c.del, t)
+			// Deleting one language is a risk even without an index: see inLanguages.
+			c.atRisk = c.atRisk || p.Lang || t.Object != nil
+		}
+	}
+	for _, t := range w.changes.Set {
+		if c, p := find(t); c != nil {
+			c.set = append(c.set, t)
+			c.atRisk = c.atRisk || p.Lang && SharesTokens(p)
+		}
+	}
+	maps.DeleteFunc(cells, func(_ facts.Slot, c *cell) bool { return !c.atRisk })
+	return cells
+}
+
+// rewrite adds the cell's triples to changes, with those that keep its index right.
+func (c *cell) rewrite(s facts.Slot, known *facts.Facts, changes *Changes) {
+	p := known.Predicates[s.Pred.Name]
+	if p.Lang {
+		c.inLanguages(s, known.Values(s))
+	} else {
+		c.inList(s, known.Values(s))
+	}
+	if p.NoConflict {
+		changes.Locks.exclude(s.Node, allKeys)
+	}
+	changes.Delete = append(changes.Delete, c.del...)
+	changes.Set = append(changes.Set, c.set...)
+}
+
 // inList sets again the values of a list that the write neither deletes nor sets.
-func (c *cell) inList(s slot, held []Held) {
+func (c *cell) inList(s facts.Slot, stored []facts.Value) {
 	named := map[dql.Object]bool{}
 	for _, t := range slices.Concat(c.del, c.set) {
 		named[t.Object] = true
 	}
-	for _, h := range held {
-		if !named[h.Value] {
+	for _, v := range stored {
+		if !named[v.DQL] {
 			// The reply does not say how a time in UTC was spelt, and it must not come to be there twice.
-			c.del = append(c.del, respelt(dql.Triple{Subject: s.node, Pred: s.pred}, h.Value)...)
-			c.set = append(c.set, h.triple(s))
+			c.del = append(c.del, respelt(dql.Triple{Subject: s.Node, Pred: s.Pred}, v.DQL)...)
+			c.set = append(c.set, v.Triple(s))
 		}
 	}
 }
 
 // inLanguages deletes every value and sets those that should be there afterwards. Setting one language drops
 // the tokens of its old value, and a wildcard takes all languages along or goes by the wrong one's tokens.
-func (c *cell) inLanguages(s slot, held []Held) {
+func (c *cell) inLanguages(s facts.Slot, stored []facts.Value) {
 	var kept dql.Triples
-	for _, h := range held {
-		deletes := func(t dql.Triple) bool { return t.Pred.Lang == h.Lang && (t.Object == nil || t.Object == h.Value) }
-		replaces := func(t dql.Triple) bool { return t.Pred.Lang == h.Lang }
+	for _, v := range stored {
+		deletes := func(t dql.Triple) bool { return t.Pred.Lang == v.Lang && (t.Object == nil || t.Object == v.DQL) }
+		replaces := func(t dql.Triple) bool { return t.Pred.Lang == v.Lang }
 		if !slices.ContainsFunc(c.del, deletes) && !slices.ContainsFunc(c.set, replaces) {
-			kept = append(kept, h.triple(s))
+			kept = append(kept, v.Triple(s))
 		}
 	}
-	c.del, c.set = deleteAll(s, held), append(c.set, kept...)
+	c.del, c.set = deleteAll(s, stored), append(c.set, kept...)
 }
 
 // noLanguage is a tag for private use, which no value has.
@@ -127,35 +138,20 @@ const noLanguage = "x-gql2dql"
 
 // deleteAll deletes a text in each of its languages. It starts with a tag,
 // since for a triple without one Dgraph loads only what the last write left.
-func deleteAll(s slot, held []Held) dql.Triples {
-	del := dql.Triples{{Subject: s.node, Pred: dql.Pred{Name: s.pred.Name, Lang: noLanguage}, Object: dql.String("")}}
-	for _, h := range held {
-		del = append(del, dql.Triple{Subject: s.node, Pred: dql.Pred{Name: s.pred.Name, Lang: h.Lang}, Object: h.Value})
+func deleteAll(s facts.Slot, stored []facts.Value) dql.Triples {
+	del := dql.Triples{{Subject: s.Node, Pred: dql.Pred{Name: s.Pred.Name, Lang: noLanguage}, Object: dql.String("")}}
+	for _, v := range stored {
+		del = append(del, dql.Triple{Subject: s.Node, Pred: dql.Pred{Name: s.Pred.Name, Lang: v.Lang}, Object: v.DQL})
 	}
 	return del
 }
 
-// Reindex returns the changes that put back every token of what some nodes, in order, hold for a predicate. They change no value.
-func Reindex(store Store, p dql.Predicate, uids []uint64) (*Changes, error) {
-	slots, all := make([]slot, len(uids)), locks{}
-	for i, uid := range uids {
-		if slots[i] = (slot{dql.Node{UID: uid}, dql.Pred{Name: p.Name}}); p.NoConflict {
-			all.exclude(slots[i].node, allSlots)
-		}
-	}
-	held, err := readHeld(store, slots, map[string]dql.Predicate{p.Name: p})
-	if err != nil {
-		return nil, err
-	}
-	changes := &Changes{Locks: all.keys(nil)}
+// Reindex returns the changes that put back every token of what some slots hold. They change no value.
+// The facts must have those slots' values.
+func Reindex(slots []facts.Slot, known *facts.Facts) *Changes {
+	changes := &Changes{}
 	for _, s := range slots {
-		var c cell
-		if p.Lang {
-			c.inLanguages(s, held[s])
-		} else {
-			c.inList(s, held[s])
-		}
-		changes.Delete, changes.Set = append(changes.Delete, c.del...), append(changes.Set, c.set...)
+		new(cell).rewrite(s, known, changes)
 	}
-	return changes, nil
+	return changes
 }

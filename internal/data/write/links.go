@@ -2,186 +2,118 @@ package write
 
 import (
 	"fmt"
+	"maps"
 	"slices"
-	"strconv"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
-	"github.com/gql2dql/gql2dql/internal/data/record"
 )
 
-// step is one change to an edge that the input asks for.
-type step struct {
-	kind  stepKind
+// edit is one change to an edge that the input asks for.
+type edit struct {
+	kind  EditKind
 	from  dql.Node
 	field *model.Field
 	to    dql.Node
-	in    *plan.Input // what names to
+	// in is the object that names the target.
+	in *plan.Input
 }
 
-type stepKind int
+// EditKind says what an input does to an edge.
+type EditKind int
 
+// The kinds of edit.
 const (
-	connect stepKind = iota
-	unlink
-	unlinkAll
+	Connect EditKind = iota
+	Unlink
+	UnlinkAll
 )
 
-// slot is one predicate of one node.
-type slot struct {
-	node dql.Node
-	pred dql.Pred
+// Displaces says whose stored links an edit of a field must know: those of its own node, and those of its target.
+func Displaces(kind EditKind, f *model.Field) (own, targets bool) {
+	// Dgraph deletes a to-one link whatever its target is, so the target is checked here.
+	own = kind == UnlinkAll || !f.List && (f.Inverse != nil || kind == Unlink)
+	targets = kind != UnlinkAll && f.Inverse != nil && !f.Inverse.List
+	return own, targets
+}
+
+// displaced lists the edges whose stored links the edits must know.
+func displaced(edits []edit) []facts.Edge {
+	var edges []facts.Edge
+	for _, e := range edits {
+		own, targets := Displaces(e.kind, e.field)
+		if own {
+			edges = append(edges, facts.Edge{Node: e.from, Field: e.field})
+		}
+		if targets {
+			edges = append(edges, facts.Edge{Node: e.to, Field: e.field.Inverse})
+		}
+	}
+	return edges
 }
 
 type link struct {
-	slot
+	facts.Slot
 	to dql.Node
 }
 
-// links plays steps through on the part of the graph that they touch.
+// loss is a stored node from which a link is taken, because it moves to another.
+type loss struct {
+	node dql.Node
+	typ  *model.Type
+}
+
+// links plays edits through on the part of the graph that they touch.
 type links struct {
-	// current holds the targets of the slots that have been read or written.
-	current map[slot][]dql.Node
-	loaded  map[slot]bool
+	// current holds the targets of the to-one slots, and the stored targets of the lists that have been read.
+	current map[facts.Slot][]dql.Node
 	// assigned holds the to-one slots that the input itself has filled.
-	assigned map[slot]dql.Node
-	// changed holds the net change of each link, true for a set, in the order of order.
+	assigned map[facts.Slot]dql.Node
+	// changed holds the net change of each link, true for a set, and order lists its keys.
 	changed map[link]bool
 	order   []link
-	// losers are the stored nodes that a moved link was taken from.
-	losers map[*model.Type][]dql.Node
-	// supposeLinked takes each link that is to be removed as stored, for a preview.
-	supposeLinked bool
+	losses  []loss
 }
 
-func newLinks() links {
-	return links{
-		current: map[slot][]dql.Node{}, loaded: map[slot]bool{}, assigned: map[slot]dql.Node{},
-		changed: map[link]bool{}, losers: map[*model.Type][]dql.Node{},
-	}
+func newLinks(known *facts.Facts) *links {
+	return &links{current: maps.Clone(known.Links), assigned: map[facts.Slot]dql.Node{}, changed: map[link]bool{}}
 }
 
-// displaces says whose stored links a step on a field must know: those of its own node, and those of its target.
-func displaces(kind stepKind, f *model.Field) (own, targets bool) {
-	// Dgraph deletes a to-one link whatever its target, so the target is checked here.
-	own = kind == unlinkAll || !f.List && (f.Inverse != nil || kind == unlink)
-	return own, kind != unlinkAll && f.Inverse != nil && !f.Inverse.List
-}
-
-// load reads, in one request, the stored links that the steps may displace and that the lookup has not brought.
-func (l *links) load(store Store, steps []step) error {
-	var fields []*model.Field
-	wanted := map[*model.Field][]uint64{}
-	want := func(node dql.Node, f *model.Field) {
-		if node.Blank == "" && !l.loaded[slot{node, f.Pred}] && !l.supposeLinked {
-			if wanted[f] == nil {
-				fields = append(fields, f)
+func (l *links) play(edits []edit) error {
+	for _, e := range edits {
+		switch e.kind {
+		case Connect:
+			if err := l.connect(e.from, e.field, e.to); err != nil {
+				return blame(e.in, err)
 			}
-			wanted[f] = append(wanted[f], node.UID)
-		}
-	}
-	for _, s := range steps {
-		own, targets := displaces(s.kind, s.field)
-		if own {
-			want(s.from, s.field)
-		}
-		if targets {
-			want(s.to, s.field.Inverse)
-		}
-	}
-	if len(fields) == 0 {
-		return nil
-	}
-	var q dql.Query
-	for i, f := range fields {
-		slices.Sort(wanted[f])
-		q.Blocks = append(q.Blocks, linksBlock(i+1, dql.UIDs(slices.Compact(wanted[f])...), f))
-	}
-	blocks, err := read(store, request("read the links that may be displaced", q.Blocks), nil)
-	for i, f := range fields {
-		l.remember(blocks[q.Blocks[i].Name], f)
-	}
-	return err
-}
-
-// linksBlock reads an edge of some nodes and, where the way back holds one node, that too.
-func linksBlock(number int, nodes dql.Func, f *model.Field) dql.Block {
-	id := dql.Field{Source: dql.UID{}}
-	edge := dql.Field{Alias: "to", Source: f.Pred, Fields: []dql.Field{id}}
-	if back, paired := wayBack(f); paired && !back.list {
-		edge.Fields = append(edge.Fields, dql.Field{Alias: "to", Source: back.pred, Fields: []dql.Field{id}})
-	}
-	return dql.Block{Name: "links" + strconv.Itoa(number), Func: nodes, Fields: []dql.Field{id, edge}}
-}
-
-// half is one direction of a link.
-type half struct {
-	pred dql.Pred
-	list bool
-}
-
-func halfOf(f *model.Field) half { return half{f.Pred, f.List} }
-
-// wayBack returns the other half of a field's links: its inverse, or the edge that it reads in reverse.
-func wayBack(f *model.Field) (back half, paired bool) {
-	switch {
-	case f.Pred.Reverse:
-		return half{dql.Pred{Name: f.Pred.Name}, f.Storage.List}, true
-	case f.Inverse != nil:
-		return halfOf(f.Inverse), true
-	}
-	return half{}, false
-}
-
-// remember takes the reply to a [linksBlock], before any step is played.
-func (l *links) remember(rows record.Nodes, f *model.Field) {
-	keep := func(r record.Node, pred dql.Pred) {
-		targets := make([]dql.Node, len(r.To))
-		for i, target := range r.To {
-			targets[i].UID = uint64(target.UID)
-		}
-		l.current[slot{dql.Node{UID: uint64(r.UID)}, pred}] = targets
-	}
-	back, paired := wayBack(f)
-	for _, r := range rows {
-		l.loaded[slot{dql.Node{UID: uint64(r.UID)}, f.Pred}] = true
-		if keep(r, f.Pred); paired && !back.list {
-			for _, target := range r.To {
-				keep(target, back.pred)
+		case Unlink:
+			l.cut(e.from, e.field, e.to)
+		case UnlinkAll:
+			for _, target := range l.current[facts.Slot{Node: e.from, Pred: e.field.Pred}] {
+				l.cut(e.from, e.field, target)
 			}
 		}
 	}
+	return nil
 }
 
-// apply plays the steps through and returns their net effect.
-func (l *links) apply(steps []step) (del, set dql.Triples, err error) {
-	for _, s := range steps {
-		switch s.kind {
-		case connect:
-			if err := l.connect(s.from, s.field, s.to); err != nil {
-				return nil, nil, blame(s.in, err)
-			}
-		case unlink:
-			l.cut(s.from, s.field, s.to)
-		case unlinkAll:
-			for _, target := range slices.Clone(l.current[slot{s.from, s.field.Pred}]) {
-				l.cut(s.from, s.field, target)
-			}
-		}
-	}
+// triples returns the net effect of the edits.
+func (l *links) triples() (del, set dql.Triples) {
 	for _, change := range l.order {
-		triple := dql.Triple{Subject: change.node, Pred: change.pred, Object: change.to}
-		_, assigned := l.assigned[change.slot]
+		triple := dql.Triple{Subject: change.Node, Pred: change.Pred, Object: change.to}
+		_, assigned := l.assigned[change.Slot]
 		switch {
 		case l.changed[change]:
 			set = append(set, triple)
-		case assigned && len(l.current[change.slot]) > 0: // setting a to-one link replaces the old one
-		case change.node.Blank == "" && change.to.Blank == "":
+		case assigned && len(l.current[change.Slot]) > 0:
+			// Setting a to-one link replaces the old one.
+		case change.Node.Blank == "" && change.to.Blank == "":
 			del = append(del, triple)
 		}
 	}
-	return del, set, nil
+	return del, set
 }
 
 func (l *links) connect(from dql.Node, f *model.Field, to dql.Node) error {
@@ -198,56 +130,56 @@ func (l *links) connect(from dql.Node, f *model.Field, to dql.Node) error {
 	return nil
 }
 
-// makeRoom frees a to-one slot for a new target, and takes the old one's half of the pair too.
+// makeRoom frees a to-one slot for a new target, and removes the old target's half of the pair too.
 func (l *links) makeRoom(node dql.Node, f *model.Field, target dql.Node) error {
 	if f.List {
 		return nil
 	}
-	s := slot{node, f.Pred}
-	if other, taken := l.assigned[s]; taken && other != target {
+	slot := facts.Slot{Node: node, Pred: f.Pred}
+	if other, taken := l.assigned[slot]; taken && other != target {
 		return fmt.Errorf("%s holds one node, and this mutation would give the same %s two", f, f.Owner.Name)
 	}
-	l.assigned[s] = target
-	for _, old := range slices.Clone(l.current[s]) {
+	l.assigned[slot] = target
+	for _, old := range l.current[slot] {
 		if old != target && f.Inverse != nil {
 			l.cut(node, f, old)
-			l.losers[f.Target] = append(l.losers[f.Target], old)
+			l.losses = append(l.losses, loss{old, f.Target})
 		}
 	}
 	return nil
 }
 
 func (l *links) set(node dql.Node, f *model.Field, target dql.Node) {
-	s := slot{node, f.Pred}
+	slot := facts.Slot{Node: node, Pred: f.Pred}
 	if !f.List {
-		for _, old := range l.current[s] {
-			l.record(link{s, old}, false)
+		for _, old := range l.current[slot] {
+			l.record(link{slot, old}, false)
 		}
-		l.current[s] = nil
+		l.current[slot] = []dql.Node{target}
 	}
-	l.current[s] = append(l.current[s], target)
-	l.record(link{s, target}, true)
+	l.record(link{slot, target}, true)
 }
 
 // cut removes a link and its other half.
 func (l *links) cut(from dql.Node, f *model.Field, to dql.Node) {
-	if !f.Pred.Reverse { // Dgraph keeps that side itself
-		l.cutHalf(from, halfOf(f), to)
+	// Dgraph keeps a reverse edge in step by itself.
+	if !f.Pred.Reverse {
+		l.cutHalf(from, f.Half(), to)
 	}
-	if back, paired := wayBack(f); paired {
+	if back, paired := f.WayBack(); paired {
 		l.cutHalf(to, back, from)
 	}
 }
 
-func (l *links) cutHalf(node dql.Node, h half, target dql.Node) {
-	s := slot{node, h.pred}
-	if !h.list {
-		if !l.supposeLinked && !slices.Contains(l.current[s], target) {
+func (l *links) cutHalf(node dql.Node, half model.Half, target dql.Node) {
+	slot := facts.Slot{Node: node, Pred: half.Pred}
+	if !half.List {
+		if !slices.Contains(l.current[slot], target) {
 			return
 		}
-		l.current[s] = nil
+		l.current[slot] = nil
 	}
-	l.record(link{s, target}, false)
+	l.record(link{slot, target}, false)
 }
 
 func (l *links) record(change link, set bool) {

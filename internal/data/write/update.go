@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 )
@@ -16,10 +17,10 @@ func (w *writer) update() error {
 	if w.Set == nil && w.Remove == nil {
 		return nil
 	}
-	nodes := make([]*draft, len(w.found.matched))
-	for i, match := range w.found.matched {
-		nodes[i] = &draft{node: match.node, typ: match.objectType(w.Type)}
-		w.changes.Roots = append(w.changes.Roots, match.node)
+	nodes := make([]*draft, len(w.known.Matched))
+	for i, match := range w.known.Matched {
+		nodes[i] = &draft{node: match.Node, typ: match.ObjectType(w.Type)}
+		w.changes.Roots = append(w.changes.Roots, match.Node)
 	}
 	w.changes.Count = len(nodes)
 	if w.Remove != nil {
@@ -29,7 +30,7 @@ func (w *writer) update() error {
 	}
 	// As in Dgraph, the update defaults come only with a set.
 	if w.Set != nil {
-		if err := w.checkNewKeys(w.Set, nodes); err != nil {
+		if err := w.claimNewKeys(nodes); err != nil {
 			return err
 		}
 		for _, node := range nodes {
@@ -49,6 +50,17 @@ func (w *writer) update() error {
 	return w.link()
 }
 
+// claimNewKeys checks the @id values that an update sets.
+func (w *writer) claimNewKeys(nodes []*draft) error {
+	if len(w.Set.Keys) > 0 && len(nodes) > 1 {
+		return fmt.Errorf("only one node is allowed in the filter while updating fields with @id directive: %s would be set on %d", describe(w.Set.Keys[0]), len(nodes))
+	}
+	if len(nodes) == 1 {
+		return w.claimKeys(nodes[0], w.Set)
+	}
+	return nil
+}
+
 // clears reports whether remove gives a scalar field as null.
 func (w *writer) clears(f *model.Field) bool {
 	return w.Remove != nil && slices.ContainsFunc(w.Remove.Values, func(a plan.Assignment) bool { return a.Null && a.Field.Name == f.Name })
@@ -59,8 +71,9 @@ func (w *writer) clearLinks(d *draft) {
 		if !link.Null {
 			continue
 		}
-		if w.steps = append(w.steps, step{kind: unlinkAll, from: d.node, field: d.field(link.Field)}); link.Field.List {
-			w.locks.exclude(d.node, allSlots)
+		w.edits = append(w.edits, edit{kind: UnlinkAll, from: d.node, field: d.field(link.Field)})
+		if link.Field.List {
+			w.changes.Locks.exclude(d.node, allKeys)
 		}
 	}
 }
@@ -72,12 +85,12 @@ func (w *writer) removeLinks(d *draft) error {
 			if !target.HasUID && len(target.Keys) == 0 {
 				return fmt.Errorf("to remove a node from %s, name it by its ID or an @id field", field)
 			}
-			node, exists, err := w.found.existing(target)
+			node, exists, err := w.existing(target)
 			if err != nil {
 				return err
 			}
 			if exists {
-				w.steps = append(w.steps, step{unlink, d.node, field, node, target})
+				w.edits = append(w.edits, edit{Unlink, d.node, field, node, target})
 			}
 		}
 	}
@@ -89,24 +102,26 @@ func (w *writer) removeValues(nodes []*draft) {
 	if len(w.Remove.Values) == 0 {
 		return
 	}
-	set, replaced := map[dql.Triple]bool{}, map[slot]bool{}
+	set, replaced := map[dql.Triple]bool{}, map[facts.Slot]bool{}
 	for _, t := range w.changes.Set {
-		set[t], replaced[slot{t.Subject, t.Pred}] = true, true
+		set[t] = true
+		replaced[facts.Slot{Node: t.Subject, Pred: t.Pred}] = true
 	}
 	for _, d := range nodes {
 		for _, a := range w.Remove.Values {
-			w.live.use(a.Field)
+			w.use(a.Field)
 			all, list := dql.Triple{Subject: d.node, Pred: a.Field.Pred}, a.Field.Storage.List
 			if a.Null && list {
-				w.locks.exclude(d.node, allSlots)
+				w.changes.Locks.exclude(d.node, allKeys)
 			}
-			if a.Null && (list || !replaced[slot{d.node, a.Field.Pred}]) {
+			if a.Null && (list || !replaced[facts.Slot{Node: d.node, Pred: a.Field.Pred}]) {
 				w.changes.Delete = append(w.changes.Delete, all)
 			}
 			for _, v := range a.Values {
 				one := dql.Triple{Subject: d.node, Pred: a.Field.Pred, Object: v}
 				if set[one] && !list {
-					w.changes.Delete = append(w.changes.Delete, all) // the new value would have replaced any other
+					// The new value would have replaced any other.
+					w.changes.Delete = append(w.changes.Delete, all)
 				} else {
 					w.changes.Delete = append(append(w.changes.Delete, one), respelt(one, v)...)
 				}

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
-	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/write"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
@@ -104,14 +104,14 @@ func (c *indexCheck) again(ctx context.Context, suspects losses) (losses, error)
 
 // gather adds the values of a block's nodes to a batch.
 func (c *indexCheck) gather(ctx context.Context, txn *dgraph.Txn, block dql.Block, batch *probes) (nodes int, last uint64, err error) {
-	block.Name, block.Fields = "nodes", write.HeldFields(c.pred)
-	var reply struct{ Nodes []write.Row }
+	block.Name, block.Fields = "nodes", facts.ValueFields(c.pred)
+	var reply struct{ Nodes []facts.Row }
 	if err := txn.Decode(ctx, dql.Query{Blocks: []dql.Block{block}}.String(), &reply); err != nil {
 		return 0, 0, err
 	}
 	for _, row := range reply.Nodes {
-		var held []write.Held
-		last, held, err = row.Held(c.pred)
+		var held []facts.Value
+		last, held, err = row.Values(c.pred)
 		if err != nil {
 			return 0, 0, err
 		}
@@ -126,32 +126,36 @@ const reindexBatch = 200
 
 func reindex(ctx context.Context, client *dgraph.Client, p dql.Predicate, uids []uint64) error {
 	for batch := range slices.Chunk(uids, reindexBatch) {
-		if err := client.Write(ctx, func(txn *dgraph.Txn) error {
-			changes, err := write.Reindex(store{ctx, txn}, p, batch)
-			if err != nil || changes.Empty() {
-				return err
-			}
-			txn.Lock(changes.Locks)
-			_, err = txn.Mutate(ctx, changes.Delete, changes.Set)
-			return err
-		}); err != nil {
+		err := client.Write(ctx, func(txn *dgraph.Txn) error { return setAgain(ctx, txn, p, batch) })
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// store is a write.Store for requests without parameters.
-type store struct {
-	ctx context.Context
-	txn *dgraph.Txn
-}
-
-func (s store) Query(fetch *plan.Fetch, _ []uint64) ([]byte, error) {
-	reply, err := s.txn.Query(s.ctx, fetch.DQL, nil)
-	return reply.JSON, err
-}
-
-func (s store) Describe(predicates, types []string) func() (dql.Schema, error) {
-	return s.txn.Describe(s.ctx, predicates, types)
+// setAgain reads what some nodes hold for a predicate, and writes it back.
+func setAgain(ctx context.Context, txn *dgraph.Txn, p dql.Predicate, uids []uint64) error {
+	slots := make([]facts.Slot, len(uids))
+	for i, uid := range uids {
+		slots[i] = facts.Slot{Node: dql.Node{UID: uid}, Pred: dql.Pred{Name: p.Name}}
+	}
+	known := facts.New()
+	known.Predicates[p.Name] = p
+	for read := known.AskValues(slots); read != nil; read = known.AskValues(slots) {
+		reply, err := txn.Query(ctx, read.Query.String(), nil)
+		if err != nil {
+			return err
+		}
+		if err := read.Learn(reply.JSON); err != nil {
+			return err
+		}
+	}
+	changes := write.Reindex(slots, known)
+	if changes.Empty() {
+		return nil
+	}
+	txn.Lock(changes.Locks.Keys(0, nil))
+	_, err := txn.Mutate(ctx, changes.Delete, changes.Set)
+	return err
 }

@@ -11,9 +11,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/record"
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
-	"github.com/gql2dql/gql2dql/internal/data/write"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
@@ -71,7 +71,7 @@ type probes struct {
 func newProbes(p dql.Predicate) *probes { return &probes{of: p, byKey: map[probeKey]*probe{}} }
 
 // add takes the values of each node in turn.
-func (b *probes) add(uid uint64, h write.Held) {
+func (b *probes) add(uid uint64, h facts.Value) {
 	v := h.Scalar
 	want := func(function, text string) {
 		key := probeKey{wordIndex{function, dql.Pred{Name: b.of.Name, Lang: h.Lang}}, text}

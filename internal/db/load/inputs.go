@@ -76,7 +76,8 @@ func (f *File) outline(decoder *json.Decoder, base int) (v value, err error) {
 			key, keyAt := "", next()
 			if opening == json.Delim('{') {
 				token, _ := decoder.Token()
-				if key = fmt.Sprint(token); seen[key] {
+				key = fmt.Sprint(token)
+				if seen[key] {
 					return v, f.errorAt(keyAt, "%.80q is given twice in one object", key)
 				}
 				seen[key] = true
@@ -155,7 +156,9 @@ func (f *File) planInputs(rewrite Rewrite) error {
 					return f.badInput(name, item.start, err)
 				}
 				w := p.Fields[0].Write
-				all.Type, all.Inputs, origins = w.Type, append(all.Inputs, w.Inputs[0]), append(origins, origin{name, item.start})
+				all.Adding = w.Adding
+				all.Inputs = append(all.Inputs, w.Inputs[0])
+				origins = append(origins, origin{name, item.start})
 			}
 		}
 	}
@@ -210,7 +213,8 @@ func (f *File) badInput(name string, offset int, err error) error {
 		}
 	}
 	if match := unknownField.FindStringSubmatch(message); match != nil {
-		if path = append(path, ast.PathName(match[1])); match[1] == "id" {
+		path = append(path, ast.PathName(match[1]))
+		if match[1] == "id" {
 			message = match[0] + "; Dgraph makes the IDs, so leave it out, or declare it as id: String! @id"
 		}
 	}

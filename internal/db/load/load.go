@@ -1,7 +1,7 @@
 // Package load loads data files, for dev. Each is written in one transaction.
 //
 //	RDF, DQL's JSON ───────── records ── with the missing halves of pairs ── Dgraph
-//	add inputs, mutations ─── writes ─── as the server computes them ─────── Dgraph
+//	add inputs, mutations ─── writes ─── executor ────────────────────────── Dgraph
 package load
 
 import (
@@ -21,6 +21,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/textfile"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
 
 // File is a data file.
@@ -96,22 +97,20 @@ func Parse(name string, raw []byte) (*File, error) {
 
 func (f *File) empty() error { return fmt.Errorf("%s: the file has no records", f.name) }
 
-// Rewrite plans an operation, by a schema that [Unguard] has seen and with [Tuning].
+// Rewrite plans an operation with [Tuning].
 type Rewrite func(query string, variables []byte) (*plan.Plan, error)
 
-// Unguard changes a schema of the caller's own so that no rule stops a write, as none stops RDF.
-func Unguard(schema *model.Schema) { schema.HasRules = false }
-
-// Tuning lifts the limits on a request's size, and lets each mutation see those before it.
+// Tuning lifts the limits on a request's size, and the access rules, which do not stop RDF either.
 func Tuning() plan.Tuning {
 	limits := plan.DefaultLimits
-	limits.Tokens, limits.Fields = math.MaxInt32, math.MaxInt32
-	return plan.Tuning{Limits: limits, Uncommitted: true}
+	limits.Tokens, limits.Fields, limits.ReplyBytes = math.MaxInt32, math.MaxInt32, math.MaxInt32
+	return plan.Tuning{Limits: limits, Loading: true}
 }
 
 // Prepare reads the file by a schema, with no database. Without it, RDF and DQL's JSON load as they are.
 func (f *File) Prepare(schema *model.Schema, rewrite Rewrite) (err error) {
-	switch f.schema = schema; {
+	f.schema = schema
+	switch {
 	case f.syntax == nil:
 		err = f.planMutations(rewrite)
 	case f.syntax == jsonSyntax && holdsInputs(f.records[0].text, schema):
@@ -120,7 +119,8 @@ func (f *File) Prepare(schema *model.Schema, rewrite Rewrite) (err error) {
 		if t := f.typeLeftOut(); t != nil {
 			return f.errorAt(f.records[0].offset, `this record does not say its type; list records under theirs, as in {"%s": [...]}`, t.Name)
 		}
-		if f.Warnings, err = f.review(); err == nil {
+		f.Warnings, err = f.review()
+		if err == nil {
 			f.completePairs()
 		}
 		return err
@@ -132,10 +132,11 @@ func (f *File) Prepare(schema *model.Schema, rewrite Rewrite) (err error) {
 }
 
 // Load writes the file in one transaction, so that a bad record leaves nothing behind.
-func (f *File) Load(ctx context.Context, client *dgraph.Client, progress io.Writer) error {
+// Records go straight to the client, and GraphQL's inputs and mutations through the executor.
+func (f *File) Load(ctx context.Context, client *dgraph.Client, executor pipeline.Pipeline, progress io.Writer) error {
 	switch {
 	case f.writes != nil:
-		return f.loadWrites(ctx, client, progress)
+		return f.loadWrites(ctx, client, executor, progress)
 	case f.syntax == nil:
 		return fmt.Errorf("%s: mutations cannot be loaded without a schema", f.name)
 	}

@@ -66,13 +66,16 @@ func leadingAdds(writes []*planned) []*planned {
 	return writes[:max(end, 1)]
 }
 
+// merged returns one write for a group that [leadingAdds] has picked.
 func merged(group []*planned) *plan.Write {
-	w := *group[0].Write
-	w.Inputs = nil
-	for _, p := range group {
-		w.Inputs = append(w.Inputs, p.Inputs...)
+	if group[0].Action != model.Add {
+		return group[0].Write
 	}
-	return &w
+	var inputs []*plan.Input
+	for _, p := range group {
+		inputs = append(inputs, p.Inputs...)
+	}
+	return group[0].Adding(inputs)
 }
 
 // createsShared reports whether a merged write creates a node that two of its parts name. One after

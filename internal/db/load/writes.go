@@ -15,12 +15,12 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/write"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
 
-// session is one attempt to run a file's writes. It is their [write.Store].
+// session is one attempt to run a file's writes.
 type session struct {
-	ctx context.Context
-	txn *dgraph.Txn
+	txn pipeline.Transaction
 	meter
 	created map[uint64]bool
 	// done counts the writes that have been sent, of all. Failed are those under way.
@@ -32,33 +32,17 @@ type session struct {
 	languages map[string]map[uint64]string
 }
 
-func (s *session) Describe(predicates, types []string) func() (dql.Schema, error) {
-	return s.txn.Describe(s.ctx, predicates, types)
-}
-
-func (s *session) Query(fetch *plan.Fetch, uids []uint64) ([]byte, error) {
-	if len(fetch.Scans) > 0 || fetch.Sums {
-		return nil, errors.New("only the server can finish this filter; pick the nodes in a plainer way, such as by an @id, or send the mutation once dev is ready")
-	}
-	vars := fetch.Vars
-	if uids != nil {
-		vars = map[string]string{"$" + string(plan.UIDs): dql.UIDList(uids)}
-	}
-	reply, err := s.txn.Query(s.ctx, fetch.DQL, vars)
-	return reply.JSON, err
-}
-
-func (f *File) loadWrites(ctx context.Context, client *dgraph.Client, progress io.Writer) error {
+func (f *File) loadWrites(ctx context.Context, client *dgraph.Client, executor pipeline.Pipeline, progress io.Writer) error {
 	var s *session
-	err := client.Write(ctx, func(txn *dgraph.Txn) error {
-		s = &session{ctx: ctx, txn: txn, all: len(f.writes), meter: meter{progress, f.name, time.Now()}, created: map[uint64]bool{}, languages: map[string]map[uint64]string{}}
+	err := executor.Transact(ctx, func(txn pipeline.Transaction) error {
+		s = &session{txn: txn, all: len(f.writes), meter: meter{progress, f.name, time.Now()}, created: map[uint64]bool{}, languages: map[string]map[uint64]string{}}
 		for _, p := range f.schema.Storage.Predicates {
 			if p.Lang {
 				s.languages[p.Name] = map[uint64]string{}
 			}
 		}
 		for s.done < s.all {
-			if err := s.run(leadingAdds(f.writes[s.done:])); err != nil {
+			if err := s.run(ctx, leadingAdds(f.writes[s.done:])); err != nil {
 				return err
 			}
 		}
@@ -104,27 +88,34 @@ func gives(in *plan.Input, triple dql.Triple) bool {
 
 const maxBatchTriples = 200_000
 
+var errShared = errors.New("two of the mutations name one new node")
+
 // run writes a group as one if that comes to the same, and else half by half.
-func (s *session) run(group []*planned) error {
+func (s *session) run(ctx context.Context, group []*planned) error {
 	s.failed = group
-	changes, err := write.Compute(merged(group), s, time.Now().UTC())
-	if half := len(group) / 2; half > 0 && (err != nil || createsShared(group, changes)) {
-		if err := s.run(group[:half]); err != nil {
+	half, sending := len(group)/2, false
+	err := s.txn.Write(ctx, merged(group), func(changes *write.Changes, mutate pipeline.Mutate) (map[string]uint64, error) {
+		if half > 0 && createsShared(group, changes) {
+			return nil, errShared
+		}
+		sending = true
+		return s.send(changes, mutate, group[0].Action)
+	})
+	if err != nil && half > 0 && !sending {
+		if err := s.run(ctx, group[:half]); err != nil {
 			return err
 		}
-		return s.run(group[half:])
+		return s.run(ctx, group[half:])
 	}
-	if err == nil {
-		err = s.send(changes, group[0].Action)
-	}
-	if s.done += len(group); s.done < s.all {
+	s.done += len(group)
+	if s.done < s.all {
 		s.show(s.done, s.all, "mutations")
 	}
 	return err
 }
 
 // send writes the triples in batches that grow, as those of records do.
-func (s *session) send(changes *write.Changes, action model.Action) error {
+func (s *session) send(changes *write.Changes, mutate pipeline.Mutate, action model.Action) (map[string]uint64, error) {
 	uids, del := map[string]uint64{}, changes.Delete
 	stored := func(n dql.Node) dql.Node {
 		if uid, written := uids[n.Blank]; written {
@@ -143,15 +134,16 @@ func (s *session) send(changes *write.Changes, action model.Action) error {
 		if len(del)+len(batch) == 0 {
 			break
 		}
-		made, err := s.txn.Mutate(s.ctx, del, batch)
+		made, err := mutate(del, batch)
 		if err != nil {
 			if len(batch) > 0 {
 				s.refused = batch
 			}
-			return err
+			return nil, err
 		}
 		maps.Copy(uids, made)
-		if done += len(batch); done < len(changes.Set) {
+		done += len(batch)
+		if done < len(changes.Set) {
 			s.show(done, len(changes.Set), "values and links")
 		}
 	}
@@ -159,9 +151,9 @@ func (s *session) send(changes *write.Changes, action model.Action) error {
 		s.created[uid] = true
 	}
 	if action == model.Delete {
-		return nil
+		return uids, nil
 	}
-	return s.checkLanguages(changes, stored)
+	return uids, s.checkLanguages(changes, stored)
 }
 
 // several stands for languages that are more than one, or not all known.
@@ -180,7 +172,8 @@ func (s *session) checkLanguages(changes *write.Changes, stored func(dql.Node) d
 	for _, t := range triples {
 		if nodes, uid := s.languages[t.Pred.Name], stored(t.Subject).UID; nodes != nil {
 			language, written := nodes[uid]
-			if nodes[uid] = t.Pred.Lang; !s.created[uid] || written && language != t.Pred.Lang {
+			nodes[uid] = t.Pred.Lang
+			if !s.created[uid] || written && language != t.Pred.Lang {
 				nodes[uid] = several
 			}
 		}

@@ -8,7 +8,6 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
@@ -51,7 +50,7 @@ func (b *binder) onValues(totals *Totals) filter.Node {
 // permits holds of the nodes of type t on which the caller may act. An object
 // type answers to its own rule and to those of its interfaces.
 func (b *binder) permits(t *model.Type, action model.Action) filter.Node {
-	if !b.schema.HasRules || b.inRule {
+	if !b.schema.HasRules || b.inRule || b.tuning.Loading {
 		return filter.True
 	}
 	if t.Kind == ast.Object && len(t.Interfaces) == 0 {
@@ -85,12 +84,12 @@ func (b *binder) permits(t *model.Type, action model.Action) filter.Node {
 }
 
 func (b *binder) ownRule(t *model.Type, action model.Action) filter.Node {
-	rule, key := t.Rules[action], plan.Guard{Type: t, Action: action}
+	rule, key := t.Rules[action], model.Guard{Type: t, Action: action}
 	if rule == nil {
 		return filter.True
 	}
 	if b.permitted == nil {
-		b.permitted = map[plan.Guard]filter.Node{}
+		b.permitted = map[model.Guard]filter.Node{}
 	}
 	if b.permitted[key] == nil {
 		b.permitted[key] = b.rule(rule, filter.False)
@@ -101,24 +100,37 @@ func (b *binder) ownRule(t *model.Type, action model.Action) filter.Node {
 // rule returns a rule as a filter. A graph rule whose claims are missing
 // becomes deny, which is whichever constant denies after the nots above it.
 func (b *binder) rule(rule *model.Rule, deny filter.Const) filter.Node {
-	each := func(rules []*model.Rule) []filter.Node {
-		terms := make([]filter.Node, len(rules))
-		for i, r := range rules {
-			terms[i] = b.rule(r, deny)
-		}
-		return terms
-	}
 	switch {
 	case rule.And != nil:
-		return filter.All(each(rule.And)...)
+		return filter.All(b.rules(rule.And, deny, filter.False)...)
 	case rule.Or != nil:
-		return filter.Any(each(rule.Or)...)
+		return filter.Any(b.rules(rule.Or, deny, filter.True)...)
 	case rule.Not != nil:
 		return filter.Negate(b.rule(rule.Not, !deny))
-	case rule.Claim != nil:
-		return filter.Const(claimHolds(rule.Claim, b.claims[rule.Claim.Name]))
+	case rule.Claim == nil:
+		return b.graphRule(rule.Graph, deny)
 	}
-	return b.graphRule(rule.Graph, deny)
+	// A claim that fails its test counts for no more than a missing one.
+	if !claimHolds(rule.Claim, b.claims[rule.Claim.Name]) {
+		return filter.False
+	}
+	b.claimsRead = append(b.claimsRead, rule.Claim.Name)
+	return filter.True
+}
+
+// rules returns the terms of an and or an or. If one is the constant that decides the whole, only its claims count as read.
+func (b *binder) rules(rules []*model.Rule, deny, deciding filter.Const) []filter.Node {
+	terms := make([]filter.Node, len(rules))
+	before := len(b.claimsRead)
+	for i, rule := range rules {
+		start := len(b.claimsRead)
+		terms[i] = b.rule(rule, deny)
+		if filter.Is(terms[i], deciding) {
+			b.claimsRead = slices.Delete(b.claimsRead, before, start)
+			return terms[i : i+1]
+		}
+	}
+	return terms
 }
 
 // claimHolds tests each entry of a claim that is a list.
@@ -145,6 +157,9 @@ func (b *binder) graphRule(rule *model.GraphRule, deny filter.Const) filter.Node
 	vars, complete := input.CoerceClaims(b.schema.API, rule.Operation, b.claims)
 	if !complete {
 		return deny
+	}
+	for _, variable := range rule.Operation.VariableDefinitions {
+		b.claimsRead = append(b.claimsRead, variable.Variable)
 	}
 	inner := &binder{schema: b.schema, tuning: b.tuning, vars: vars, inRule: true}
 	root, _ := rule.Operation.SelectionSet[0].(*ast.Field) // checked when the schema loaded

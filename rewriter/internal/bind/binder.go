@@ -2,6 +2,7 @@ package bind
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -19,12 +20,14 @@ type binder struct {
 	tuning *plan.Tuning
 	vars   input.Variables
 	claims map[string]any
+	// claimsRead names the claims that have decided something, perhaps with repeats.
+	claimsRead []string
 
 	// inRule means that a rule is being read, to which no rule applies.
 	inRule bool
 	// strict refuses a filter that a null would widen.
 	strict    bool
-	permitted map[plan.Guard]filter.Node
+	permitted map[model.Guard]filter.Node
 
 	depth, nested, scans, fields, values int
 	// conditions counts the leaves built, to tell when all of a filter has vanished.
@@ -41,8 +44,8 @@ type binder struct {
 	overLimit bool
 }
 
-// Operation binds the root fields of op. Claims are nil for a caller without a token.
-func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefinition, vars input.Variables, claims map[string]any) ([]*Field, *gqlerror.Error) {
+// Operation binds the root fields of op, and names the claims that they depend on. Claims are nil for a caller without a token.
+func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefinition, vars input.Variables, claims map[string]any) (fields []*Field, claimsRead []string, err *gqlerror.Error) {
 	b := &binder{schema: schema, tuning: tuning, vars: vars, claims: claims}
 	typeName, roots := "Query", schema.Queries
 	switch op.Operation {
@@ -51,13 +54,12 @@ func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefin
 	case ast.Subscription:
 		typeName = "Subscription" // each of its fields is a query's twin
 	}
-	var fields []*Field
 	for _, m := range b.collect(typeName, op.SelectionSet) {
 		b.remote, b.hiddenRoots = remote{}, nil
 		f := b.root(typeName, roots[m[0].Name], m)
 		if b.err != nil {
 			if b.overLimit || !tuning.Partial || op.Operation == ast.Mutation {
-				return nil, b.err
+				return nil, nil, b.err
 			}
 			f = &Field{Out: b.out(m[0], plan.Failed)}
 			// A rule that failed to bind must fail again for the next field.
@@ -65,7 +67,8 @@ func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefin
 		}
 		fields = append(append(fields, f), b.hiddenRoots...)
 	}
-	return fields, b.err
+	slices.Sort(b.claimsRead)
+	return fields, slices.Compact(b.claimsRead), b.err
 }
 
 // CacheControl returns the header that the operation's @cacheControl asks for.
@@ -82,7 +85,8 @@ func (b *binder) failf(at *ast.Position, format string, args ...any) {
 	if b.err != nil {
 		return
 	}
-	if b.err = gqlerror.Errorf(format, args...); at != nil && !b.inRule {
+	b.err = gqlerror.Errorf(format, args...)
+	if at != nil && !b.inRule {
 		b.err.Locations = []gqlerror.Location{{Line: at.Line, Column: at.Column}}
 	}
 }
@@ -115,7 +119,8 @@ func (b *binder) arguments(f *ast.Field) input.Value {
 	}
 	args.At = f.Position
 	// One variable may be used many times over.
-	if b.countValues(&args); b.values > b.tuning.Limits.Tokens {
+	b.countValues(&args)
+	if b.values > b.tuning.Limits.Tokens {
 		b.exceed(f.Position, "the number of values, with variables expanded,", b.tuning.Limits.Tokens, "max-tokens")
 	}
 	if b.err != nil {
@@ -133,7 +138,8 @@ func (b *binder) countValues(v *input.Value) {
 
 // out starts the plan of a field.
 func (b *binder) out(f *ast.Field, kind plan.Kind) plan.Field {
-	if b.fields++; b.fields > b.tuning.Limits.Fields {
+	b.fields++
+	if b.fields > b.tuning.Limits.Fields {
 		b.exceed(f.Position, "the number of fields, with fragments expanded,", b.tuning.Limits.Fields, "max-fields")
 	}
 	out := plan.Field{Name: f.Alias, Kind: kind, Type: f.Definition.Type, At: f.Position}

@@ -18,13 +18,14 @@ import (
 type writer struct {
 	*binder
 	*Write
-	guarded map[plan.Guard]bool
+	guarded map[model.Guard]bool
 }
 
 func (b *binder) write(root *model.Root, m operation.Merged) *Write {
 	t, args := root.Type, b.arguments(m[0])
-	w := writer{b, &Write{Plan: &plan.Write{Type: t}}, map[plan.Guard]bool{}}
-	switch p := w.Plan; root.Kind {
+	w := writer{b, &Write{Plan: &plan.Write{Type: t}}, map[model.Guard]bool{}}
+	p := w.Plan
+	switch root.Kind {
 	case model.AddRoot:
 		p.Action, p.Upsert = model.Add, args.Get("upsert").True()
 		for _, item := range args.Get("input").Items {
@@ -45,7 +46,7 @@ func (b *binder) write(root *model.Root, m operation.Merged) *Write {
 		w.match(t, args.Get("filter"))
 	}
 	w.payload(t, m)
-	w.Plan.PayloadAfterCommit = needsCommit(w.Write)
+	w.PayloadAfterCommit = needsCommit(w.Write)
 	return w.Write
 }
 
@@ -61,13 +62,13 @@ func (w writer) match(t *model.Type, v input.Value) {
 		where = w.among(t, where)
 	}
 	w.Where = filter.All(where, w.permits(t, w.Plan.Action))
-	if w.tuning.Uncommitted {
+	if w.tuning.Loading {
 		avoidScans(w.Where)
 	}
 }
 
 func (w writer) guard(t *model.Type, action model.Action) {
-	key := plan.Guard{Type: t, Action: action}
+	key := model.Guard{Type: t, Action: action}
 	if !w.schema.HasRules || w.guarded[key] {
 		return
 	}
@@ -102,7 +103,8 @@ func (w writer) input(t *model.Type, v input.Value) *plan.Input {
 		switch {
 		case item.Kind == input.Unset:
 		case f == t.ID:
-			if in.HasUID = item.Given(); in.HasUID {
+			in.HasUID = item.Given()
+			if in.HasUID {
 				in.UID = w.uid(item)
 			}
 		case f.Target != nil:

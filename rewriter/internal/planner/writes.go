@@ -8,47 +8,80 @@ import (
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
-	"github.com/gql2dql/gql2dql/internal/data/write"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/writeplan"
 )
 
 // guessedWrites is how many nodes a mutation is taken to touch.
 const guessedWrites = 10
 
-// write plans the requests of a mutation field that can be known before it runs.
+// write plans the requests of a mutation field, and has writeplan put them in order.
 func (p *planner) write(f *bind.Field) plan.Field {
 	out, w := f.Out, f.Write.Plan
 	p.writing = true
-	if w.Action != model.Add && !filter.Is(f.Write.Where, filter.False) {
-		r := p.request()
-		p.choosing = hasChoices(f.Write.Where)
-		nodes := r.rootSet(w.Type, f.Write.Where)
-		block, lookups := write.Complete(w, nodes.block())
-		r.result(plan.RowsKey, block)
-		matching := slices.Clip(r.query.Blocks)
-		r.query.Blocks = append(r.query.Blocks, lookups...)
-		w.Match = r.fetch("match the nodes to " + string(w.Action))
-		if !w.Match.Sums && len(w.Match.Scans)+len(w.Match.Doubts) == 0 {
-			w.Matching, w.Single = matching, nodes.size <= 1
+	out.Write = w
+	if p.Tuning.Loading && w.Action == model.Add {
+		w.Adding = func(inputs []*plan.Input) *plan.Write {
+			joined := &plan.Write{Action: model.Add, Type: w.Type, Upsert: w.Upsert, Inputs: inputs}
+			joined.Steps = writeplan.Steps(joined, writeplan.Options{})
+			return joined
 		}
+		return out
 	}
-	w.Guards = map[plan.Guard]*plan.Fetch{}
-	for _, guard := range f.Write.Guards {
+	match := p.match(w, f.Write.Where)
+	w.Guards = p.guards(f.Write.Guards)
+	out.Object = p.payload(w, f.Write.Payload)
+	w.Steps = writeplan.Steps(w, writeplan.Options{
+		Match: match, Off: p.off, NeedsRoots: out.Remote != nil, PayloadAfterCommit: f.Write.PayloadAfterCommit,
+	})
+	if _, guessed := w.Steps[0].(*plan.Guess); guessed {
+		p.used |= plan.OneUpsert
+	}
+	return out
+}
+
+// match plans the filter of an update or a delete. It returns nil if no node can pass.
+func (p *planner) match(w *plan.Write, where filter.Node) *writeplan.Match {
+	if w.Action == model.Add || filter.Is(where, filter.False) {
+		return nil
+	}
+	r := p.request()
+	p.choosing = hasChoices(where)
+	nodes := r.rootSet(w.Type, where)
+	r.result(plan.RowsKey, writeplan.Rows(w, nodes.block()))
+	fetch := r.fetch("match the nodes to " + string(w.Action))
+	return &writeplan.Match{Blocks: r.query.Blocks, Params: r.query.Params, Fetch: fetch, Single: nodes.size <= 1}
+}
+
+// guards plans, for each rule, the request that tells which of some nodes pass it.
+func (p *planner) guards(guards []bind.Guard) map[model.Guard]*plan.Fetch {
+	if len(guards) == 0 {
+		return nil
+	}
+	fetches := make(map[model.Guard]*plan.Fetch, len(guards))
+	for _, guard := range guards {
 		r, given := p.followUp(guessedWrites)
 		block := r.among(guard.Type, guard.Where, given).block()
 		block.Fields = []dql.Field{{Source: dql.UID{}}}
 		r.result(plan.RowsKey, block)
-		w.Guards[guard.Guard] = r.fetch(fmt.Sprintf("check the %s rule of %s", guard.Action, guard.Type.Name))
+		fetches[guard.Guard] = r.fetch(fmt.Sprintf("check the %s rule of %s", guard.Action, guard.Type.Name))
 	}
+	return fetches
+}
+
+// payload plans the request for a write's selection, and returns the shape of its value.
+func (p *planner) payload(w *plan.Write, selection []*bind.Field) *plan.Object {
 	r, given := p.followUp(guessedWrites)
 	r.keys = []string{plan.NumUIDsKey, plan.MessageKey}
-	fields := make([]plan.Field, len(f.Write.Payload))
-	for i, entry := range f.Write.Payload {
-		switch fields[i] = entry.Out; {
+	fields := make([]plan.Field, len(selection))
+	for i, entry := range selection {
+		fields[i] = entry.Out
+		switch {
 		case entry.Rows != nil:
 			nodes := r.among(w.Type, entry.Rows.Where, given)
-			entry.Out.Part = plan.RowsKey // the field's own name may be a word of DQL
+			// The field's own name may be a word of DQL.
+			entry.Out.Part = plan.RowsKey
 			fields[i] = r.rootRows(entry, &nodes)
 		case entry.Out.Part == plan.MessageKey:
 			fields[i].Slot = 1
@@ -59,12 +92,9 @@ func (p *planner) write(f *bind.Field) plan.Field {
 			w.Listed = append(w.Listed, block.Name)
 		}
 	} else {
-		if w.Payload = r.fetch("read the payload"); w.PayloadAfterCommit {
-			w.Payload.Title += ", after the commit"
-		}
+		w.Payload = r.fetch("read the payload")
 	}
-	out.Write, out.Object = w, &plan.Object{Keys: r.keys, Unordered: true, Variants: []plan.Variant{{Fields: fields}}}
-	return out
+	return &plan.Object{Keys: r.keys, Unordered: true, Variants: []plan.Variant{{Fields: fields}}}
 }
 
 // onlyIDs reports whether a payload's request would tell the write no more than the uids that it has.

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net/http"
 	"sync"
 	"time"
 	"unicode/utf8"
@@ -21,8 +20,8 @@ type connection struct {
 	// life ends when the socket is to be dropped without another word.
 	life context.Context
 	drop context.CancelFunc
-	// header and greeted belong to the reader until the first operation, and never change after.
-	header  http.Header
+	// caller and greeted belong to the reader until the first operation, and never change after.
+	caller  Caller
 	greeted bool
 
 	// planning keeps a change of schema from passing an operation that is being started.
@@ -44,8 +43,8 @@ type connection struct {
 	tasks, singles sync.WaitGroup
 }
 
-func newConnection(h *Hub, socket *websocket.Conn, p *protocol, header http.Header) *connection {
-	c := &connection{hub: h, socket: socket, protocol: p, header: header, operations: map[string]*subscriber{}}
+func newConnection(h *Hub, socket *websocket.Conn, p *protocol, caller Caller) *connection {
+	c := &connection{hub: h, socket: socket, protocol: p, caller: caller, operations: map[string]*subscriber{}}
 	c.life, c.drop = context.WithCancel(context.Background())
 	socket.SetReadLimit(int64(h.limits.Bytes))
 	c.pulse = time.AfterFunc(h.timing.greeting, func() { c.close(greetingLate, "connection_init did not come in time") })
@@ -134,12 +133,14 @@ func (c *connection) greet(payload json.RawMessage) {
 		c.reject(greetingTwice, "connection_init must come once, and first")
 		return
 	}
-	header, valid := withGreeting(c.header, payload)
+	header, valid := withGreeting(c.caller.Header, payload)
 	if !valid {
 		c.reject(badMessage, "the payload of connection_init must be a JSON object")
 		return
 	}
-	c.header = header
+	if !c.caller.Known {
+		c.caller.Header = header
+	}
 	c.settle()
 	c.send(message{Type: "connection_ack"})
 }

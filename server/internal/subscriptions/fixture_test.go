@@ -29,7 +29,7 @@ func resultOf(text string, fault Fault) Result {
 	return Result{Reply: []byte(text), Digest: sha256.Sum256([]byte(text)), Fault: fault}
 }
 
-func (b *counter) Prepare(_ context.Context, _ http.Header, request json.RawMessage) (Operation, error) {
+func (b *counter) Prepare(_ context.Context, _ Caller, request json.RawMessage) (Operation, error) {
 	return Operation{Live: true, Key: sha256.Sum256(request), Run: func(ctx context.Context) Result {
 		if b.runs.Add(1); b.answer != nil {
 			return b.answer(ctx, string(request), b.value.Load())
@@ -67,7 +67,7 @@ func start(t *testing.T, backend Backend, configure func(*Hub)) fixture {
 		h.Run(t.Context())
 	}()
 	listening := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if err := h.Accept(w, r); err != nil {
+		if err := h.Accept(w, r, Caller{Header: r.Header.Clone()}); err != nil {
 			http.Error(w, err.Error(), http.StatusServiceUnavailable)
 		}
 	}))

@@ -80,7 +80,7 @@ func Asked(r *http.Request) bool {
 
 // Accept takes over a request whose origin has been checked. If it returns an
 // error it has written nothing: the hub is full or closed.
-func (h *Hub) Accept(w http.ResponseWriter, r *http.Request) error {
+func (h *Hub) Accept(w http.ResponseWriter, r *http.Request, caller Caller) error {
 	spoken := offered(r.Header)
 	if spoken == nil {
 		http.Error(w, "the Sec-WebSocket-Protocol must be "+current.name+" or "+legacy.name, http.StatusBadRequest)
@@ -94,7 +94,7 @@ func (h *Hub) Accept(w http.ResponseWriter, r *http.Request) error {
 		h.release(nil)
 		return nil // Accept has answered
 	}
-	c := newConnection(h, socket, spoken, r.Header.Clone())
+	c := newConnection(h, socket, spoken, caller)
 	h.mu.Lock()
 	h.connections[c] = struct{}{}
 	closed := h.closed

@@ -51,7 +51,7 @@ func (c *connection) start(m message) {
 // plan puts an operation to work under the schema that is served now, or ends it with the reason.
 func (c *connection) plan(s *subscriber) {
 	c.planning.Lock()
-	op, err := c.hub.backend.Prepare(c.life, c.header, s.request)
+	op, err := c.hub.backend.Prepare(c.life, c.caller, s.request)
 	if err == nil && op.Live {
 		c.expireAt(op.Expires)
 		err = c.hub.feeds.join(s, op)

@@ -18,13 +18,22 @@ import (
 // Backend plans and runs operations. Its methods are called concurrently.
 type Backend interface {
 	// Prepare checks a caller's token, and plans its request.
-	Prepare(ctx context.Context, header http.Header, request json.RawMessage) (Operation, error)
+	Prepare(ctx context.Context, caller Caller, request json.RawMessage) (Operation, error)
 	// Errors words an error as a JSON list of GraphQL errors, with at least one.
 	Errors(error) []json.RawMessage
 	// Stamp returns a number that stays the same while nothing is written.
 	Stamp(context.Context) (uint64, error)
 	// Outdated reports whether the schema has changed since it was last called. Only one goroutine calls it.
 	Outdated() bool
+}
+
+// Caller is who is at the other end of a WebSocket.
+type Caller struct {
+	// Header is that of the request that opened it. Unless the caller is Known, connection_init may add to it.
+	Header http.Header
+	// Known means that Claims are the caller's, whatever token it sends.
+	Known  bool
+	Claims []byte
 }
 
 // Digest stands for a text that is too long to keep.

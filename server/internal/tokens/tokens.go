@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/golang-jwt/jwt/v5"
 
@@ -88,7 +89,8 @@ func (v *Verifier) flatten(claims jwt.MapClaims) ([]byte, error) {
 	own, _ := claims[v.config.Namespace].(map[string]any)
 	if text, isString := claims[v.config.Namespace].(string); isString {
 		decoder := json.NewDecoder(strings.NewReader(text))
-		if decoder.UseNumber(); decoder.Decode(&own) != nil {
+		decoder.UseNumber()
+		if decoder.Decode(&own) != nil {
 			return nil, fmt.Errorf("the JWT's claim %s is not a JSON object", v.config.Namespace)
 		}
 		claims[v.config.Namespace] = own
@@ -97,9 +99,22 @@ func (v *Verifier) flatten(claims jwt.MapClaims) ([]byte, error) {
 	delete(claims, v.config.Namespace)
 	maps.Copy(claims, own)
 	for name, value := range picked {
-		if claims[name] = value; value == nil {
+		claims[name] = value
+		if value == nil {
 			delete(claims, name)
 		}
 	}
 	return json.Marshal(claims)
+}
+
+// Expiry says when a token that has been verified runs out. Its claims will not do, since a namespace may hold an exp of its own.
+func Expiry(header string) time.Time {
+	var claims jwt.MapClaims
+	if words := strings.Fields(header); len(words) > 0 {
+		_, _, _ = jwt.NewParser().ParseUnverified(words[len(words)-1], &claims) // it has been parsed before
+	}
+	if when, _ := claims.GetExpirationTime(); when != nil {
+		return when.Time
+	}
+	return time.Time{}
 }

@@ -21,15 +21,15 @@ func (o Options) prepare(sources []gqlschema.Source, folder *localdb.Folder, dat
 	if len(data) == 0 {
 		return nil
 	}
-	// Data files get a schema of their own, in which every type can be written by anyone.
+	// Data files get a schema of their own, in which every type has its mutations.
 	schema, err := gqlschema.Load(withoutGenerate(sources)...)
 	if err != nil {
 		// A mutation that @generate left out may have the name of one of the user's.
-		if schema, err = gqlschema.Load(sources...); err != nil {
+		schema, err = gqlschema.Load(sources...)
+		if err != nil {
 			return err
 		}
 	}
-	load.Unguard(model.Of(schema))
 	options := rewriter.Options{Strategy: rewriter.Cascade}
 	plan.Tune(&options, load.Tuning())
 	rw, err := rewriter.New(schema, options)

@@ -6,19 +6,16 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"log/slog"
 	"net"
 	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/example"
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/listen"
 	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/data/model"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/db/localdb"
 	"github.com/gql2dql/gql2dql/internal/db/migrate"
@@ -30,8 +27,7 @@ type Options struct {
 	// Schema and Data are paths. Without a schema, the example is served.
 	Schema, Data        []string
 	Dir, Listen, Binary string
-	Server              settings.Server
-	Log                 *slog.Logger
+	Server              server.Options
 	Out, Progress       io.Writer
 }
 
@@ -48,7 +44,8 @@ func Run(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	if o.Server.Examples, err = o.examples(model.Of(schema)); err != nil {
+	o.Server.Examples, err = o.examples(model.Of(schema))
+	if err != nil {
 		return err
 	}
 	listener, err := onLoopback(o.Listen)
@@ -69,27 +66,23 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 	defer cluster.Stop()
-	client, err := dgraph.Open(dgraph.Config{Addresses: []string{cluster.Alphas[0].GRPC}})
+	o.Server.Addresses, o.Server.Schema = []string{cluster.Alphas[0].GRPC}, schema
+	client, err := dgraph.Open(dgraph.Config{Addresses: o.Server.Addresses})
 	if err != nil {
 		return err
 	}
 	defer client.Close()
-	apply := func(ctx context.Context, schema *model.Schema) error {
-		_, err := migrate.Apply(ctx, client, schema.Storage)
-		return err
-	}
-	if err := apply(ctx, model.Of(schema)); err != nil {
+	if _, err := migrate.Apply(ctx, client, model.Of(schema).Storage); err != nil {
 		return err
 	}
 	if err := o.loadOnce(ctx, client, folder, data); err != nil {
 		return err
 	}
 	if len(o.Schema) > 0 {
-		o.Server.Follow = &settings.Origin{Read: o.readSchema, Prepare: apply, Every: 300 * time.Millisecond, Served: followed(sources)}
+		watched := &watchedSchema{paths: o.Schema, client: client, sources: sources, schema: schema}
+		o.Server.FollowSchema = watched.current
 	}
-	options := server.Options{Addresses: []string{cluster.Alphas[0].GRPC}, Schema: schema, Log: o.Log}
-	settings.Set(&options, o.Server)
-	s, err := server.New(options)
+	s, err := server.New(o.Server)
 	if err != nil {
 		return err
 	}
@@ -101,7 +94,7 @@ func Run(ctx context.Context, o Options) error {
 		stop()
 	})
 	o.greet(listener.Addr(), cluster.Alphas[0])
-	err = listen.Serve(ctx, s, listener, nil, o.Server.Timeout, o.Log)
+	err = listen.Serve(ctx, s, listener, nil, o.Server.Timeout, o.Server.Log)
 	stop()
 	background.Wait()
 	return cmp.Or(crash, err)
@@ -153,7 +146,7 @@ func (o Options) startDgraph(ctx context.Context, folder *localdb.Folder) (*loca
 }
 
 // examples returns the example's queries, or a nested one made up for the user's schema.
-func (o Options) examples(schema *model.Schema) ([]settings.Example, error) {
+func (o Options) examples(schema *model.Schema) ([]server.Example, error) {
 	if len(o.Schema) == 0 {
 		return example.Queries()
 	}
@@ -161,11 +154,11 @@ func (o Options) examples(schema *model.Schema) ([]settings.Example, error) {
 		for _, edge := range t.Fields {
 			if t.Filters[edge.Name].Kind == model.BySome && schema.Queries["query"+t.Name] != nil {
 				query := fmt.Sprintf("{\n  query%s(filter: {%s: {}}, first: 10) {\n    %s\n    %s { %s }\n  }\n}\n", t.Name, edge.Name, someField(t), edge.Name, someField(edge.Target))
-				return []settings.Example{{Name: "Has " + edge.Name, Query: query}}, nil
+				return []server.Example{{Name: "Has " + edge.Name, Query: query}}, nil
 			}
 		}
 	}
-	return []settings.Example{{Name: "Queries", Query: "{\n  __schema { queryType { fields { name } } }\n}\n"}}, nil
+	return []server.Example{{Name: "Queries", Query: "{\n  __schema { queryType { fields { name } } }\n}\n"}}, nil
 }
 
 func someField(t *model.Type) string {

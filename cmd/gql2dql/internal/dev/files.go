@@ -15,11 +15,12 @@ import (
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/example"
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/schemafile"
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/executor"
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/db/load"
 	"github.com/gql2dql/gql2dql/internal/db/localdb"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
 
 // dataFile is a file to load once.
@@ -42,7 +43,10 @@ func (o Options) readFiles() (sources []gqlschema.Source, data []dataFile, err e
 	}
 	if len(o.Schema) > 0 {
 		sources, err = schemafile.Sources(o.Schema)
-	} else if sources = example.Sources(); len(o.Data) == 0 {
+	} else {
+		sources = example.Sources()
+	}
+	if len(o.Schema)+len(o.Data) == 0 {
 		err = add("the example", "example", example.Data)
 	}
 	for _, path := range o.Data {
@@ -50,7 +54,8 @@ func (o Options) readFiles() (sources []gqlschema.Source, data []dataFile, err e
 			break
 		}
 		var raw []byte
-		if raw, err = os.ReadFile(path); err == nil {
+		raw, err = os.ReadFile(path)
+		if err == nil {
 			key, _ := filepath.Abs(path) // the file was just read, so the folder exists
 			err = add(path, key, raw)
 		}
@@ -58,20 +63,13 @@ func (o Options) readFiles() (sources []gqlschema.Source, data []dataFile, err e
 	return sources, data, err
 }
 
-func (o Options) readSchema(context.Context) ([]settings.Source, error) {
-	sources, err := schemafile.Sources(o.Schema)
-	return followed(sources), err
-}
-
-func followed(sources []gqlschema.Source) []settings.Source {
-	converted := make([]settings.Source, len(sources))
-	for i, source := range sources {
-		converted[i] = settings.Source(source)
-	}
-	return converted
-}
-
 func (o Options) loadOnce(ctx context.Context, client *dgraph.Client, folder *localdb.Folder, data []dataFile) error {
+	// The server starts later, so that it checks its pairs on the data as loaded.
+	writer, err := executor.New(executor.Options{Addresses: o.Server.Addresses, Schema: o.Server.Schema, Inverse: "never", Limits: executor.Limits(load.Tuning().Limits)})
+	if err != nil {
+		return err
+	}
+	defer writer.Close()
 	for _, file := range data {
 		switch {
 		case file.loadedIn(folder):
@@ -82,7 +80,7 @@ func (o Options) loadOnce(ctx context.Context, client *dgraph.Client, folder *lo
 			if err != nil {
 				return err
 			}
-			if err := file.Load(ctx, client, o.Progress); err != nil {
+			if err := file.Load(ctx, client, pipeline.Of(writer), o.Progress); err != nil {
 				return err
 			}
 			folder.Loaded[file.key] = file.sum

@@ -8,7 +8,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/golden"
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
+	"github.com/gql2dql/gql2dql/server"
 )
 
 //go:embed schema.graphql
@@ -26,12 +26,12 @@ var queries embed.FS
 func Sources() []gqlschema.Source { return []gqlschema.Source{{Name: "example.graphql", Text: schema}} }
 
 // Queries returns the operations that the explorer offers. They are golden cases too.
-func Queries() ([]settings.Example, error) {
+func Queries() ([]server.Example, error) {
 	paths, err := fs.Glob(queries, "queries/*")
 	if err != nil {
 		return nil, err
 	}
-	examples := make([]settings.Example, len(paths))
+	examples := make([]server.Example, len(paths))
 	for i, path := range paths {
 		text, err := queries.ReadFile(path)
 		if err != nil {
@@ -41,7 +41,7 @@ func Queries() ([]settings.Example, error) {
 		if err != nil {
 			return nil, err
 		}
-		examples[i] = settings.Example{Name: c.Title(), Query: c.Request().Query, Variables: string(c.Request().Variables)}
+		examples[i] = server.Example{Name: c.Title(), Query: c.Request().Query, Variables: string(c.Request().Variables)}
 	}
 	return examples, nil
 }

@@ -14,9 +14,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/schemafile"
 	"github.com/gql2dql/gql2dql/gqlschema"
-	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/report"
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -25,9 +23,9 @@ type Runner struct {
 	// Schema is used for the cases that have no schema of their own. If it is nil, each uses the nearest schema.graphql at or above its folder.
 	Schema *gqlschema.Schema
 	// Strategy is the one to check. If it is empty, a case is checked under each that it has DQL for.
-	Strategy     rewriter.Strategy
-	HiddenWrites settings.HiddenWrites
-	Update       bool
+	Strategy          rewriter.Strategy
+	AllowHiddenWrites bool
+	Update            bool
 	// Match picks cases by their path. It may be nil.
 	Match *regexp.Regexp
 	Out   io.Writer
@@ -87,9 +85,7 @@ func (r *Runner) runFile(path string) (updated bool, err error) {
 	}
 	var failures []error
 	for _, strategy := range strategies {
-		options := rewriter.Options{Strategy: strategy}
-		plan.Tune(&options, r.HiddenWrites.Tuning())
-		rw, err := rewriter.New(schema, options)
+		rw, err := rewriter.New(schema, rewriter.Options{Strategy: strategy, AllowHiddenWrites: r.AllowHiddenWrites})
 		if err != nil {
 			return false, err
 		}

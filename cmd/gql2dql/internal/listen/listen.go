@@ -2,6 +2,7 @@
 package listen
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"log/slog"
@@ -9,7 +10,6 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/gql2dql/gql2dql/internal/data/settings"
 	"github.com/gql2dql/gql2dql/server"
 )
 
@@ -35,14 +35,9 @@ func Serve(ctx context.Context, s *server.Server, listener net.Listener, tlsConf
 		return err
 	case <-ctx.Done():
 	}
-	drain := settings.ControlsOf(s).Drain
-	log.Info("shutting down", "in_flight", drain())
 	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), timeout+grace)
 	defer cancel()
-	err := web.Shutdown(draining)
-	// Shutdown does not know of the queries and mutations that came over a WebSocket.
-	for drain() > 0 && draining.Err() == nil {
-		time.Sleep(10 * time.Millisecond)
-	}
-	return err
+	drained := make(chan error, 1)
+	go func() { drained <- s.Drain(draining) }()
+	return cmp.Or(web.Shutdown(draining), <-drained)
 }

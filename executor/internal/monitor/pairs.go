@@ -1,0 +1,255 @@
+package monitor
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/record"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/internal/db/doctor"
+)
+
+const (
+	// emptyInterval is the pause between looks at a pair that has no link yet.
+	emptyInterval = 5 * time.Second
+	// longestRetry bounds the pause after a check that failed, which doubles each time.
+	longestRetry = time.Minute
+)
+
+// pair is a @hasInverse pair. The lock of [pairs] guards all but its first fields.
+type pair struct {
+	// sides has one entry for an edge that is its own inverse.
+	sides []*model.Field
+	// wanted is closed once a plan has asked for the pair.
+	wanted chan struct{}
+	want   sync.Once
+
+	// states is nil until the first check.
+	states  map[*model.Field]plan.PairState
+	due     time.Time
+	running bool
+	retry   time.Duration
+}
+
+// urgent reports whether plans are waiting for the pair's first check.
+func (p *pair) urgent() bool {
+	select {
+	case <-p.wanted:
+		return p.states == nil || p.states[p.sides[0]] == plan.Unchecked
+	default:
+		return false
+	}
+}
+
+type pairs struct {
+	sync.RWMutex
+	all    []*pair
+	bySide map[*model.Field]*pair
+	wake   chan struct{}
+}
+
+func (ps *pairs) init(schema *model.Schema) {
+	ps.bySide, ps.wake = map[*model.Field]*pair{}, make(chan struct{}, 1)
+	for _, edge := range doctor.PairedEdges(schema) {
+		if ps.bySide[edge] == nil {
+			p := &pair{sides: slices.Compact([]*model.Field{edge, edge.Inverse}), wanted: make(chan struct{})}
+			ps.all, ps.bySide[edge], ps.bySide[edge.Inverse] = append(ps.all, p), p, p
+		}
+	}
+}
+
+// Pair implements plan.Database. Reading backwards must neither miss a link
+// nor make one up, so a half on either side counts.
+func (m *Monitor) Pair(edge *model.Field) plan.PairState {
+	switch {
+	case m.Mode == Never || slices.Contains(m.storage.view.Load().barred, edge.Inverse.Pred.Name):
+		return plan.OutOfStep
+	case m.Mode == Trust:
+		return plan.InStep
+	}
+	own := edge.Inverse.Inverse // the interface's, if the edge is inherited
+	p := m.pairs.bySide[own]
+	if p == nil {
+		return plan.Unchecked
+	}
+	p.want.Do(func() {
+		close(p.wanted)
+		notify(m.pairs.wake)
+	})
+	m.pairs.RLock()
+	defer m.pairs.RUnlock()
+	if other := p.states[edge.Inverse]; other < plan.InStep {
+		return other
+	}
+	return p.states[own]
+}
+
+// Sides counts the sides of pairs that await their first check, and those that failed their last.
+func (m *Monitor) Sides() (waiting, outOfStep int) {
+	m.pairs.RLock()
+	defer m.pairs.RUnlock()
+	for _, p := range m.pairs.all {
+		waiting += len(p.sides) - len(p.states)
+		for _, state := range p.states {
+			if state == plan.OutOfStep {
+				outOfStep++
+			}
+		}
+	}
+	return waiting, outOfStep
+}
+
+// verifyPairs checks the pairs that are due. It runs twice: once for the urgent ones alone, so
+// that those never wait behind a check that rests.
+func (m *Monitor) verifyPairs(ctx context.Context, urgentOnly bool) {
+	var wake chan struct{}
+	if urgentOnly {
+		wake = m.pairs.wake
+	}
+	for len(m.pairs.all) > 0 && ctx.Err() == nil {
+		if p := m.pairs.claim(urgentOnly); p != nil {
+			states, err := m.verify(ctx, p)
+			m.settle(ctx, p, states, err)
+			continue
+		}
+		select {
+		case <-ctx.Done():
+		case <-wake:
+		case <-time.After(min(m.VerifyEvery, retryInterval)):
+		}
+	}
+}
+
+// claim picks an urgent pair, or else the one that has been due longest.
+func (ps *pairs) claim(urgentOnly bool) (next *pair) {
+	ps.Lock()
+	defer ps.Unlock()
+	for _, p := range ps.all {
+		if p.running || time.Now().Before(p.due) {
+			continue
+		}
+		if p.urgent() {
+			next = p
+			break
+		}
+		if !urgentOnly && (next == nil || p.due.Before(next.due)) {
+			next = p
+		}
+	}
+	if next != nil {
+		next.running = true
+	}
+	return next
+}
+
+func (m *Monitor) verify(ctx context.Context, p *pair) (map[*model.Field]plan.PairState, error) {
+	states := map[*model.Field]plan.PairState{}
+	// A pair without links proves nothing of the data that is about to be loaded.
+	if linked, err := m.linked(ctx, p); !linked {
+		for _, side := range p.sides {
+			states[side] = plan.Unchecked
+		}
+		return states, err
+	}
+	start := time.Now()
+	check := doctor.PairCheck{Client: m.Client, Edge: p.sides[0], Pause: func(*model.Field, int) bool {
+		m.rest(ctx, p, time.Since(start))
+		start = time.Now()
+		return ctx.Err() == nil
+	}}
+	found, err := check.Run(ctx)
+	for _, side := range p.sides {
+		if states[side] = plan.Sound; found.Dangling[side] {
+			states[side] = plan.InStep
+		}
+	}
+	for _, half := range found.Halves {
+		if states[half.Edge] != plan.OutOfStep {
+			m.Log.Warn("a @hasInverse pair is not in step, so it will not be read backwards; gql2dql doctor --repair writes the missing halves",
+				"edge", half.Edge.String(), "inverse", half.Edge.Inverse.String(), "example", half.String())
+		}
+		states[half.Edge] = plan.OutOfStep
+	}
+	return states, err
+}
+
+// linked reports whether the login sees a link on either side, and may read all that a check needs.
+func (m *Monitor) linked(ctx context.Context, p *pair) (bool, error) {
+	var query dql.Query
+	needed := []string{model.TypePred.Name}
+	for i, side := range p.sides {
+		needed = append(needed, side.Pred.Name)
+		query.Blocks = append(query.Blocks, dql.Block{
+			Name: "side" + strconv.Itoa(i), Func: dql.Has(side.Pred), Page: dql.Page{First: 1}, Fields: []dql.Field{{Source: dql.UID{}}},
+		})
+	}
+	if barred, err := m.Client.Unreadable(ctx, needed); err != nil || len(barred) > 0 {
+		return false, err
+	}
+	var reply struct{ Side0, Side1 record.Nodes }
+	err := m.Client.Read().Decode(ctx, query.String(), &reply)
+	return len(reply.Side0)+len(reply.Side1) > 0, err
+}
+
+// rest leaves Dgraph to the requests between two pages, unless those are waiting for this very check.
+func (m *Monitor) rest(ctx context.Context, p *pair, worked time.Duration) {
+	m.pairs.RLock()
+	var wanted chan struct{}
+	if p.states == nil || p.urgent() {
+		wanted = p.wanted
+	}
+	m.pairs.RUnlock()
+	select {
+	case <-ctx.Done():
+	case <-wanted:
+	case <-time.After(idleFactor * worked):
+	}
+}
+
+// settle notes the end of a check.
+func (m *Monitor) settle(ctx context.Context, p *pair, states map[*model.Field]plan.PairState, err error) {
+	m.pairs.Lock()
+	defer m.pairs.Unlock()
+	p.running = false
+	switch {
+	case ctx.Err() != nil:
+	case err != nil:
+		m.fail(p, err)
+	default:
+		pause := m.VerifyEvery
+		if states[p.sides[0]] == plan.Unchecked {
+			pause = min(pause, emptyInterval)
+		}
+		if !maps.Equal(p.states, states) {
+			defer m.version.Add(1)
+		}
+		p.states, p.due, p.retry = states, time.Now().Add(pause), 0
+	}
+}
+
+// fail withdraws trust, and keeps what was found wrong. A database that was away may come back with other data, so that counts for every pair.
+func (m *Monitor) fail(p *pair, err error) {
+	affected := m.pairs.all
+	if p.retry = min(max(2*p.retry, retryInterval), longestRetry); errors.Is(err, dgraph.ErrUnavailable) {
+		p.retry = retryInterval
+	} else {
+		affected = []*pair{p}
+		m.Log.Warn("the check of a @hasInverse pair failed, so it will not be read backwards until one passes",
+			"edge", p.sides[0].String(), "error", err.Error(), "retry", p.retry.String())
+	}
+	for _, other := range affected {
+		if other.states != nil && !slices.Contains(slices.Collect(maps.Values(other.states)), plan.OutOfStep) {
+			other.states, other.due = nil, time.Time{}
+			m.version.Add(1)
+		}
+	}
+	p.due = time.Now().Add(p.retry)
+}

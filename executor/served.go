@@ -1,0 +1,144 @@
+package executor
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/gql2dql/gql2dql/executor/internal/engine"
+	"github.com/gql2dql/gql2dql/executor/internal/monitor"
+	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
+	"github.com/gql2dql/gql2dql/rewriter"
+)
+
+// served is all that depends on the schema. It implements [pipeline.Served].
+type served struct {
+	*core
+	schema    *gqlschema.Schema
+	rewriters map[rewriter.Strategy]*rewriter.Rewriter
+	monitor   *monitor.Monitor
+	stop      context.CancelFunc
+}
+
+// setSchema starts to serve a schema until ctx ends, without disturbing the requests in flight.
+func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) {
+	o := &c.options
+	ctx, stop := context.WithCancel(ctx)
+	next := &served{core: c, schema: schema, rewriters: map[rewriter.Strategy]*rewriter.Rewriter{}, stop: stop}
+	next.monitor = monitor.New(monitor.Config{Client: c.client, Mode: monitor.Mode(o.Inverse), VerifyEvery: o.VerifyEvery, Log: o.Log}, next.Model())
+	for _, strategy := range []rewriter.Strategy{rewriter.Auto, rewriter.Cascade, rewriter.Inverse} {
+		options := rewriter.Options{Strategy: strategy, Explain: o.Debug, AllowHiddenWrites: o.AllowHiddenWrites}
+		plan.Tune(&options, plan.Tuning{Limits: c.engine.Limits, Database: next.monitor, Partial: true, NoIntrospection: o.DisableIntrospection})
+		next.rewriters[strategy], _ = rewriter.New(schema, options) // It fails only for an unknown strategy.
+	}
+	if next.Model().HasLambdas && o.LambdaURL == "" {
+		o.Log.Warn("the schema has @lambda or @lambdaOnMutate, and without --lambda-url the operations that need them are refused")
+	}
+	for _, warning := range schema.Warnings() {
+		o.Log.Warn(warning)
+	}
+	c.background.Go(func() { next.monitor.Run(ctx) })
+	if old := c.current.Swap(next); old != nil {
+		old.stop()
+	}
+}
+
+func (s *served) Model() *model.Schema { return model.Of(s.schema) }
+
+func (s *served) Plan(request pipeline.Request) (*plan.Plan, error) {
+	rw := s.rewriters[s.options.Strategy]
+	if request.Strategy != "" {
+		rw = s.rewriters[rewriter.Strategy(request.Strategy)]
+		if rw == nil || !s.options.Debug {
+			return nil, errors.New("extensions.strategy needs a server with --debug, and one of auto, cascade and inverse")
+		}
+	}
+	planned, err := rw.Rewrite(rewriter.Request{
+		Query: request.Query, OperationName: request.OperationName, Variables: request.Variables, Claims: request.Claims,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return plan.Of(planned), nil
+}
+
+// execution is one request, as far as it has got.
+type execution struct {
+	*served
+	request pipeline.Request
+	start   time.Time
+
+	plan *plan.Plan
+	// generation is that of the live DQL schema by which the plan was made, and planning how long that took.
+	generation uint64
+	planning   time.Duration
+	result     engine.Result
+}
+
+func (s *served) Execute(ctx context.Context, request pipeline.Request) pipeline.Result {
+	ctx, cancel := pipeline.WithTimeout(ctx, s.options.Timeout)
+	defer cancel()
+	x := &execution{served: s, request: request, start: time.Now()}
+	if err := x.run(ctx); err != nil {
+		return pipeline.Result{Errors: pipeline.List(err), Plan: x.plan}
+	}
+	s.metrics.observeRun(&x.result)
+	if s.options.Debug {
+		x.result.Extensions = x.trace()
+	}
+	return x.result.Result
+}
+
+// run plans by the database's own schema, which other tools may alter at any time.
+func (x *execution) run(ctx context.Context) (err error) {
+	defer pipeline.Survive(x.options.Log, &err)
+	if err := x.makePlan(); err != nil {
+		return err
+	}
+	if x.plan.Mutation && x.request.ReadOnly {
+		return pipeline.ErrReadOnly
+	}
+	if x.plan.Mutation || len(x.plan.Fetches) > 0 {
+		x.monitor.Refresh(ctx)
+	}
+	sent := time.Now()
+	if err := x.runCurrentPlan(ctx); err != nil {
+		return err
+	}
+	if x.plan.Mutation || !x.result.RefusedByDgraph() {
+		return nil
+	}
+	// Dgraph may have refused because an index has just gone, and a new plan does without it.
+	x.monitor.ReadSince(ctx, sent)
+	if !x.outdated() {
+		return nil
+	}
+	return x.runCurrentPlan(ctx)
+}
+
+func (x *execution) makePlan() error {
+	start := time.Now()
+	x.generation = x.monitor.Generation()
+	planned, err := x.Plan(x.request)
+	if err != nil {
+		return err
+	}
+	x.plan, x.planning = planned, time.Since(start)
+	return nil
+}
+
+func (x *execution) outdated() bool { return x.monitor.Generation() != x.generation }
+
+// runCurrentPlan plans again first, if the live schema has changed since the plan was made.
+func (x *execution) runCurrentPlan(ctx context.Context) error {
+	if x.outdated() {
+		if err := x.makePlan(); err != nil {
+			return err
+		}
+	}
+	x.result = x.engine.Run(ctx, x.plan, x.request.Header, x.request.Buffer)
+	return nil
+}
