@@ -86,7 +86,7 @@ func In(p Pred, values []Value) Func {
 	return Func{name: "eq", subject: p, args: args, asList: true}
 }
 
-// Compare compares a [Pred], a [Var]'s value or a [Count] with one value.
+// Compare compares a [Pred], a [Var]'s value, a [Count] or a [Len] with one value.
 func Compare(op Op, subject Source, v Value) Func {
 	return Func{name: string(op), subject: subject, args: []Value{v}}
 }

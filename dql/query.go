@@ -87,6 +87,9 @@ type Distance struct {
 	To     Source
 }
 
+// Len is the number of nodes in a variable. Only [Compare] takes it, in a filter.
+type Len struct{ Of Var }
+
 // AsFloat converts the numbers in a value variable to floats.
 type AsFloat struct{ Of Var }
 
@@ -273,6 +276,8 @@ func (a Aggregate) printSource(p *printer) {
 func (c CheckPassword) printSource(p *printer) {
 	Search("checkpwd", c.Pred, c.Password).printExpr(p)
 }
+
+func (l Len) printSource(p *printer) { p.text("len(" + escape(string(l.Of)) + ")") }
 
 func (f AsFloat) printSource(p *printer) { p.text("math(" + escape(string(f.Of)) + " * 1.0)") }
 

@@ -86,11 +86,11 @@ func doctorCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "doctor --dgraph HOST:PORT",
 		Short: "Check a database against its schema",
-		Long: `Finds missing indexes, values that an index has lost, half-written @hasInverse pairs,
+		Long: `Finds missing indexes, values and vectors that an index has lost, half-written @hasInverse pairs,
 edges to deleted nodes and nodes without a type. It exits with status 1 if any finding is left.`,
 		Args: cobra.NoArgs,
 	}
-	repair := cmd.Flags().Bool("repair", false, "write the missing halves of pairs, and index lost values again; conflicts are reported and left alone")
+	repair := cmd.Flags().Bool("repair", false, "write the missing halves of pairs, index lost values again, and rebuild broken vector indexes; conflicts are reported and left alone")
 	withDatabase(cmd, "default: the one stored in Dgraph", func(ctx context.Context, client *dgraph.Client, schema *model.Schema) error {
 		version, err := client.Version(ctx)
 		if err != nil {

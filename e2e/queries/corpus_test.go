@@ -55,7 +55,7 @@ func sameAnswer(t *testing.T, query string, got []byte, want string) {
 // A golden file shows only that the DQL is stable. Its comment says what that DQL must answer.
 // A folder's cases run in the order of their names, so a mutation may build on those before it.
 func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
-	for _, dir := range []string{root + "examples/invoices", root + "examples/roles", blog, league} {
+	for _, dir := range []string{root + "examples/invoices", root + "examples/roles", root + "examples/films", blog, league} {
 		schema := harness.Load(t, install(t, dir))
 		changed := false
 		for _, strategy := range harness.Strategies {

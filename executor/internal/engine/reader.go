@@ -38,6 +38,9 @@ func (r reader) query(ctx context.Context, fetch *plan.Fetch, uids []uint64) ([]
 	if err == nil && fetch.Sums {
 		err = shape.CheckSums(reply.JSON)
 	}
+	if err == nil && fetch.Search != nil {
+		err = shape.CheckSearch(reply.JSON, fetch.Search)
+	}
 	if err == nil && len(fetch.Doubts) > 0 {
 		err = shape.CheckDoubts(reply.JSON, fetch.Doubts)
 	}

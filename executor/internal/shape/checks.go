@@ -15,6 +15,9 @@ import (
 func Fills(reply []byte, window plan.Window, limits plan.Limits) (fills bool, err error) {
 	defer catch(&err)
 	t, sort := text(reply), window.Field.Sort
+	if window.Search != nil {
+		return t.answersSearch(window.Search), nil
+	}
 	candidates := t.column(0, plan.Column{Path: []string{plan.WindowKey, "count"}, Scalar: model.Int})
 	whole := window.Whole || !candidates.Missing() && candidates.Int < window.Size
 	block := t.member(0, window.Keys[window.Field.Slot])

@@ -34,16 +34,7 @@ func (g *generator) queries(t *model.Type) {
 		}
 		add(model.GetRoot, get)
 	}
-	if embeddings := fieldNames(t, isEmbedding); len(embeddings) > 0 {
-		g.define(t, ast.Enum, name+"Embedding").EnumValues = enumValues(embeddings)
-		by := ast.ArgumentDefinitionList{arg("by", name+"Embedding!"), arg("topK", "Int!")}
-		options := ast.ArgumentDefinitionList{arg("ef", "Int"), arg("distance_threshold", "Float"), arg("filter", name+"Filter")}
-		if len(identity) > 0 {
-			add(model.SimilarByIDRoot, field("querySimilar"+name+"ById", "["+name+"]", slices.Concat(identity, by, options)...))
-		}
-		by = append(by, arg("vector", "[Float!]!"))
-		add(model.SimilarByEmbeddingRoot, field("querySimilar"+name+"ByEmbedding", "["+name+"]", slices.Concat(by, options)...))
-	}
+	g.similarQueries(t, identity)
 	if g.generates(t, "query", "password") && t.Password != nil && len(identity) > 0 {
 		first := identifiers(t)[0]
 		add(model.PasswordRoot, field("check"+name+"Password", name, arg(first.Name, first.Def.Type.String()), arg(t.Password.Name, "String!")))

@@ -242,3 +242,6 @@ const (
 
 // DistanceField is the field that similarity queries fill in.
 const DistanceField = "vector_distance"
+
+// AmongArgument is the filter of a similarity query that applies before topK.
+const AmongArgument = "among"

@@ -58,6 +58,8 @@ type Fetch struct {
 	Doubts []string
 	// Scans run first, and give parameters their values.
 	Scans []Scan
+	// Search is set on each request of a similarity search.
+	Search *Search
 }
 
 // Scan finds the nodes that have a value that passes.

@@ -1,5 +1,5 @@
 // Package doctor finds what is wrong with a database for a schema: missing
-// indexes, values that an index has lost, half-written inverse pairs, edges to deleted nodes and untyped nodes.
+// indexes, values and vectors that an index has lost, half-written inverse pairs, edges to deleted nodes and untyped nodes.
 package doctor
 
 import (
@@ -30,7 +30,7 @@ type Checkup struct {
 
 // Run returns the number of findings that are left.
 func (c *Checkup) Run(ctx context.Context) (int, error) {
-	for _, check := range []func(context.Context) error{c.storage, c.indexes, c.pairs, c.danglingEdges, c.untypedNodes} {
+	for _, check := range []func(context.Context) error{c.storage, c.indexes, c.vectorIndexes, c.pairs, c.danglingEdges, c.untypedNodes} {
 		if err := check(ctx); err != nil {
 			return c.findings, err
 		}

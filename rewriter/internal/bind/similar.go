@@ -7,11 +7,15 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
 )
 
-// Similar is a vector search, from Vector or else from the node that Source picks.
+// Similar is a vector search, from Vector or else from the node that Source picks. It finds
+// the TopK nearest of the nodes that pass Among. The filter of its [Rows] applies to those.
 type Similar struct {
-	Field       *model.Field
-	Vector      []float64
-	Source      filter.Node
+	Field  *model.Field
+	Vector []float64
+	Source filter.Node
+	// Among holds the among argument and the caller's rules. Narrowed means that the argument is a condition.
+	Among       filter.Node
+	Narrowed    bool
 	TopK, Ef    int64
 	MaxDistance float64 // negative for no limit
 }
@@ -19,36 +23,60 @@ type Similar struct {
 func (b *binder) similar(root *model.Root, m operation.Merged) *Rows {
 	t := root.Type
 	args := b.arguments(m[0])
-	r := b.selected(t, nil, b.where(t, args.Get("filter")), m, nil)
+	rows := b.selected(t, nil, b.where(t, args.Get("filter")), m, nil)
+	among := b.amongArgument(root, args)
 	if b.err != nil {
-		return r
+		return rows
 	}
-	threshold := args.Get("distance_threshold")
-	r.Similar = &Similar{
-		Field: t.ByName[args.Get("by").Scalar.Text], TopK: args.Get("topK").Scalar.Int,
-		Ef: args.Get("ef").Scalar.Int, MaxDistance: -1,
+	s := &Similar{
+		Field:       t.ByName[args.Get("by").Scalar.Text],
+		Among:       b.among(t, among),
+		Narrowed:    !filter.Is(among, filter.True),
+		TopK:        args.Get("topK").Scalar.Int,
+		Ef:          args.Get("ef").Scalar.Int,
+		MaxDistance: -1,
 	}
-	if threshold.Given() {
-		r.Similar.MaxDistance = threshold.Scalar.Float
+	if threshold := args.Get("distance_threshold"); threshold.Given() {
+		s.MaxDistance = threshold.Scalar.Float
 	}
 	if root.Kind == model.SimilarByIDRoot {
-		r.Similar.Source = b.among(t, b.identity(t, args))
+		s.Source = b.among(t, filter.All(b.identity(t, args), filter.Has{Field: s.Field}))
 	} else {
-		r.Similar.Vector = floats(args.Get("vector"))
-		if len(r.Similar.Vector) == 0 {
-			b.failf(args.At, "vector is empty")
-		}
+		s.Vector = floats(args.Get("vector"))
 	}
-	s := r.Similar
+	b.checkSimilar(s, args)
+
+	if filter.Is(s.Among, filter.False) || filter.Is(s.Source, filter.False) {
+		rows.Where = filter.False
+	}
+	// A search that can have no rows need not run.
+	if !filter.Is(rows.Where, filter.False) {
+		rows.Similar = s
+	}
+	return rows
+}
+
+// amongArgument reads among, unless that argument is one of the type's own identifiers.
+func (b *binder) amongArgument(root *model.Root, args input.Value) filter.Node {
+	t := root.Type
+	own := t.ByName[model.AmongArgument]
+	if root.Kind == model.SimilarByIDRoot && own != nil && (own.Key || own == t.ID) {
+		return filter.True
+	}
+	return b.where(t, args.Get(model.AmongArgument))
+}
+
+func (b *binder) checkSimilar(s *Similar, args input.Value) {
 	switch {
+	case s.Source == nil && len(s.Vector) == 0:
+		b.failf(args.At, "vector is empty")
 	case !s.Field.Indexed("hnsw"):
 		b.failf(args.At, `%s has no vector index; add @search(by: ["hnsw"])`, s.Field)
-	case s.TopK <= 0 || s.Ef < 0 || threshold.Scalar.Float < 0:
+	case s.TopK <= 0 || s.Ef < 0 || args.Get("distance_threshold").Scalar.Float < 0:
 		b.failf(args.At, "topK must be positive, and ef and distance_threshold cannot be negative")
 	case max(s.TopK, s.Ef) > int64(b.tuning.Limits.Rows):
 		b.exceed(args.At, "topK or ef", b.tuning.Limits.Rows, "max-rows")
 	}
-	return r
 }
 
 func floats(list input.Value) []float64 {

@@ -69,6 +69,8 @@ type request struct {
 	// partial is the rows of which the request is a window, and candidateCount the block that counts its candidates.
 	partial        *bind.Rows
 	candidateCount *dql.Block
+	// search is set if the request is part of a similarity search.
+	search *search
 	// quiet keeps a request that repeats another out of the notes.
 	quiet bool
 }
@@ -149,6 +151,9 @@ func (p *planner) followUp(size float64) (*request, set) {
 func (r *request) fetch(title string) *plan.Fetch {
 	sums := r.reportGaps()
 	fetch := &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys, Sums: sums, Scans: r.scans, Doubts: r.doubts}
+	if r.search != nil {
+		fetch.Search = new(r.search.Search)
+	}
 	if db := r.Tuning.Database; db != nil && db.Restricted() {
 		fetch.Reads = r.query.Predicates()
 	}

@@ -33,10 +33,10 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 	var nodes set
 	var distance dql.Var
 	switch {
+	case rows.Similar != nil:
+		nodes, distance = r.similar(rows, given)
 	case given != nil:
 		nodes = *given
-	case rows.Similar != nil:
-		nodes, distance = r.similar(rows)
 	case rows.Password != nil:
 		nodes = r.password(rows)
 	default:

@@ -24,6 +24,9 @@ const (
 // windows returns those of the first optimisation that has any.
 func (p *planner) windows(f *bind.Field) []plan.Window {
 	rows := f.Rows
+	if rows.Similar != nil {
+		return p.similarWindows(f)
+	}
 	if rows.First <= 0 || !p.narrows() {
 		return nil
 	}
