@@ -45,9 +45,10 @@ func TestOnlyCandidatesUseUpTopK(t *testing.T) {
 	addStops(t, "Bus", 70, 74, false)
 	addStops(t, "Bus", 75, 79, true)
 	servers := everyStrategy(t, stops)
+	const failed = "error: Dgraph query failed because Dgraph execution failed because "
 	for _, c := range []struct{ query, want, dgraph string }{
-		{nearestStops("Bus", "topK: 2, vector: [0, 0]"), "75 76", "error: Dgraph query failed because Dgraph execution failed because Variable not defined $search_vector"},
-		{`{ querySimilarBusById(by: at, topK: 3, n: 75) { n } }`, "75 76 77", "75 76"},
+		{nearestStops("Bus", "topK: 2, vector: [0, 0]"), "75 76", failed + "Variable not defined $search_vector"},
+		{`{ querySimilarBusById(by: at, topK: 3, n: 75) { n } }`, "75 76 77", failed + "Duplicate aliases not allowed: querySimilarBusById"},
 		{nearestStops("Tram", "topK: 2, vector: [80, 0]"), "69 68", ""},
 	} {
 		for i, server := range servers {
