@@ -205,10 +205,11 @@ func (b *binder) elements(field string, v input.Value) scalar.Set {
 }
 
 func (b *binder) search(f *model.Field, v input.Value) filter.Node {
+	if f.Scalar.Geo() {
+		return b.geoSearch(f, v)
+	}
 	node := &filter.Compare{Field: f, Kind: filter.Search, Indexed: true, Operator: v.Name, Operand: v.Scalar.Text}
 	switch {
-	case f.Scalar.Geo():
-		node.Func = b.geoSearch(f, v)
 	case v.Kind != input.Scalar:
 		b.failf(v.At, "%s.%s needs one value here", f.Name, v.Name)
 	case v.Name == "regexp":

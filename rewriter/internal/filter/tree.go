@@ -84,6 +84,8 @@ type Length struct {
 type Scan struct {
 	Field  *model.Field
 	Passes scalar.Condition
+	// Among, if it is set, finds the only nodes for which the answer matters, so that the others are not read.
+	Among *Compare
 	// Uncommitted also reads the lists that this transaction has written, which has() at the root of a block misses.
 	Uncommitted bool
 }

@@ -11,12 +11,18 @@ import (
 
 // scan has the front-end find the nodes that pass s, and returns the parameter that holds them.
 func (r *request) scan(s *filter.Scan) dql.Param {
-	r.notef("%s: its values are read and tested in the front-end, since DQL cannot do that exactly with its index or its language", s.Field)
+	why := "DQL cannot do that exactly with its index or its language"
+	if s.Field.Scalar.Geo() {
+		why = "Dgraph ignores the holes in polygons"
+	}
+	r.notef("%s: its values are read and tested in the front-end, since %s", s.Field, why)
 	lists, row := r.request(), newRow(1)
 	row.scalar(s.Field)
 	owners := dql.Has(s.Field.Pred)
 	if s.Uncommitted {
 		owners = dql.Type(s.Field.Owner.Dgraph)
+	} else if s.Among != nil {
+		owners = s.Among.Func
 	}
 	lists.result(plan.RowsKey, dql.Block{Func: owners, Page: r.oneRowTooMany(), Fields: row.fields})
 	param := dql.Param(r.newVar(s.Field.Name))
