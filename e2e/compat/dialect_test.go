@@ -37,7 +37,7 @@ _:s <Shelf.built> "2020-01-02T03:04:05Z" .`)
 		{`query($c: String!) { getShelf(id: $c) { code } }`, `{"c": "@s@"}`},
 		{`query($c: BookFilter) { queryBook(filter: {and: $c}) { title } }`, `{"c": {"pages": {"gt": 1}}}`},
 		{`query($c: Int) { queryBook(first: $c) { title } }`, `{"c": "1"}`},
-		{`query($c: Int) { queryBook(first: $c) { title } }`, `{"c": 1.0}`},
+		{`query($c: Int) { queryBook(first: $c) { title } }`, `{"c": 1.5}`},
 		{`query($c: Int) { queryBook { title } }`},
 		{`query($c: String) { queryBook(filter: {title: {eq: $c}}) { title } }`, `{"c": 5}`},
 		{`query($c: Boolean!) { queryBook { title pages @skip(if: $c) } }`, `{"c": "true"}`},

@@ -17,3 +17,14 @@ func TestSameNumber(t *testing.T) {
 		}
 	}
 }
+
+func TestWholeNumber(t *testing.T) {
+	for number, want := range map[string]string{
+		"10.0": "10", "-1E+3": "-1000", "30e-1": "3", "-0.0": "0", "0e999": "0", "9007199254740993.0": "9007199254740993",
+		"10.5": "10.5", "1e-400": "1e-400", "1e19": "1e19", "1e999999999": "1e999999999", "1e99999999999": "1e99999999999",
+	} {
+		if got := WholeNumber(number); got != want {
+			t.Errorf("WholeNumber(%s) = %s, want %s", number, got, want)
+		}
+	}
+}

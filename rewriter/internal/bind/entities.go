@@ -95,6 +95,9 @@ func (b *binder) representation(text []byte) (*model.Type, scalar.Value, error) 
 		written = value
 	case json.Number:
 		written = string(value)
+		if f.Scalar == model.Int || f.Scalar == model.Int64 {
+			written = scalar.WholeNumber(written)
+		}
 	default:
 		return nil, scalar.Value{}, fmt.Errorf("it needs the key %s, as a string or a number", f.Name)
 	}

@@ -72,9 +72,12 @@ func marshal(value any) []byte {
 }
 
 // scalarValue wraps a scalar. It keeps a time as it was written, since a remote service may rely on that form.
+// As in Dgraph, an Int64 becomes a string, which a service in JavaScript does not round.
 func scalarValue(s scalar.Value, form ast.ValueKind, text string, at *ast.Position) Value {
 	v := Value{Kind: Scalar, Scalar: s, At: at}
 	switch {
+	case s.Kind == model.Int64:
+		v.Spelling = `"` + s.String() + `"`
 	case s.Kind == model.DateTime && form == ast.IntValue:
 		v.Spelling = text
 	case s.Kind == model.DateTime && text != s.Text:

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
-	"math/big"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,6 +14,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // DecodeObject reads a JSON object, keeping every digit of its numbers.
@@ -62,27 +61,36 @@ func CountValues(text []byte) int {
 func CoerceVariables(api *ast.Schema, op *ast.OperationDefinition, given map[string]any) (Variables, *gqlerror.Error) {
 	vars := make(Variables, len(op.VariableDefinitions))
 	for _, def := range op.VariableDefinitions {
-		raw, isGiven := given[def.Variable]
-		value := Value{Kind: Unset}
-		switch {
-		case isGiven:
-			var err *pathError
-			value, err = coercer{api: api, at: def.Position}.value(raw, def.Type)
-			if err != nil {
-				return nil, gqlerror.ErrorPosf(def.Position, "variable $%s%s: %v", def.Variable, err.path(), err.cause)
-			}
-		case def.DefaultValue != nil:
-			var err *gqlerror.Error
-			value, err = Literal(api, def.DefaultValue, def.Type, vars)
-			if err != nil {
-				return nil, err
-			}
-		case def.Type.NonNull:
-			return nil, gqlerror.ErrorPosf(def.Position, "variable $%s of type %s was not given", def.Variable, def.Type)
+		c := coercer{api: api, at: def.Position}
+		value, err := c.variable(def, given)
+		// Finding the uses of a variable takes a walk of the operation, so it is left until there is a fault.
+		if err != nil && onlyInSums(api, op, def.Variable) {
+			c.inSum = true
+			value, err = c.variable(def, given)
+		}
+		if err != nil {
+			return nil, err
 		}
 		vars[def.Variable] = &value
 	}
 	return vars, nil
+}
+
+func (c coercer) variable(def *ast.VariableDefinition, given map[string]any) (Value, *gqlerror.Error) {
+	raw, isGiven := given[def.Variable]
+	switch {
+	case isGiven:
+		value, err := c.value(raw, def.Type)
+		if err != nil {
+			return value, gqlerror.ErrorPosf(def.Position, "variable $%s%s: %v", def.Variable, err.path(), err.cause)
+		}
+		return value, nil
+	case def.DefaultValue != nil:
+		return literals{api: c.api, vars: Variables{}, inSum: c.inSum}.value(def.DefaultValue, def.Type)
+	case def.Type.NonNull:
+		return Value{}, gqlerror.ErrorPosf(def.Position, "variable $%s of type %s was not given", def.Variable, def.Type)
+	}
+	return Value{Kind: Unset}, nil
 }
 
 // CoerceClaims gives a graph rule's variables the claims of their names. It
@@ -95,7 +103,12 @@ func CoerceClaims(api *ast.Schema, op *ast.OperationDefinition, claims map[strin
 		if _, isList := raw.([]any); isList && t.Elem == nil {
 			t = ast.ListType(t, nil)
 		}
-		value, err := coercer{api: api, at: def.Position, lenient: true}.value(raw, t)
+		c := coercer{api: api, at: def.Position, lenient: true}
+		value, err := c.value(raw, t)
+		if err != nil && onlyInSums(api, op, def.Variable) {
+			c.inSum = true
+			value, err = c.value(raw, t)
+		}
 		if err != nil || !value.Given() {
 			return nil, false
 		}
@@ -109,6 +122,8 @@ type coercer struct {
 	at  *ast.Position
 	// lenient accepts a string where a number or a Boolean is wanted, and the reverse. It is for claims.
 	lenient bool
+	// inSum means that the value is compared with a sum: see [isSum].
+	inSum bool
 }
 
 // pathError is an error inside a variable. Each enclosing list or object adds its step, so the innermost comes first.
@@ -143,13 +158,14 @@ func (c coercer) value(raw any, t *ast.Type) (Value, *pathError) {
 		return c.object(object, def)
 	}
 	form, text := c.form(raw, def)
-	value, err := leaf(def, form, text)
+	value, err := leaf(def, form, text, c.inSum)
 	if err != nil {
 		return Value{}, &pathError{cause: err}
 	}
 	out := scalarValue(value, form, text, c.at)
-	if number, isNumber := raw.(json.Number); isNumber && value.Kind == model.Float {
-		out.Spelling = string(number)
+	// Dgraph passes a number in a variable on to services as it came, even an Int64.
+	if _, isNumber := raw.(json.Number); isNumber && (value.Kind == model.Float || value.Kind == model.Int64) {
+		out.Spelling = text
 	}
 	return out, nil
 }
@@ -168,11 +184,12 @@ func (c coercer) form(raw any, def *ast.Definition) (form ast.ValueKind, text st
 		form, text = ast.BooleanValue, strconv.FormatBool(raw)
 	case json.Number:
 		form, text = ast.IntValue, string(raw)
+		// JSON has one kind of number, and some encoders write 10 as 10.0.
+		if strings.ContainsAny(text, ".eE") && (def.Name == "Int" || def.Name == "Int64" || def.Name == "ID") {
+			text = scalar.WholeNumber(text)
+		}
 		if strings.ContainsAny(text, ".eE") {
 			form = ast.FloatValue
-			if c.lenient && (def.Name == "Int" || def.Name == "Int64") {
-				form, text = ast.IntValue, wholeNumber(raw)
-			}
 		}
 	case []any:
 		return ast.ListValue, ""
@@ -190,19 +207,6 @@ func (c coercer) form(raw any, def *ast.Definition) (form ast.ValueKind, text st
 		}
 	}
 	return form, text
-}
-
-// wholeNumber writes a claim such as 3.0 as 3, without rounding. Any other number stays as it is.
-func wholeNumber(number json.Number) string {
-	// The bounds keep big.Rat from expanding a huge exponent.
-	f, _ := number.Float64()
-	inRange := math.Abs(f) >= 1 && math.Abs(f) < 1e19
-	if inRange || !strings.ContainsAny(string(number), "eE") {
-		if exact, valid := new(big.Rat).SetString(string(number)); valid && exact.IsInt() {
-			return exact.Num().String()
-		}
-	}
-	return string(number)
 }
 
 func (c coercer) list(raw any, t *ast.Type) (Value, *pathError) {
@@ -232,7 +236,9 @@ func (c coercer) object(raw map[string]any, def *ast.Definition) (Value, *pathEr
 			}
 			continue
 		}
-		value, err := c.value(item, field.Type)
+		inner := c
+		inner.inSum = c.inSum || isSum(c.api, def, field.Name)
+		value, err := inner.value(item, field.Type)
 		if err != nil {
 			return out, err.under("." + field.Name)
 		}

@@ -40,11 +40,23 @@ func Arguments(api *ast.Schema, args ast.ArgumentList, defs ast.ArgumentDefiniti
 // Literal coerces a value written in an operation. With nil vars it only
 // checks the value, and lets every variable pass.
 func Literal(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Value, *gqlerror.Error) {
+	return literals{api: api, vars: vars}.value(v, t)
+}
+
+// literals coerces the values that are written in an operation.
+type literals struct {
+	api  *ast.Schema
+	vars Variables
+	// inSum means that the value is compared with a sum: see [isSum].
+	inSum bool
+}
+
+func (l literals) value(v *ast.Value, t *ast.Type) (Value, *gqlerror.Error) {
 	switch {
-	case v.Kind == ast.Variable && vars[v.Raw] == nil:
+	case v.Kind == ast.Variable && l.vars[v.Raw] == nil:
 		return Value{At: v.Position}, nil
 	case v.Kind == ast.Variable:
-		value := *vars[v.Raw]
+		value := *l.vars[v.Raw]
 		value.At = v.Position
 		if t.NonNull && !value.Given() {
 			return value, gqlerror.ErrorPosf(v.Position, "variable $%s is null where %s is needed", v.Raw, t)
@@ -55,37 +67,37 @@ func Literal(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Value,
 	case v.Kind == ast.NullValue:
 		return Value{Kind: Null, Written: true, At: v.Position}, nil
 	case t.Elem != nil:
-		return listLiteral(api, v, t, vars)
+		return l.list(v, t)
 	}
-	def := api.Types[t.NamedType]
+	def := l.api.Types[t.NamedType]
 	if def.Kind == ast.InputObject && v.Kind == ast.ObjectValue {
-		return objectLiteral(api, v, def, vars)
+		return l.object(v, def)
 	}
 	if def.Name == "_Any" {
-		return untyped(v, vars), nil
+		return untyped(v, l.vars), nil
 	}
-	value, err := leaf(def, v.Kind, v.Raw)
+	value, err := leaf(def, v.Kind, v.Raw, l.inSum)
 	if err != nil {
 		return Value{}, gqlerror.ErrorPosf(v.Position, "%v", err)
 	}
 	return scalarValue(value, v.Kind, v.Raw, v.Position), nil
 }
 
-func listLiteral(api *ast.Schema, v *ast.Value, t *ast.Type, vars Variables) (Value, *gqlerror.Error) {
+func (l literals) list(v *ast.Value, t *ast.Type) (Value, *gqlerror.Error) {
 	items := v.Children
 	if v.Kind != ast.ListValue {
-		items = ast.ChildValueList{{Value: unquoted(v, api.Types[t.Name()])}}
+		items = ast.ChildValueList{{Value: unquoted(v, l.api.Types[t.Name()])}}
 	}
 	out := Value{Kind: List, At: v.Position}
-	if vars != nil {
+	if l.vars != nil {
 		out.Items = make([]Value, 0, len(items))
 	}
 	for _, item := range items {
-		value, err := Literal(api, item.Value, t.Elem, vars)
+		value, err := l.value(item.Value, t.Elem)
 		if err != nil {
 			return out, err
 		}
-		if vars != nil {
+		if l.vars != nil {
 			out.Items = append(out.Items, value)
 		}
 	}
@@ -101,9 +113,9 @@ func unquoted(v *ast.Value, def *ast.Definition) *ast.Value {
 	return &ast.Value{Kind: ast.EnumValue, Raw: v.Raw, Position: v.Position}
 }
 
-func objectLiteral(api *ast.Schema, v *ast.Value, def *ast.Definition, vars Variables) (Value, *gqlerror.Error) {
+func (l literals) object(v *ast.Value, def *ast.Definition) (Value, *gqlerror.Error) {
 	out := Value{Kind: Object, At: v.Position}
-	if vars != nil {
+	if l.vars != nil {
 		out.Items = make([]Value, 0, len(v.Children))
 	}
 	for _, child := range v.Children {
@@ -111,11 +123,13 @@ func objectLiteral(api *ast.Schema, v *ast.Value, def *ast.Definition, vars Vari
 		if field == nil {
 			return out, gqlerror.ErrorPosf(child.Position, "%v", unknownField(def, child.Name))
 		}
-		value, err := Literal(api, child.Value, field.Type, vars)
+		inner := l
+		inner.inSum = l.inSum || isSum(l.api, def, field.Name)
+		value, err := inner.value(child.Value, field.Type)
 		if err != nil {
 			return out, err
 		}
-		if vars != nil {
+		if l.vars != nil {
 			value.Name = child.Name
 			out.Items = append(out.Items, value)
 		}
@@ -166,7 +180,7 @@ var accepts = map[model.Scalar][]ast.ValueKind{
 	model.Enum:     {ast.EnumValue},
 }
 
-func leaf(def *ast.Definition, form ast.ValueKind, text string) (scalar.Value, error) {
+func leaf(def *ast.Definition, form ast.ValueKind, text string, inSum bool) (scalar.Value, error) {
 	kind := model.Scalar(def.Name)
 	if def.Kind == ast.Enum {
 		kind = model.Enum
@@ -182,7 +196,7 @@ func leaf(def *ast.Definition, form ast.ValueKind, text string) (scalar.Value, e
 		return scalar.Value{}, fmt.Errorf("%s has no value %.80q%s", def.Name, text, suggestion(text, names))
 	}
 	v, err := scalar.Parse(kind, text)
-	if kind == model.Int && (err != nil || v.Int > math.MaxInt32 || v.Int < math.MinInt32) {
+	if kind == model.Int && !inSum && (err != nil || v.Int > math.MaxInt32 || v.Int < math.MinInt32) {
 		return v, fmt.Errorf("%.60s is out of range for Int, which has 32 bits", text)
 	}
 	return v, err

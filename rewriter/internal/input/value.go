@@ -27,7 +27,7 @@ type Value struct {
 	Written bool   // a Null that stands in the operation's text, and not in its variables
 	Name    string // the key, inside an object
 	Scalar  scalar.Value
-	// Spelling is the JSON of a time, a Float or an _Any as it was given, if Scalar does not keep it.
+	// Spelling is the JSON of a time, a Float, an Int64 or an _Any as it was given, if Scalar does not keep it.
 	Spelling string
 	Items    []Value // a list's entries, or an object's fields
 	At       *ast.Position

@@ -3,6 +3,7 @@ package golden
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -34,6 +35,9 @@ var knownSections = []string{
 	dqlSections[rewriter.Auto], dqlSections[rewriter.Cascade], dqlSections[rewriter.Inverse],
 }
 
+// paddedMarker matches the line that starts a section if blanks follow it. Nobody sees them, but txtar would take the line for text.
+var paddedMarker = regexp.MustCompile(`(?m)^(-- +(?:` + strings.ReplaceAll(strings.Join(knownSections, "|"), ".", `\.`) + `) +--)[ \t]+(\r?)$`)
+
 // Case is one golden file.
 type Case struct {
 	Path    string
@@ -51,7 +55,7 @@ func ReadCase(path string) (*Case, error) {
 
 // ParseCase reads a case from its text.
 func ParseCase(path string, text []byte) (*Case, error) {
-	c := &Case{path, txtar.Parse(text)}
+	c := &Case{path, txtar.Parse(paddedMarker.ReplaceAll(text, []byte("$1$2")))}
 	for i, section := range c.archive.Files {
 		if !slices.Contains(knownSections, section.Name) {
 			return nil, fmt.Errorf("%s: unknown section %q; a case may have %s", path, section.Name, strings.Join(knownSections, ", "))
