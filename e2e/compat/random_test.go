@@ -36,6 +36,8 @@ type generator struct {
 	aliases int
 	// Dgraph mangles an aggregate field in a fragment or under @cascade.
 	noAggregates bool
+	// Under @cascade, Dgraph asks a node for the fields of every fragment.
+	oneFragment bool
 }
 
 func pick[T any](g *generator, from ...T) T { return from[g.IntN(len(from))] }
@@ -68,6 +70,8 @@ func (g *generator) field(f member, depth int) string {
 	}
 	if len(f.Args) > 0 && !strings.HasSuffix(typ.Name, "AggregateResult") && g.IntN(6) == 0 {
 		defer g.avoidAggregates()()
+		defer func(before bool) { g.oneFragment = before }(g.oneFragment)
+		g.oneFragment = true
 		text += " @cascade"
 		if len(typ.Fields) > 0 && g.IntN(2) == 0 {
 			text += fmt.Sprintf("(fields: [%q])", pick(g, typ.Fields...).Name)
@@ -94,6 +98,9 @@ func (g *generator) selection(typ apiType, depth int) string {
 	for _, object := range typ.PossibleTypes {
 		if typ.Kind != "OBJECT" && g.IntN(2) == 0 {
 			parts = append(parts, "... on "+object.Name+" "+g.selection(g.types[object.Name], depth))
+			if g.oneFragment {
+				break
+			}
 		}
 	}
 	if len(parts) == 0 || g.IntN(8) == 0 {

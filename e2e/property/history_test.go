@@ -98,11 +98,26 @@ func (h *history) matching(typ string, most int) (object, []*node) {
 		filter := object{"id": []any{fmt.Sprintf("%#x", pick(h.Rand, h.graph.all(typ)).uid)}}
 		if h.chance(75) {
 			filter = h.filter(typ, 1+h.IntN(2))
+			nameMembers(filter)
 		}
 		// A null operand is refused, rather than dropped.
 		if nodes := keep(h.graph.all(typ), typ, filter); len(nodes) > 0 && len(nodes) <= most && !strings.Contains(literal(filter), "null") {
 			return filter, nodes
 		}
+	}
+}
+
+// nameMembers lists every member in the union filters that have a condition for only one, as a write must.
+func nameMembers(v any) {
+	for _, item := range list(v) {
+		nameMembers(item)
+	}
+	filter := asObject(v)
+	for _, item := range filter {
+		nameMembers(item)
+	}
+	if _, named := filter["memberTypes"]; !named && (filter["tagFilter"] == nil) != (filter["boxFilter"] == nil) {
+		filter["memberTypes"] = []any{enum("Tag"), enum("Box")}
 	}
 }
 

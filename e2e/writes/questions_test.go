@@ -30,7 +30,7 @@ func (d *dice) comparison() string {
 func (d *dice) filter(typ string, depth int) string {
 	switch {
 	case typ == "Item":
-		return d.pick("{memberTypes: [Doc, Safe]}", "{docFilter: "+d.filter("Doc", depth)+"}", "{memberTypes: [Tag], tagFilter: "+d.filter("Tag", depth)+"}")
+		return d.pick("{memberTypes: [Doc, Safe]}", "{memberTypes: [Doc, Safe, Tag], docFilter: "+d.filter("Doc", depth)+"}", "{memberTypes: [Tag], tagFilter: "+d.filter("Tag", depth)+"}")
 	case depth == 0:
 		return d.pick("{n: "+d.comparison()+"}", "{n: "+d.comparison()+"}", "{not: {n: {eq: null}}}", `{not: {k: {eq: "ada"}}}`)
 	}

@@ -56,8 +56,7 @@ func (b *binder) payloadCascade(typeName string, m operation.Merged) *cascade {
 	return &cascade{}
 }
 
-// requires returns the condition that the selected fields have values. As in
-// Dgraph, a field of a fragment is required of nodes of every type.
+// requires returns the condition that the selected fields have values.
 func (c *cascade) requires(s Selection) filter.Node {
 	if c == nil {
 		return filter.True
@@ -74,24 +73,55 @@ func (c *cascade) requires(s Selection) filter.Node {
 		terms = append(terms, filter.Any(types...))
 	}
 	for _, f := range s.Fields {
-		switch {
-		case f.Model != nil && f.Model.Stored() && c.covers(f.Model):
-			terms = append(terms, hasValue(f.Model))
-		case f.Rows != nil && c.covers(f.Rows.Edge):
-			terms = append(terms, ofAnyType(s, f.Rows.Hop, func(hop filter.Hop) filter.Node { return hasRows(hop, f.Rows) }))
-		case f.Totals != nil && f.Totals.OfConnection && c.covers(f.Totals.Edge):
-			terms = append(terms, ofAnyType(s, f.Totals.Hop, filter.Some))
-		case f.Totals != nil && c.only == nil:
-			for _, total := range f.Totals.Fields {
-				if field := total.Measure.Field; field != nil {
-					hop := f.Totals.Hop
-					hop.Where = filter.All(hop.Where, filter.Has{Field: field})
-					terms = append(terms, ofAnyType(s, hop, filter.Some))
-				}
-			}
+		terms = append(terms, filter.Any(excused(s, f), c.requiresField(s, f)))
+	}
+	return filter.All(terms...)
+}
+
+// excused holds of the nodes that need not have f: those with a fragment of their own, which does not select it.
+// As in Dgraph, a node that no fragment applies to is asked for the fields of them all. An @auth rule
+// that selects "... on Admin { name }" counts on that to keep the other types out.
+func excused(s Selection, f *Field) filter.Node {
+	var without, with []filter.Node
+	for _, variant := range s.Variants[:len(s.Variants)-1] {
+		isType := filter.IsType{Type: variant.Type}
+		if slices.Contains(variant.Fields, f) {
+			with = append(with, isType)
+		} else if variant.HasFragment {
+			without = append(without, isType)
+		}
+	}
+	// A node may have several types, and must then have the fields of each.
+	return filter.All(filter.Any(without...), filter.Negate(filter.Any(with...)))
+}
+
+// requiresField returns the condition that f has a value, or true if the cascade does not cover f.
+func (c *cascade) requiresField(s Selection, f *Field) filter.Node {
+	switch {
+	case f.Model != nil && f.Model.Stored() && c.covers(f.Model):
+		return hasValue(f.Model)
+	case f.Rows != nil && c.covers(f.Rows.Edge):
+		return ofAnyType(s, f.Rows.Hop, func(hop filter.Hop) filter.Node { return hasRows(hop, f.Rows) })
+	case f.Totals != nil && f.Totals.OfConnection && c.covers(f.Totals.Edge):
+		return ofAnyType(s, f.Totals.Hop, filter.Some)
+	case f.Totals == nil || c.only != nil:
+		return filter.True
+	}
+	var terms []filter.Node
+	for _, total := range f.Totals.Fields {
+		if field := total.Measure.Field; field != nil {
+			hop := f.Totals.Hop
+			hop.Where = filter.All(hop.Where, filter.Has{Field: field})
+			terms = append(terms, ofAnyType(s, hop, filter.Some))
 		}
 	}
 	return filter.All(terms...)
+}
+
+// hasFragment reports whether a selection on t asks more of one of t's types than it asks of every node.
+func (b *binder) hasFragment(t, object *model.Type, set ast.SelectionSet) bool {
+	written := func(of *model.Type) int { return len(slices.Concat(b.collectAll(of.Name, set)...)) }
+	return object != t && written(object) > written(t)
 }
 
 // ofAnyType requires an edge that a fragment selects. A plan may look for an edge only on the type

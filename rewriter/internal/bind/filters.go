@@ -201,11 +201,23 @@ func (b *binder) unionFilter(t *model.Type, v input.Value) filter.Node {
 			})
 		}
 	}
+	if b.strict && len(filters) > 0 && !v.Get("memberTypes").Given() {
+		b.refuseUnmentioned(t, v, filters)
+	}
 	terms := make([]filter.Node, len(members))
 	for i, member := range members {
 		terms[i] = filter.All(filter.IsType{Type: member}, b.where(member, filters[member]))
 	}
 	return filter.Any(terms...)
+}
+
+// refuseUnmentioned refuses a write whose filter on a union has conditions for only some members. Every node of the others would pass.
+func (b *binder) refuseUnmentioned(union *model.Type, v input.Value, filters map[*model.Type]input.Value) {
+	for _, member := range union.Objects {
+		if _, mentioned := filters[member]; !mentioned {
+			b.failf(v.At, "refusing to write: the filter on the union %s has no condition for %s, so every %[2]s would pass; list the members that you mean in memberTypes", union.Name, member.Name)
+		}
+	}
 }
 
 func (b *binder) aggregateConditions(edge *model.Field, v input.Value) []filter.Node {

@@ -44,7 +44,10 @@ func (b *binder) rowsOf(t *model.Type, edge *model.Field, where filter.Node, s S
 	} else {
 		r.Hop = b.along(edge, where)
 	}
-	r.Where = filter.All(r.Where, c.requires(r.Selection))
+	required := c.requires(r.Selection)
+	r.Where = filter.All(r.Where, required)
+	// A plan that starts from the far end of a required edge would find deleted nodes too.
+	r.Typed = r.Typed || edge != nil && filter.Nested(required)
 	return r
 }
 
@@ -84,6 +87,7 @@ func (b *binder) selection(t *model.Type, set ast.SelectionSet, c *cascade) Sele
 	for _, object := range possibleTypes(t) {
 		merged := b.collect(object.Name, set)
 		variant := Variant{Type: object, Fields: make([]*Field, len(merged))}
+		variant.HasFragment = c != nil && b.hasFragment(t, object, set)
 		for i, m := range merged {
 			if m[0].Name == "__typename" {
 				variant.Fields[i] = &Field{Out: constant(m[0], object.Name)}

@@ -71,6 +71,8 @@ type Selection struct {
 type Variant struct {
 	Type   *model.Type
 	Fields []*Field
+	// HasFragment means that a fragment on less than the whole interface or union applies. It is set only under @cascade.
+	HasFragment bool
 }
 
 // Column is a value that a row has: at the end of Path, a field or a total over a hop.
