@@ -25,7 +25,6 @@ var (
 	dimensions = flag.Int("dimensions", 8, "the length of each")
 	searches   = flag.Int("searches", 40, "the number of searches under each filter")
 	topK       = flag.Int("top", 10, "the number of rows that a search asks for")
-	dir        = flag.String("dir", "", "keep the database in this folder, so that a later run with the same vectors need not build the index again")
 )
 
 const sdl = `type Doc { n: Int!  shelf: String @search(by: [hash])  vec: [Float!] @embedding @search(by: ["hnsw(metric: euclidean)"]) }`
@@ -49,7 +48,7 @@ func main() {
 	t := &harness.Process{}
 	random := rand.New(rand.NewPCG(1, 0))
 	docs := randomDocs(random)
-	db := harness.Start(t, localdb.Options{Dir: *dir})
+	db := harness.Start(t, localdb.Options{})
 	load(t, db, docs)
 	endpoint := db.Serve(t, sdl, nil)
 
@@ -77,7 +76,6 @@ func main() {
 		recall := float64(found) / float64(wanted)
 		fmt.Printf("| %g%% | %.3f | %.1f | %.1f | %.2f |\n", 100*s.share, recall, median(ours), median(exact), median(ours)/median(exact))
 	}
-	db.Stop()
 	t.Exit(0)
 }
 
@@ -102,19 +100,16 @@ func randomDocs(random *rand.Rand) []doc {
 	return docs
 }
 
-// load stores the docs unless the database has them, and then builds the indexes that it lacks.
+// load stores the docs, and then builds their indexes.
 func load(t harness.T, db *harness.DB, docs []doc) {
-	stored := string(db.DQL(t, `{ docs(func: type(Doc)) { count(uid) } }`))
-	if !strings.Contains(stored, fmt.Sprintf(`"count":%d}`, len(docs))) {
-		db.Apply(t, `type Doc { n: Int!  shelf: String  vec: [Float!] @embedding }`)
-		for batch := range slices.Chunk(docs, 2000) {
-			var quads strings.Builder
-			for _, d := range batch {
-				fmt.Fprintf(&quads, "_:d%d <dgraph.type> \"Doc\" .\n_:d%[1]d <Doc.n> \"%[1]d\" .\n", d.n)
-				fmt.Fprintf(&quads, "_:d%d <Doc.shelf> %q .\n_:d%[1]d <Doc.vec> %[3]s .\n", d.n, d.shelf, dql.Vector(d.vector))
-			}
-			db.Mutate(t, "", quads.String())
+	db.Apply(t, `type Doc { n: Int!  shelf: String  vec: [Float!] @embedding }`)
+	for batch := range slices.Chunk(docs, 2000) {
+		var quads strings.Builder
+		for _, d := range batch {
+			fmt.Fprintf(&quads, "_:d%d <dgraph.type> \"Doc\" .\n_:d%[1]d <Doc.n> \"%[1]d\" .\n", d.n)
+			fmt.Fprintf(&quads, "_:d%d <Doc.shelf> %q .\n_:d%[1]d <Doc.vec> %[3]s .\n", d.n, d.shelf, dql.Vector(d.vector))
 		}
+		db.Mutate(t, "", quads.String())
 	}
 	_, err := migrate.Apply(context.Background(), db.Client, model.Of(harness.Load(t, sdl)).Storage)
 	harness.Must(t, err)

@@ -68,16 +68,13 @@ func DgraphBinary(t T) string {
 	return binary
 }
 
-// Start starts a Dgraph that lasts as long as t. So does its data, unless the options name a folder.
+// Start starts a Dgraph that lasts as long as t.
 func Start(t T, options localdb.Options) *DB {
 	t.Helper()
-	if options.Dir == "" {
-		dir, err := os.MkdirTemp("", "gql2dql-e2e-")
-		Must(t, err)
-		t.Cleanup(func() { _ = os.RemoveAll(dir) })
-		options.Dir = dir
-	}
-	options.Binary = DgraphBinary(t)
+	dir, err := os.MkdirTemp("", "gql2dql-e2e-")
+	Must(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	options.Binary, options.Dir = DgraphBinary(t), dir
 	// Dgraph accepts @lambda only if it has a lambda server. A test's own flag comes later, and wins.
 	options.AlphaArgs = append([]string{"--graphql", "extensions=false; lambda-url=http://127.0.0.1:1/"}, options.AlphaArgs...)
 	cluster, err := localdb.Start(context.Background(), options)

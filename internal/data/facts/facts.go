@@ -28,7 +28,8 @@ type Facts struct {
 	Predicates map[string]dql.Predicate
 	Types      map[string][]string
 
-	values map[Slot][]Value
+	values  map[Slot][]Value
+	vectors map[Slot][]float32
 	// withFacets lists the texts whose facets have still to be read, language by language.
 	withFacets []Slot
 	verdicts   map[verdict]bool

@@ -66,7 +66,7 @@ func Compute(write *plan.Write, known *facts.Facts, now time.Time) (*Changes, fa
 	case model.Delete:
 		resolve = w.delete
 	}
-	for _, stage := range []func() error{resolve, w.checkWritten, w.keepIndexes} {
+	for _, stage := range []func() error{resolve, w.checkWritten, w.keepIndexes, w.keepVectors} {
 		err := stage()
 		if errors.Is(err, errAsking) {
 			return nil, w.question, nil

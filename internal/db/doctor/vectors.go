@@ -3,10 +3,10 @@ package doctor
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/record"
+	"github.com/gql2dql/gql2dql/internal/data/write"
 	"github.com/gql2dql/gql2dql/internal/db/migrate"
 )
 
@@ -18,7 +18,7 @@ const mostSought = 20_000
 func (c *Checkup) vectorIndexes(ctx context.Context) error {
 	for _, want := range c.Schema.Storage.Predicates {
 		p := c.liveOf(want)
-		if !slices.ContainsFunc(p.Indexes, isVectorIndex) {
+		if !write.HasVectorIndex(p) {
 			continue
 		}
 		c.progress("the vector index of " + p.Name)
@@ -28,8 +28,6 @@ func (c *Checkup) vectorIndexes(ctx context.Context) error {
 	}
 	return nil
 }
-
-func isVectorIndex(index dql.Index) bool { return index.Name == "hnsw" }
 
 func (c *Checkup) vectorIndex(ctx context.Context, p dql.Predicate) error {
 	search, err := c.searchAll(ctx, p)
@@ -91,7 +89,7 @@ func (c *Checkup) searchAll(ctx context.Context, p dql.Predicate) (fullSearch, e
 // rebuild drops a vector index and adds it again, since Dgraph ignores a definition that has not changed.
 func (c *Checkup) rebuild(ctx context.Context, p dql.Predicate) error {
 	bare := p
-	bare.Indexes = slices.DeleteFunc(slices.Clone(p.Indexes), isVectorIndex)
+	bare.Indexes = nil
 	if err := c.Client.Alter(ctx, dql.Schema{Predicates: []dql.Predicate{bare}}.String()); err != nil {
 		return err
 	}

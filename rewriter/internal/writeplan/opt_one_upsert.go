@@ -10,6 +10,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/write"
 )
 
 // OneUpsert
@@ -89,7 +90,8 @@ func simple(w *plan.Write, match *Match) bool {
 func simpleUpdate(w *plan.Write) bool {
 	hasLanguages := func(a plan.Assignment) bool { return a.Field.Storage.Lang }
 	needsValues := func(a plan.Assignment) bool { return hasLanguages(a) || !a.Null && a.Field.Storage.List }
-	if w.Set != nil && (len(w.Set.Keys) > 0 || slices.ContainsFunc(w.Set.Values, hasLanguages)) {
+	readsFirst := func(a plan.Assignment) bool { return hasLanguages(a) || write.HasVectorIndex(*a.Field.Storage) }
+	if w.Set != nil && (len(w.Set.Keys) > 0 || slices.ContainsFunc(w.Set.Values, readsFirst)) {
 		return false
 	}
 	if w.Remove != nil && (len(w.Remove.Links) > 0 || slices.ContainsFunc(w.Remove.Values, needsValues)) {
