@@ -52,9 +52,14 @@ func Load(sources ...Source) (*Schema, error) {
 	if s.Failed() {
 		return nil, s.Errors()
 	}
+	rules.WarnUnlessStrict(s)
 	remote.ReadTemplates(s)
 	return &Schema{model.Hold(s.Model)}, nil
 }
+
+// Directives returns the declarations of the schema directives that gql2dql adds to Dgraph's. [Load] knows them
+// without these, but Dgraph's /admin takes only a schema that has them.
+func Directives() string { return sdl.OwnDeclarations }
 
 // API returns the generated GraphQL API as SDL.
 func (s *Schema) API() string {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/golden"
+	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/report"
 	"github.com/gql2dql/gql2dql/internal/data/textfile"
@@ -100,10 +101,20 @@ func printPlan(out io.Writer, plan *rewriter.Plan, format string) error {
 func schemaCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "schema --schema FILE", Short: "Print the generated API, or the DQL schema", Args: cobra.NoArgs}
 	var paths []string
-	schemaFlag(cmd, &paths, "required")
+	schemaFlag(cmd, &paths, "required, except with --directives")
+	directives := cmd.Flags().Bool("directives", false, "print the declarations that Dgraph's /admin needs for gql2dql's own directives")
 	asDQL := cmd.Flags().Bool("dql", false, "print the predicates, indexes and types")
 	strict := cmd.Flags().Bool("strict", false, "fail on the warnings for which Dgraph's /admin would refuse the schema")
+	cmd.MarkFlagsMutuallyExclusive("directives", "dql")
+	cmd.MarkFlagsMutuallyExclusive("directives", "strict")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if *directives {
+			_, err := fmt.Fprint(cmd.OutOrStdout(), gqlschema.Directives())
+			return err
+		}
+		if len(paths) == 0 {
+			return errors.New(`required flag(s) "schema" not set`)
+		}
 		schema, err := loadSchema(cmd, paths)
 		if err != nil {
 			return err

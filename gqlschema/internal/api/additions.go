@@ -21,6 +21,7 @@ func (g *generator) additions() {
 	}
 	g.textConditions()
 	g.completeLists()
+	g.writeAdditions()
 }
 
 func isToOne(f *model.Field) bool { return f.Stored() && f.Target != nil && !f.List }

@@ -36,8 +36,11 @@ func (g *generator) mutationInputs(t *model.Type) {
 	}
 	for _, f := range fields {
 		// An interface cannot be created, so its reference only identifies.
-		if t.Kind == ast.Object || f.Key {
+		if f.Key || t.Kind == ast.Object && f.Presets == nil {
 			ref = append(ref, inputField(f))
+		}
+		if f.Presets != nil {
+			continue
 		}
 		patch = append(patch, inputField(f))
 		required := inputField(f)

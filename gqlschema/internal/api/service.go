@@ -64,13 +64,16 @@ func (g *generator) extends(name string) bool {
 	return g.Directive(name, "extends") != nil
 }
 
-// belongsToOwner reports whether a generated type holds only totals or group keys of extended
+// belongsToOwner reports whether a generated type holds only totals, increments or group keys of extended
 // types. Their owner may generate the same name with other fields, and the two would not compose.
 func (g *generator) belongsToOwner(name string, seen map[string]bool) bool {
 	if g.Defs[name] != nil || seen[name] {
 		return false
 	}
 	if target, isTotals := strings.CutSuffix(name, "AggregateResult"); isTotals {
+		return g.extends(target)
+	}
+	if target, isIncrement := strings.CutSuffix(name, "Increment"); isIncrement {
 		return g.extends(target)
 	}
 	target, isKey := strings.CutSuffix(name, "GroupKey")

@@ -1,9 +1,10 @@
 // Package check checks the user's definitions by Dgraph's rules, and builds from them the model's
-// types, fields and DQL schema. It also reads the "# Dgraph." comment lines.
+// types, fields and DQL schema. It also reads the "# Dgraph." and "# gql2dql." comment lines.
 //
 // A directive is declared in the prelude of package sdl. One on a stored field is then read
 // in readField, and one on a type in readTypeDirectives. A directive that needs other types to be
-// complete, as @hasInverse does, gets a step of its own in [Types].
+// complete, as @hasInverse does, gets a step of its own in [Types]. The directives that Dgraph
+// lacks are declared in [sdl.Own], and read in own.go.
 package check
 
 import "github.com/gql2dql/gql2dql/gqlschema/internal/sdl"
@@ -22,4 +23,5 @@ func Types(s *sdl.Schema) {
 	c.checkFederation()
 	c.pairInverses()
 	c.layOutStorage()
+	c.readOwnDirectives()
 }

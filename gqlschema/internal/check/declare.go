@@ -37,6 +37,7 @@ func (c *checker) declare() {
 	for _, def := range c.Doc.Definitions {
 		c.checkDefinition(def)
 	}
+	c.dropNamesakes()
 	for _, d := range c.Doc.Directives {
 		if sdl.Prelude().Directives.ForName(d.Name) != nil {
 			c.Errorf(d.Position, "@%s is built in; remove the definition", d.Name)

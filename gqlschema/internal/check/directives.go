@@ -20,6 +20,10 @@ func (c *checker) checkDirectives(directives ast.DirectiveList, location ast.Dir
 				def = given
 			}
 		}
+		own := c.isOwn(d.Name)
+		if own {
+			def = sdl.Own().ForName(d.Name)
+		}
 		switch {
 		case def == nil && d.Name == "extends":
 			c.Errorf(d.Position, "a type can be extended only with Apollo Federation's @key")
@@ -27,7 +31,7 @@ func (c *checker) checkDirectives(directives ast.DirectiveList, location ast.Dir
 		case def == nil:
 			c.Errorf(d.Position, "undefined directive @%s", d.Name)
 			continue
-		case (location == ast.LocationInputFieldDefinition || location == ast.LocationEnumValue) && slices.Contains(def.Locations, ast.LocationFieldDefinition):
+		case !own && (location == ast.LocationInputFieldDefinition || location == ast.LocationEnumValue) && slices.Contains(def.Locations, ast.LocationFieldDefinition):
 			// Dgraph lets a field's directives stand there too, to no effect.
 		case !slices.Contains(def.Locations, location):
 			c.Errorf(d.Position, "@%s cannot stand on %s", d.Name, strings.ToLower(strings.ReplaceAll(string(location), "_", " ")))

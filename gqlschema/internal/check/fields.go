@@ -58,7 +58,7 @@ func (c *checker) readOwnFields(t *model.Type) {
 			c.Errorf(def.Position, "field %s must have type %s, as in interface %s", inherited, inherited.Def.Type, inherited.Declarer.Name)
 		default:
 			for _, d := range def.Directives {
-				if !sameDirective(d, inherited.Def.Directives.ForName(d.Name)) {
+				if !c.isOwn(d.Name) && !sameDirective(d, inherited.Def.Directives.ForName(d.Name)) {
 					c.Warnf(d.Position, "@%s on %s has no effect: as in Dgraph, the field of interface %s counts", d.Name, inherited, inherited.Declarer.Name)
 				}
 			}
@@ -218,6 +218,7 @@ func (c *checker) readDefaults(f *model.Field) {
 		if !validDefault(f.Scalar, v.Raw) {
 			c.Errorf(v.Position, "field %s: the default %q is not a %s", f, v.Raw, f.Def.Type.Name())
 		}
+		c.warnOfClaimInDefault(f, action, v)
 		f.Defaults[action] = v.Raw
 	}
 }
@@ -232,7 +233,7 @@ func validDefault(scalar model.Scalar, text string) bool {
 	case model.Boolean:
 		return text == "true" || text == "false"
 	}
-	return err == nil && (text != "$now" || scalar == model.DateTime)
+	return err == nil && (text != model.Now || scalar == model.DateTime)
 }
 
 func (c *checker) checkFieldSet(t *model.Type) {

@@ -16,19 +16,27 @@ import (
 
 var (
 	settingLine = regexp.MustCompile(`^#\s*Dgraph\.(Authorization|Allow-Origin|Secret)\b\s*(.*)$`)
+	ownLine     = regexp.MustCompile(`(?i)^#\s*(gql2dql\..*)$`)
 	// The older form of the line: header, namespace, algorithm and quoted key.
 	spacedAuthorization = regexp.MustCompile(`^(\S+)\s+(\S+)\s+(\S+)\s+"([^"]+)"`)
 )
 
-// Settings reads the "# Dgraph." comments of one file. Its errors never repeat a line, which may hold a key.
+// Settings reads the "# Dgraph." and "# gql2dql." comments of one file. Its errors never repeat a line, which may hold a key.
 func Settings(s *sdl.Schema, name, text string) {
 	c := &checker{Schema: s}
 	for i, line := range strings.Split(text, "\n") {
-		match := settingLine.FindStringSubmatch(strings.TrimSpace(line))
-		if match == nil {
+		line = strings.TrimSpace(line)
+		if !strings.HasPrefix(line, "#") {
 			continue
 		}
 		at := &ast.Position{Src: &ast.Source{Name: name}, Line: i + 1, Column: 1}
+		if own := ownLine.FindStringSubmatch(line); own != nil {
+			c.readOwnLine(at, strings.Fields(own[1]))
+		}
+		match := settingLine.FindStringSubmatch(line)
+		if match == nil {
+			continue
+		}
 		setting, value := match[1], match[2]
 		switch setting {
 		case "Secret":
@@ -39,6 +47,15 @@ func Settings(s *sdl.Schema, name, text string) {
 			c.readAuthorizationLine(at, value)
 		}
 	}
+}
+
+// readOwnLine refuses what it does not know, since a mistyped line would leave writes less strict than was meant.
+func (c *checker) readOwnLine(at *ast.Position, words []string) {
+	if !slices.Equal(words, []string{"gql2dql.Writes", "strict"}) {
+		c.Errorf(at, "%s: the only line of this kind is `# gql2dql.Writes strict`", words[0])
+		return
+	}
+	c.Model.StrictWrites = true
 }
 
 func (c *checker) readSecretLine(at *ast.Position, words []string) {

@@ -1,5 +1,5 @@
-// Package rules reads the access rules of @auth into the model. A claim rule tests the caller's
-// token, and a graph rule is a query that a node must match. It also warns of write rules
+// Package rules reads the access rules of @auth, @authAfter and @fieldAuth into the model.
+// A claim rule tests the caller's token, and a graph rule is a query that a node must match. It also warns of write rules
 // that permit nodes which the query rule hides.
 package rules
 
@@ -23,72 +23,87 @@ type reader struct {
 	listQueries map[*model.Type]*ast.FieldDefinition
 }
 
-// Read reads each type's @auth. Graph rules are checked against the API, so that must exist.
+// Read reads every rule. Graph rules are checked against the API, so that must exist.
 // listQueries holds the queryT field of each type that has one.
 func Read(s *sdl.Schema, listQueries map[*model.Type]*ast.FieldDefinition) {
 	r := &reader{Schema: s, listQueries: listQueries}
-	r.parseRules()
+	for _, t := range r.Model.Types {
+		r.parseTypeRules(t)
+	}
+	r.parseFieldRules()
 	if !r.Failed() {
 		r.warnHiddenWrites()
 	}
 }
 
-func (r *reader) parseRules() {
-	for _, t := range r.Model.Types {
-		directives := r.Defs[t.Name].Directives.ForNames("auth")
-		if len(directives) == 0 {
-			continue
+// site is where a rule stands: the type whose nodes it tests, and a name for errors, such as "@auth on Post".
+type site struct {
+	t    *model.Type
+	name string
+}
+
+// parseTypeRules reads a type's @auth and @authAfter.
+func (r *reader) parseTypeRules(t *model.Type) {
+	auth := r.Defs[t.Name].Directives.ForNames("auth")
+	after := r.Directive(t.Name, "authAfter")
+	if len(auth) == 0 && after == nil {
+		return
+	}
+	if len(auth) > 1 {
+		r.Errorf(auth[1].Position, "type %s has @auth twice; join the rules in one", t.Name)
+	}
+	r.Model.HasRules = true
+	t.Rules = map[model.Action]*model.Rule{}
+	if len(auth) > 0 {
+		for _, arg := range auth[0].Arguments {
+			t.Rules[model.Action(arg.Name)] = r.parseRule(site{t, "@auth on " + t.Name}, arg.Value)
 		}
-		if len(directives) > 1 {
-			r.Errorf(directives[1].Position, "type %s has @auth twice; join the rules in one", t.Name)
-		}
-		r.Model.HasRules = true
-		t.Rules = map[model.Action]*model.Rule{}
-		for _, arg := range directives[0].Arguments {
-			t.Rules[model.Action(arg.Name)] = r.parseRule(t, arg.Value)
-		}
+	}
+	if after != nil {
+		// Package check has made sure that update is its one argument.
+		t.Rules[model.AfterUpdate] = r.parseRule(site{t, "@authAfter on " + t.Name}, after.Arguments[0].Value)
 	}
 }
 
-func (r *reader) parseRule(t *model.Type, v *ast.Value) *model.Rule {
+func (r *reader) parseRule(at site, v *ast.Value) *model.Rule {
 	rule := &model.Rule{}
 	if v.Kind != ast.ObjectValue || len(v.Children) != 1 {
-		r.Errorf(v.Position, "@auth on %s: a rule has exactly one of and, or, not and rule", t.Name)
+		r.Errorf(v.Position, "%s: a rule has exactly one of and, or, not and rule", at.name)
 		return rule
 	}
 	var err error
 	key, operand := v.Children[0].Name, v.Children[0].Value
 	switch key {
 	case "and":
-		rule.And = r.parseRuleList(t, operand)
+		rule.And = r.parseRuleList(at, operand)
 	case "or":
-		rule.Or = r.parseRuleList(t, operand)
+		rule.Or = r.parseRuleList(at, operand)
 	case "not":
-		rule.Not = r.parseRule(t, operand)
+		rule.Not = r.parseRule(at, operand)
 	case "rule":
 		text := strings.TrimSpace(operand.Raw)
 		if strings.HasPrefix(text, "{") {
 			rule.Claim, err = parseClaimRule(text)
 		} else {
-			rule.Graph, err = r.parseGraphRule(t, text)
+			rule.Graph, err = r.parseGraphRule(at, text)
 		}
 	default:
 		err = fmt.Errorf("%q is not one of and, or, not and rule", key)
 	}
 	if err != nil {
-		r.Errorf(v.Position, "@auth on %s: %v", t.Name, err)
+		r.Errorf(v.Position, "%s: %v", at.name, err)
 	}
 	return rule
 }
 
-func (r *reader) parseRuleList(t *model.Type, v *ast.Value) []*model.Rule {
+func (r *reader) parseRuleList(at site, v *ast.Value) []*model.Rule {
 	if v.Kind != ast.ListValue || len(v.Children) < 2 {
-		r.Errorf(v.Position, "@auth on %s: and and or take a list of two rules or more", t.Name)
+		r.Errorf(v.Position, "%s: and and or take a list of two rules or more", at.name)
 		return nil
 	}
 	rules := make([]*model.Rule, len(v.Children))
 	for i, item := range v.Children {
-		rules[i] = r.parseRule(t, item.Value)
+		rules[i] = r.parseRule(at, item.Value)
 	}
 	return rules
 }
@@ -132,7 +147,8 @@ func parseClaimRule(text string) (*model.ClaimRule, error) {
 	return rule, nil
 }
 
-func (r *reader) parseGraphRule(t *model.Type, text string) (*model.GraphRule, error) {
+func (r *reader) parseGraphRule(at site, text string) (*model.GraphRule, error) {
+	t := at.t
 	doc, err := dialect.ParseQuery(text, 0)
 	if err != nil {
 		return nil, errors.New(sdl.SyntaxMessage(err))
@@ -154,5 +170,5 @@ func (r *reader) parseGraphRule(t *model.Type, text string) (*model.GraphRule, e
 	if errs := validator.ValidateWithRules(&api, doc, nil); len(errs) > 0 {
 		return nil, errors.New(errs[0].Message)
 	}
-	return &model.GraphRule{Type: t, Operation: op}, nil
+	return &model.GraphRule{Site: at.name, Type: t, Operation: op}, nil
 }

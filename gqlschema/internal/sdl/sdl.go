@@ -75,3 +75,15 @@ func (s *Schema) Directive(typeName, name string) *ast.Directive {
 	}
 	return def.Directives.ForName(name)
 }
+
+// Written returns the directives that f's own type writes on it. Those of an inherited field's interface are not among them.
+func (s *Schema) Written(f *model.Field) ast.DirectiveList {
+	if f.Declarer == f.Owner {
+		return f.Def.Directives
+	}
+	repeated := s.Defs[f.Owner.Name].Fields.ForName(f.Name)
+	if repeated == nil {
+		return nil
+	}
+	return repeated.Directives
+}

@@ -24,7 +24,13 @@ type Schema struct {
 
 	Queries, Mutations map[string]*Root
 
-	HasRules       bool
+	// HasRules means that the schema has an @auth, an @authAfter or a @fieldAuth.
+	HasRules bool
+	// HidesFields means that some field has a @fieldAuth(query:).
+	HidesFields bool
+	// StrictWrites is set by the line "# gql2dql.Writes strict".
+	StrictWrites bool
+
 	Authorization  *Authorization
 	AllowedOrigins []string
 	// Secrets holds the "# Dgraph.Secret" lines.
@@ -70,6 +76,10 @@ type Type struct {
 
 	Rules          map[Action]*Rule
 	LambdaOnMutate map[Action]bool
+	// Unique holds the fields of each @unique that the type itself declares. Those of its interfaces hold too.
+	Unique [][]*Field
+	// NoAdd is set by @generate(mutation: {add: false}).
+	NoAdd bool
 
 	// Filters and Measures explain the generated keys of TFilter and TAggregateResult.
 	Filters  map[string]FilterKey
@@ -136,6 +146,12 @@ type Field struct {
 	Metric     string
 	Defaults   map[Action]string
 
+	// Rules holds the rules of @fieldAuth. On an inherited field, each is the And of the interface's and the object's.
+	Rules map[Action]*Rule
+	// Presets holds the values of @preset: [Now], or "$NAME" for a claim.
+	Presets                       map[Action]string
+	CascadeDelete, RestrictDelete bool
+
 	// RemoteName is the key in the reply to a custom query.
 	RemoteName string
 	// Needs is the directive that keeps the field out of Dgraph, such as "@lambda", or is empty.
@@ -145,6 +161,9 @@ type Field struct {
 	// Requires lists the fields that Apollo's gateway supplies for it.
 	Requires []string
 }
+
+// Now is the value of a @default or a @preset that stands for the time of the write.
+const Now = "$now"
 
 // Stored reports whether the field has a predicate.
 func (f *Field) Stored() bool { return f.Storage != nil }

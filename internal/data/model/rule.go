@@ -3,8 +3,11 @@ package model
 import (
 	"crypto/rsa"
 	"regexp"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/gql2dql/gql2dql/dql"
 )
 
 // Action is something that a caller does to a node, named as in @auth.
@@ -17,6 +20,8 @@ const (
 	Update        Action = "update"
 	Delete        Action = "delete"
 	CheckPassword Action = "password"
+	// AfterUpdate is the key of the rule of @authAfter, which tests a node once it has been updated.
+	AfterUpdate Action = "afterUpdate"
 )
 
 // Rule is an @auth rule. Exactly one of its fields is set.
@@ -25,6 +30,32 @@ type Rule struct {
 	Not     *Rule
 	Claim   *ClaimRule
 	Graph   *GraphRule
+}
+
+// RulesOn returns the @fieldAuth rules for an action of those fields of t that may read the same values as pred.
+func (t *Type) RulesOn(pred dql.Pred, action Action) []*Rule {
+	var rules []*Rule
+	for _, f := range t.Fields {
+		rule := f.Rules[action]
+		if rule == nil || f.Pred.Name != pred.Name || f.Pred.Reverse != pred.Reverse {
+			continue
+		}
+		if readsLanguage(pred.Lang, f.Pred.Lang) {
+			rules = append(rules, rule)
+		}
+	}
+	return rules
+}
+
+// readsLanguage reports whether a field with the tags, such as "de:en", may give the value of a field with the tag other.
+// The tag "." stands for any language.
+func readsLanguage(tags, other string) bool {
+	for tag := range strings.SplitSeq(tags, ":") {
+		if tag == other || tag == "." {
+			return true
+		}
+	}
+	return tags == other
 }
 
 // ClaimRule tests one claim of the caller's token.
@@ -36,6 +67,8 @@ type ClaimRule struct {
 
 // GraphRule holds of the nodes that its query returns under @cascade.
 type GraphRule struct {
+	// Site names the directive and its place for errors, as in "@auth on Post".
+	Site      string
 	Type      *Type
 	Operation *ast.OperationDefinition
 }

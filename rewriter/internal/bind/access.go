@@ -168,7 +168,7 @@ func (b *binder) graphRule(rule *model.GraphRule, deny filter.Const) filter.Node
 		inner.failf(nil, "first and offset are not supported at the root of a rule")
 	}
 	if inner.err != nil {
-		b.failf(nil, "@auth on %s: %s", rule.Type.Name, inner.err.Message)
+		b.failf(nil, "%s: %s", rule.Site, inner.err.Message)
 		return deny
 	}
 	return rows.Where

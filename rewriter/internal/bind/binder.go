@@ -28,6 +28,8 @@ type binder struct {
 	// strict refuses a filter that a null would widen.
 	strict    bool
 	permitted map[model.Guard]filter.Node
+	// fieldRules holds the rules of @fieldAuth that have been bound.
+	fieldRules map[*model.Rule]filter.Node
 
 	depth, nested, scans, fields, values int
 	// conditions counts the leaves built, to tell when all of a filter has vanished.
@@ -64,6 +66,7 @@ func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefin
 			f = &Field{Out: b.out(m[0], plan.Failed)}
 			// A rule that failed to bind must fail again for the next field.
 			f.Out.Err, b.err, b.permitted, b.hiddenRoots = b.err, nil, nil, nil
+			b.fieldRules = nil
 		}
 		fields = append(append(fields, f), b.hiddenRoots...)
 	}
