@@ -29,7 +29,7 @@ func TestServiceSDLLeavesAnExtendedTypeToItsOwner(t *testing.T) {
 		type Basket { products: [Product] favourite: Product }`).ServiceSDL
 	for text, want := range map[string]bool{
 		`type Product @key(fields: "upc") @extends`: true, "upc: ID! @external": true, "queryBasket": true, "addProduct": true,
-		"queryProduct": false, "type ProductAggregateResult": false, "GroupKey": false, "_entities": false, "CustomHTTP": false,
+		"queryProduct": false, "type ProductAggregateResult": false, "GroupKey": false, "_entities": false, "ProductIncrement": false, "CustomHTTP": false,
 	} {
 		if strings.Contains(service, text) != want {
 			t.Errorf("the SDL has %s: %t", text, !want)
