@@ -94,6 +94,7 @@ func New(schema *gqlschema.Schema, options Options) (*Rewriter, error) {
 	tuning := plan.TuningOf(&options)
 	tuning.HiddenWrites = options.AllowHiddenWrites
 	r := &Rewriter{schema: model.Of(schema), options: planner.Options{Direction: direction, Explain: options.Explain, Tuning: &tuning}}
+	r.options.Predicates = planner.PredicatesOf(r.schema)
 	// These fail only for a size that is not positive.
 	r.documents, _ = lru.New[string, *ast.QueryDocument](cacheSize)
 	r.plans, _ = lru.New[planKey, *Plan](cacheSize)
@@ -177,7 +178,7 @@ func (r *Rewriter) planBound(op *ast.OperationDefinition, vars input.Variables, 
 	planned.Mutation, planned.Subscription = op.Operation == ast.Mutation, op.Operation == ast.Subscription
 	planned.Claims = claimsRead
 	if doubtful {
-		sure := planner.Options{Direction: options.Direction, Tuning: options.Tuning, Sure: true}
+		sure := planner.Options{Direction: options.Direction, Tuning: options.Tuning, Predicates: options.Predicates, Sure: true}
 		planned.Fallback = sync.OnceValues(func() (*plan.Plan, *gqlerror.Error) { return r.planBound(op, vars, claims, sure) })
 	}
 	return planned, nil

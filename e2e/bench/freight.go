@@ -165,4 +165,16 @@ var freightQuestions = []question{
 		dql: []string{`var(func: has(Carrier.lanes)) { n as count(Carrier.lanes) } all(func: type(Lane)) { count(uid) }
 			q(func: uid(n), orderdesc: val(n), first: 3) { name: Carrier.name }`},
 	},
+	{
+		id: "h13", title: "a shared parent's list", native: true,
+		graphql: `{ q: queryLane(first: 300) { name carrier { name lanes { name } } } }`,
+		dql: []string{`q(func: type(Lane), first: 300) {
+			name: Lane.name Lane.carrier { name: Carrier.name Carrier.lanes` + laneNames + ` } }`},
+	},
+	{
+		id: "h14", title: "a shared parent's total", native: true,
+		graphql: `{ q: queryLane(first: 1000) { name carrier { lanesAggregate { name: nameMax } } } }`,
+		dql: []string{`l as var(func: type(Lane), first: 1000) { Lane.carrier { Carrier.lanes { n as Lane.name } m as max(val(n)) } }
+			q(func: uid(l)) { name: Lane.name Lane.carrier { name: val(m) } }`},
+	},
 }

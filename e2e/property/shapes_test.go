@@ -5,13 +5,13 @@ import "testing"
 // Few random queries have the shapes that some optimisations take, so these tests make them.
 
 // chain makes a filter that requires a path of edges, with conditions on the way.
-func (tr trial) chain(typ string, depth int, allowed func(*field) bool) object {
-	terms := []any{tr.filter(typ, tr.IntN(2))}
-	if tr.chance(50) {
+func (g generator) chain(typ string, depth int, allowed func(*field) bool) object {
+	terms := []any{g.filter(typ, g.IntN(2))}
+	if g.chance(50) {
 		terms = nil
 	}
-	if next := tr.field(typ, allowed); next != nil && depth > 0 {
-		terms = append(terms, object{next.name: tr.chain(next.target, tr.IntN(depth), allowed)})
+	if next := g.field(typ, allowed); next != nil && depth > 0 {
+		terms = append(terms, object{next.name: g.chain(next.target, g.IntN(depth), allowed)})
 	}
 	return object{"and": terms}
 }
@@ -171,4 +171,20 @@ func TestCountsByOneKey(t *testing.T) {
 	}
 	tr.ran(t, `counted\(func`)
 	tr.ran(t, `all\(func.*\n  groups\(func`)
+}
+
+// JoinLevels takes selections that may come to a node many times, and leaves the joining to the front-end.
+func TestSharedNodesBelowSharedNodes(t *testing.T) {
+	tr := newTrial(t, *seed, smallGraph)
+	for i := 0; i < *queries/4 && (!t.Failed() || *keepGoing); i++ {
+		typ := pick(tr.Rand, []string{"User", "Post", "Tag"})
+		edge := tr.field(typ, leadsToOneType)
+		below := tr.fields(edge.target, 2)
+		if countable := tr.field(edge.target, isCountable); countable != nil {
+			below = append(below, tr.totals(countable.name+"Aggregate", countable.target, object{}))
+		}
+		tr.check(t, selection{name: "query" + typ, args: object{}, fields: []selection{{name: edge.name, args: object{}, fields: below}}})
+	}
+	tr.ran(t, `level\.3\(func`)
+	tr.ran(t, `: val\((min|max|sum|avg)\d+\)`)
 }

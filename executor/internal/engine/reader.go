@@ -35,6 +35,9 @@ func (r reader) query(ctx context.Context, fetch *plan.Fetch, uids []uint64) ([]
 	if errors.Is(err, dgraph.ErrTooLarge) {
 		err = r.tooLarge()
 	}
+	if err == nil && fetch.Levels {
+		err = shape.JoinLevels(reply.JSON)
+	}
 	if err == nil && fetch.Sums {
 		err = shape.CheckSums(reply.JSON)
 	}

@@ -7,17 +7,49 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
+// sharedValues remembers the columns of shared nodes, so that a hub is read once and not for each row that leads to it.
+type sharedValues map[valueKey]scalar.Value
+
+type valueKey struct {
+	// path is the first key of what is left of the column's path, which tells one column from another.
+	path *string
+	node *byte
+}
+
 // column reads a value of the row at i. It is the zero Value if the row has none.
 func (t text) column(i int, c plan.Column) scalar.Value {
-	for n, key := range c.Path {
-		if c.Pick != "" && n == len(c.Path)-1 {
-			return t.pick(i, c)
+	var forgetful sharedValues
+	return forgetful.column(t, i, c)
+}
+
+// column is [text.column] for one of many rows.
+func (known *sharedValues) column(t text, i int, c plan.Column) scalar.Value {
+	for ; len(c.Path) > 0; c.Path = c.Path[1:] {
+		if c.Pick != "" && len(c.Path) == 1 {
+			return known.pick(t, i, c)
 		}
-		if i = t.member(i, key); i == 0 {
+		if n := t.first(i); n.shared {
+			return known.ofShared(n, c)
+		}
+		i = t.member(i, c.Path[0])
+		if i == 0 {
 			return scalar.Value{}
 		}
 	}
 	return t.scalar(i, c)
+}
+
+func (known *sharedValues) ofShared(n node, c plan.Column) scalar.Value {
+	key := valueKey{&c.Path[0], n.identity()}
+	v, found := (*known)[key]
+	if !found {
+		v = known.column(n.text, n.at, c)
+		if *known == nil {
+			*known = sharedValues{}
+		}
+		(*known)[key] = v
+	}
+	return v
 }
 
 func (t text) scalar(i int, c plan.Column) scalar.Value {
@@ -32,12 +64,11 @@ func (t text) scalar(i int, c plan.Column) scalar.Value {
 }
 
 // pick returns the least or the greatest value among the rows of a list.
-func (t text) pick(list int, c plan.Column) (best scalar.Value) {
+func (known *sharedValues) pick(t text, list int, c plan.Column) (best scalar.Value) {
 	t.each(list, func(row int) {
-		if at := t.member(row, c.Path[len(c.Path)-1]); at != 0 {
-			if v := t.scalar(at, plan.Column{Scalar: c.Scalar, Lang: c.Lang}); compareKeys(&v, &best, c.Pick == "max") < 0 {
-				best = v
-			}
+		v := known.column(t, row, plan.Column{Path: c.Path, Scalar: c.Scalar, Lang: c.Lang})
+		if compareKeys(&v, &best, c.Pick == "max") < 0 {
+			best = v
 		}
 	})
 	return c.Comparable(best)
@@ -64,7 +95,29 @@ func (t text) allows(c *plan.Check, row int) bool {
 	return !slices.ContainsFunc(c.All, func(term plan.Check) bool { return !t.allows(&term, row) })
 }
 
-// hidden reports whether the caller's rule fails on the values of a row that Dgraph has let through.
-func (t text) hidden(f *plan.Field, row int) bool {
-	return f.Object != nil && !t.allows(f.Object.Check, row)
+// hidden reports whether the caller's rule fails on the values of a node that Dgraph has let through.
+func (s *shaper) hidden(f *plan.Field, n node) bool {
+	return f.Object != nil && !s.allows(f.Object.Check, n)
+}
+
+type verdictKey struct {
+	check *plan.Check
+	node  *byte
+}
+
+// allows is [text.allows], which it asks only once of a shared node.
+func (s *shaper) allows(c *plan.Check, n node) bool {
+	if c == nil || !n.shared {
+		return n.text.allows(c, n.at)
+	}
+	key := verdictKey{c, n.identity()}
+	allowed, known := s.verdicts[key]
+	if !known {
+		allowed = n.text.allows(c, n.at)
+		if s.verdicts == nil {
+			s.verdicts = map[verdictKey]bool{}
+		}
+		s.verdicts[key] = allowed
+	}
+	return allowed
 }

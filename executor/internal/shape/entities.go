@@ -9,9 +9,8 @@ import (
 // entitySource is the nodes of one type that _entities asks for.
 type entitySource struct {
 	field *plan.Field
-	text  text
-	// rows has the offset of each node, by its @key value.
-	rows map[string]int
+	// nodes has them by their @key value.
+	nodes map[string]node
 }
 
 // entities lists a node for each representation, and null where there is none or a rule hides it.
@@ -30,11 +29,12 @@ func (s *shaper) entities(f *plan.Field) outcome {
 		mark := s.startEntry(i)
 		result := missing
 		source := sources[wanted.Source]
-		if at, found := source.rows[wanted.Key]; found {
-			r := s.openNode(source.text, at, source.field.Object)
-			r.representation = wanted.Representation
-			result = s.object(r.variant.Fields, &r)
-			s.close(&r)
+		if n, found := source.nodes[wanted.Key]; found {
+			var representation []byte
+			if len(f.Remote.Calls) > 0 {
+				representation = wanted.Representation
+			}
+			_, result = s.writeNode(source.field.Object, n, representation)
 		}
 		if !s.endEntry(f, f.Type.Elem, mark, result) {
 			return failed
@@ -45,21 +45,24 @@ func (s *shaper) entities(f *plan.Field) outcome {
 
 func (s *shaper) indexEntities(f *plan.Field, reply *row) entitySource {
 	t := reply.text
-	source := entitySource{field: f, text: t, rows: map[string]int{}}
+	source := entitySource{field: f, nodes: map[string]node{}}
 	errs := len(s.errs)
 	t.each(s.seek(reply, f.Slot), func(at int) {
-		if t.hidden(f, at) {
+		n := t.node(at)
+		if s.hidden(f, n) {
 			return
 		}
-		r := s.openNode(t, at, f.Object)
+		r := s.openNode(t, n.at, f.Object)
 		value := s.readInputs(&r)[plan.EntityKey]
 		s.close(&r)
 		if value == nil {
 			return
 		}
 		// Where a key is not unique, as behind an interface, the oldest node stands.
-		if key := text(value).plain(0); key != "" && source.rows[key] == 0 {
-			source.rows[key] = at
+		key := text(value).plain(0)
+		if _, taken := source.nodes[key]; key != "" && !taken {
+			n.shared = true // any number of representations may name it
+			source.nodes[key] = n
 		}
 	})
 	// These have no place in the reply. They come again if a call reads those inputs.

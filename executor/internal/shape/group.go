@@ -80,7 +80,8 @@ func (s *shaper) groupRows(g *plan.Grouping, t text, made []group) ([]group, err
 	tallies := newTallies(g, t)
 	rows := 0
 	add := func(parent, row int) {
-		if countRow(&rows, s.Limits); t.allows(g.Check, row) {
+		countRow(&rows, s.Limits)
+		if t.allows(g.Check, row) {
 			tallies.add(parent, row)
 		}
 	}
@@ -89,7 +90,10 @@ func (s *shaper) groupRows(g *plan.Grouping, t text, made []group) ([]group, err
 		members := t.member(parent, plan.RowsKey)
 		if !g.Remainder {
 			t.each(members, func(row int) { add(parent, row) })
-		} else if countRow(&rows, s.Limits); members != 0 {
+			return
+		}
+		countRow(&rows, s.Limits)
+		if members != 0 {
 			tallies.count(parent, t.scalar(members, plan.Column{Scalar: model.Int64}).Int)
 		}
 	})

@@ -33,12 +33,6 @@ type Answer struct {
 	Errors *gqlerror.List
 }
 
-// asked is a question, and the offset in the reply at which its answer belongs.
-type asked struct {
-	Question
-	offset int
-}
-
 // Remotes lists the remote work of the draft's root fields.
 func (d Draft) Remotes() (remotes []*plan.Remote) {
 	if d.shaper == nil {
@@ -55,12 +49,21 @@ func (d Draft) Remotes() (remotes []*plan.Remote) {
 // Questions lists what the draft waits for, each once and in the order of the reply.
 func (d Draft) Questions() (questions []Question) {
 	seen := map[Question]bool{}
-	for _, q := range d.shaper.asked {
-		if !seen[q.Question] {
-			seen[q.Question] = true
-			questions = append(questions, q.Question)
+	visited := map[*piece]bool{}
+	var collect func([]gap)
+	collect = func(gaps []gap) {
+		for _, g := range gaps {
+			switch {
+			case g.piece != nil && !visited[g.piece]:
+				visited[g.piece] = true
+				collect(g.piece.gaps)
+			case g.question != nil && !seen[*g.question]:
+				seen[*g.question] = true
+				questions = append(questions, *g.question)
+			}
 		}
 	}
+	collect(d.shaper.gaps)
 	return questions
 }
 
@@ -92,7 +95,7 @@ func (s *shaper) called(f *plan.Field, parent *row) outcome {
 	answer, answered := s.answers[question]
 	if !answered {
 		// In the second pass, this happens only in a part of the reply that a null is about to replace.
-		s.asked = append(s.asked, asked{question, len(s.out)})
+		s.gaps = append(s.gaps, gap{offset: len(s.out), question: &question})
 		s.out = append(s.out, "null"...)
 		return written
 	}

@@ -114,16 +114,22 @@ func (t text) each(i int, visit func(at int)) {
 	}
 }
 
-// member returns the offset of a key's value in the object at i, or 0. It looks into a list's first entry.
-func (t text) member(i int, name string) int {
+// first returns the first entry of the list at i, or else the value there. Of an empty list it returns the list itself.
+func (t text) first(i int) node {
 	i, c := t.token(i)
-	if c == '[' {
-		var more bool
-		i, more = t.next(i + 1)
-		if !more {
-			return 0
-		}
+	if c != '[' {
+		return t.node(i)
 	}
+	entry, more := t.next(i + 1)
+	if !more {
+		return node{text: t, at: i}
+	}
+	return t.node(entry)
+}
+
+// member returns the offset of a key's value in the object at i, or 0. It follows a link, and looks into a list's first entry.
+func (t text) member(i int, name string) int {
+	i = t.first(i).at
 	if t[i] != '{' {
 		return 0
 	}
@@ -204,6 +210,9 @@ type row struct {
 	representation []byte
 	// members has the offset of each value if the object is a service's, which has no slots.
 	members map[string]int
+	// connection is set if the object is one of a connection's own, which are not in any text. Then edge says which edge it is.
+	connection *connection
+	edge       int
 }
 
 func (s *shaper) open(t text, at int, object *plan.Object) row {

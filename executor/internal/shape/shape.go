@@ -40,10 +40,16 @@ type shaper struct {
 	payload     *Payload
 	payloadRows text
 
+	// pieces holds the shared nodes that this pass has written. The gaps are those of out, and take gapBytes to fill.
+	pieces   map[pieceKey]*piece
+	gaps     []gap
+	gapBytes int
+	// verdicts says which shared nodes pass the caller's rule, and values holds their columns.
+	verdicts map[verdictKey]bool
+	values   sharedValues
+
 	// remote is that of the root field that is being written.
-	remote *plan.Remote
-	// asked holds the questions of this pass that have no answer yet.
-	asked   []asked
+	remote  *plan.Remote
 	answers map[Question]Answer
 	refused map[*plan.Remote]error
 	// reported holds the errors of the calls that have been passed on.
@@ -91,6 +97,7 @@ func (s *shaper) draft() (draft Draft, err error) {
 	for {
 		s.root()
 		if len(s.sorter.wanted) == 0 {
+			s.fillGaps()
 			return Draft{Data: s.out, Errors: s.errs, shaper: s}, nil
 		}
 		if err := s.fetchPages(); err != nil {
@@ -103,6 +110,7 @@ func (s *shaper) draft() (draft Draft, err error) {
 func (s *shaper) root() {
 	s.undo(s.start)
 	s.errs = nil
+	s.pieces = nil
 	s.offsets = s.offsets[:0]
 	s.sources = map[*plan.Fetch]*row{}
 	if s.payload != nil {
@@ -128,14 +136,6 @@ func (s *shaper) root() {
 	}
 	s.out = append(s.out, '}')
 	s.checkSize()
-}
-
-// undo takes back what was written from an offset on, with the questions that were asked there.
-func (s *shaper) undo(mark int) {
-	s.out = s.out[:mark]
-	for len(s.asked) > 0 && s.asked[len(s.asked)-1].offset >= mark {
-		s.asked = s.asked[:len(s.asked)-1]
-	}
 }
 
 // source returns the reply that a root field reads, or nil if there is none.
@@ -180,12 +180,6 @@ func (s *shaper) member(f *plan.Field, r *row) bool {
 	return s.endEntry(f, f.Type, mark, s.field(f, r))
 }
 
-func (s *shaper) checkSize() {
-	if len(s.out)-s.start > s.Limits.ReplyBytes {
-		panic(malformed{plan.Exceeded("the size of the reply", s.Limits.ReplyBytes, "max-reply-bytes")})
-	}
-}
-
 // startEntry steps into an entry of a list, and returns the offset at which its value starts.
 func (s *shaper) startEntry(index int) (mark int) {
 	if index > 0 {
@@ -216,26 +210,36 @@ func (s *shaper) replaceWithNull(f *plan.Field, t *ast.Type, mark int, result ou
 // MaxErrors keeps a list with a fault in every row from doubling the reply.
 const MaxErrors = 1000
 
-func (s *shaper) fail(f *plan.Field, cause error) outcome {
+// hasRoomForError reports whether another error may be listed. The first time that none may, it lists that.
+func (s *shaper) hasRoomForError() bool {
 	if len(s.errs) == MaxErrors {
 		s.errs = append(s.errs, gqlerror.Errorf("more than %d fields have errors; the rest are not listed", MaxErrors))
 	}
-	if len(s.errs) > MaxErrors {
+	return len(s.errs) < MaxErrors
+}
+
+func (s *shaper) errorPath() ast.Path {
+	path := make(ast.Path, len(s.path))
+	for i, step := range s.path {
+		path[i] = ast.PathName(step.key)
+		if step.key == "" {
+			path[i] = ast.PathIndex(step.index)
+		}
+	}
+	return path
+}
+
+func (s *shaper) fail(f *plan.Field, cause error) outcome {
+	if !s.hasRoomForError() {
 		return failed
 	}
-	err := &gqlerror.Error{Err: cause, Message: cause.Error(), Path: make(ast.Path, len(s.path))}
+	err := &gqlerror.Error{Err: cause, Message: cause.Error(), Path: s.errorPath()}
 	var positioned *gqlerror.Error
 	if errors.As(cause, &positioned) {
 		err.Message, err.Locations, err.Extensions = positioned.Message, positioned.Locations, positioned.Extensions
 	}
 	if err.Locations == nil && f.At != nil {
 		err.Locations = []gqlerror.Location{{Line: f.At.Line, Column: f.At.Column}}
-	}
-	for i, step := range s.path {
-		err.Path[i] = ast.PathName(step.key)
-		if step.key == "" {
-			err.Path[i] = ast.PathIndex(step.index)
-		}
 	}
 	s.errs = append(s.errs, err)
 	return failed
@@ -268,12 +272,14 @@ func (s *shaper) field(f *plan.Field, r *row) outcome {
 		return s.called(f, r)
 	case f.Kind == plan.Served:
 		return s.servedMember(f, r)
+	case r.connection != nil:
+		return s.connectionField(f, r)
 	case f.Kind == plan.Inline:
 		return s.object(f.Object.Variants[0].Fields, r)
 	case f.Kind == plan.Grouped:
 		return s.groups(f, r.text)
 	case f.Kind == plan.Picked:
-		v := r.text.column(r.start, f.Extremes[0].Column)
+		v := s.values.column(r.text, r.start, f.Extremes[0].Column)
 		if v.Missing() {
 			return missing
 		}
@@ -335,12 +341,16 @@ func (s *shaper) value(f *plan.Field, typ *ast.Type, t text, at int) (int, outco
 		return t.end(at), s.fail(f, fmt.Errorf("%s is an object, but Dgraph holds a scalar there", f.Name))
 	case f.Kind == plan.Geo:
 		return t.end(at), s.geo(f, t, t.member(at, "coordinates"))
-	case t.hidden(f, at):
+	}
+	n := t.node(at)
+	if s.hidden(f, n) {
 		return t.end(at), missing
 	}
-	r := s.openNode(t, at, f.Object)
-	result := s.object(r.variant.Fields, &r)
-	return s.close(&r), result
+	end, result := s.writeNode(f.Object, n, nil)
+	if n.at != at {
+		end = t.end(at) // of the link
+	}
+	return end, result
 }
 
 // only reads a list as one value: the root of a get, or an edge stored as a list.
@@ -362,7 +372,7 @@ func (s *shaper) only(f *plan.Field, typ *ast.Type, t text, at int) (int, outcom
 func (s *shaper) list(f *plan.Field, typ *ast.Type, t text, at int) (int, outcome) {
 	s.out = append(s.out, '[')
 	if t[at] != '[' { // stored as one value
-		if t.hidden(f, at) {
+		if s.hidden(f, t.node(at)) {
 			return t.end(at), s.endList(true)
 		}
 		end, complete := s.entry(f, typ.Elem, 0, t, at)
@@ -370,7 +380,7 @@ func (s *shaper) list(f *plan.Field, typ *ast.Type, t text, at int) (int, outcom
 	}
 	entry, more := t.next(at + 1)
 	for i := 0; more; {
-		if t.hidden(f, entry) {
+		if s.hidden(f, t.node(entry)) {
 			entry, more = t.next(t.end(entry))
 			continue
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"slices"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -20,7 +21,8 @@ const sdl = `
 	enum Size { S M }
 	interface Named { name: String! }
 	type Cat implements Named { lives: Int }
-	type Home { id: ID!  n: Int  big: Int64  size: Size  tags: [String]  at: Point  cat: Cat  cats: [Cat!]  pets: [Named] }
+	type Home { id: ID!  n: Int  big: Int64  size: Size  tags: [String]  at: Point  cat: Cat  cats: [Cat!]  pets: [Named]
+		near: [Home]  shop: Shop }
 	type Shop { id: ID!  name: String!  far: String! @custom(http: {url: "http://127.0.0.1:1/$id", method: GET}) }`
 
 func planOf(t testing.TB, query string) *plan.Plan {
@@ -144,6 +146,95 @@ func TestAnswersOfServices(t *testing.T) {
 	}
 	if len(draft.Errors) != 2 || draft.Errors[0].Path.String() != "queryShop[1].name" || draft.Errors[1].Path.String() != "queryShop[2].far" {
 		t.Errorf("errors: %v", draft.Errors)
+	}
+}
+
+// joined shapes a reply that has levels.
+func joined(t *testing.T, query, reply string, limits plan.Limits) (shape.Draft, error) {
+	t.Helper()
+	text := []byte(reply)
+	if err := shape.JoinLevels(text); err != nil {
+		return shape.Draft{}, err
+	}
+	job := jobOf(planOf(t, query), text)
+	job.Limits = limits
+	return shape.Append([]byte("data:"), job)
+}
+
+func TestSharedNodes(t *testing.T) {
+	const (
+		query = `{ queryHome { cat { name } n } }`
+		tom   = `{"cat":{"name":"{\"level.1\":\"0x8\"}"},"n":null}`
+		reply = `{"queryHome":[` +
+			`{"uid":"0x1","Home.cat":{"level.1":"0x7"}},{"uid":"0x2","Home.cat":{"level.1":"0x8"}},{"uid":"0x3","Home.cat":{"level.1":"0x9"}},` +
+			`{"uid":"0x4","Home.cat":{"level.1":"0x8"},"Home.n":4},{"uid":"0x5","Home.cat":{"level.1":"0x7"}}],` +
+			`"level.1":[{"uid":"0x7","Named.name":"{\"level.1\":\"0x8\"}"},{"uid":"0x8"},{"uid":"0x9","Named.name":"Kit"}]}`
+		want = `data:{"queryHome":[` + tom + `,{"cat":null,"n":null},{"cat":{"name":"Kit"},"n":null},{"cat":null,"n":4},` + tom + `]}`
+	)
+	draft, err := joined(t, query, reply, plan.DefaultLimits)
+	if err != nil || string(draft.Data) != want {
+		t.Errorf("got  %s, %v\nwant %s", draft.Data, err, want)
+	}
+	if len(draft.Errors) != 2 || draft.Errors[0].Path.String() != "queryHome[1].cat.name" || draft.Errors[1].Path.String() != "queryHome[3].cat.name" {
+		t.Errorf("errors: %v", draft.Errors)
+	}
+
+	// The limit is on the reply with its repeats, to the byte.
+	limits := plan.DefaultLimits
+	limits.ReplyBytes = len(want) - len("data:")
+	if _, err := joined(t, query, reply, limits); err != nil {
+		t.Error(err)
+	}
+	limits.ReplyBytes--
+	if _, err := joined(t, query, reply, limits); err == nil || !strings.Contains(err.Error(), "--max-reply-bytes") {
+		t.Errorf("a reply past the limit gave %v", err)
+	}
+
+	if _, err := joined(t, query, strings.Replace(reply, `{"uid":"0x8"},`, "", 1), plan.DefaultLimits); err == nil {
+		t.Error("no error for a node that its level lacks")
+	}
+}
+
+func TestAHugeReplyIsRefusedBeforeItIsBuilt(t *testing.T) {
+	// Each level has one home, which is its own neighbour a hundred times. The reply would have 10^10 objects.
+	const levels = 5
+	neighbours := func(level int) string {
+		return `"Home.near":[` + strings.TrimSuffix(strings.Repeat(fmt.Sprintf(`{"level.%d":"0x1"},`, level), 100), ",") + `]`
+	}
+	reply := `{"queryHome":[{"uid":"0x1",` + neighbours(1) + `}]`
+	for level := 1; level < levels; level++ {
+		reply += fmt.Sprintf(`,"level.%d":[{"uid":"0x1",%s}]`, level, neighbours(level+1))
+	}
+	reply += fmt.Sprintf(`,"level.%d":[{"uid":"0x1"}]}`, levels)
+	text := []byte(reply)
+	job := jobOf(planOf(t, `{ queryHome { `+strings.Repeat("near { ", levels)+"id"+strings.Repeat(" }", levels)+` } }`), text)
+
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	if err := shape.JoinLevels(text); err != nil {
+		t.Fatal(err)
+	}
+	_, err := shape.Append(nil, job)
+	runtime.ReadMemStats(&after)
+	if err == nil || !strings.Contains(err.Error(), "--max-reply-bytes") {
+		t.Errorf("got %v", err)
+	}
+	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 1<<20 {
+		t.Errorf("it allocated %d bytes", allocated)
+	}
+}
+
+func TestCallsBelowASharedNode(t *testing.T) {
+	const reply = `{"queryHome":[{"uid":"0x1","Home.shop":{"level.1":"0x7"}},{"uid":"0x2","Home.shop":{"level.1":"0x7"}}],` +
+		`"level.1":[{"uid":"0x7","Shop.name":"a"}]}`
+	draft, err := joined(t, `{ queryHome { shop { name far } } }`, reply, plan.DefaultLimits)
+	if err != nil || len(draft.Questions()) != 1 {
+		t.Fatal(draft.Questions(), err)
+	}
+	draft, err = draft.Complete(map[shape.Question]shape.Answer{draft.Questions()[0]: {Value: []byte(`"b"`), Errors: &gqlerror.List{}}}, nil)
+	const want = `data:{"queryHome":[{"shop":{"name":"a","far":"b"}},{"shop":{"name":"a","far":"b"}}]}`
+	if err != nil || string(draft.Data) != want {
+		t.Errorf("got %s, %v; want %s", draft.Data, err, want)
 	}
 }
 

@@ -31,6 +31,7 @@ type page struct {
 	sort *plan.Sort
 	// sorted counts the rows that were sorted for it.
 	sorted int
+	values sharedValues
 	uids   []uint64
 	text   text
 	rows   map[uint64]int
@@ -41,7 +42,8 @@ func (s *shaper) sorted(f *plan.Field, t text, at int) outcome {
 	var rows []keyed
 	if at != 0 {
 		var known bool
-		if rows, known = s.sorter.lists[&t[at]]; !known {
+		rows, known = s.sorter.lists[&t[at]]
+		if !known {
 			all := t.sortList(p, at, s.Limits)
 			if f.Sort.Margins && inDoubt(f.Sort, all) {
 				panic(malformed{ErrInDoubt})
@@ -57,16 +59,23 @@ func (s *shaper) sorted(f *plan.Field, t text, at int) outcome {
 	}
 	i := 0
 	for _, row := range rows {
-		t, at := p.selection(t, row)
-		if t.hidden(f, at) {
+		n := p.selection(t, row)
+		if s.hidden(f, n) {
 			continue
 		}
-		if _, complete := s.entry(f, f.Type.Elem, i, t, at); !complete {
+		if !s.nodeEntry(f, i, n) {
 			return failed
 		}
 		i++
 	}
 	return s.endList(true)
+}
+
+// nodeEntry writes a node as an entry of a field's list. It reports false if that is null and cannot be.
+func (s *shaper) nodeEntry(f *plan.Field, index int, n node) bool {
+	mark := s.startEntry(index)
+	_, result := s.writeNode(f.Object, n, nil)
+	return s.endEntry(f, f.Type.Elem, mark, result)
 }
 
 func (s *shaper) pageOf(sort *plan.Sort) *page {
@@ -93,19 +102,22 @@ func (s *shaper) want(p *page, rows []keyed) {
 }
 
 // selection returns where the selection of a row of t is.
-func (p *page) selection(t text, row keyed) (text, int) {
+func (p *page) selection(t text, row keyed) node {
 	if p.sort.Page == nil {
-		return t, row.at
+		return t.node(row.at)
 	}
 	at, found := p.rows[row.uid]
 	if !found {
 		t.fail(row.at, "a sorted row that its page lacks")
 	}
-	return p.text, at
+	n := p.text.node(at)
+	n.shared = n.shared || p.sort.Shared
+	return n
 }
 
 func countRow(rows *int, limits plan.Limits) {
-	if *rows++; *rows > limits.Rows {
+	*rows++
+	if *rows > limits.Rows {
 		panic(malformed{plan.Exceeded("the number of rows to sort, group or test in the front-end", limits.Rows, "max-rows")})
 	}
 }
@@ -121,7 +133,7 @@ func (t text) sortList(p *page, at int, limits plan.Limits) []keyed {
 		}
 		rows = append(rows, keyed{uid: t.uid(row), at: row})
 		for _, key := range keys {
-			values = append(values, t.column(row, key.Column))
+			values = append(values, p.values.column(t, row, key.Column))
 		}
 	})
 	for i := range rows {

@@ -15,7 +15,8 @@ import (
 // tallies holds the groups of one reply, as they build up.
 type tallies struct {
 	*plan.Grouping
-	text text
+	text   text
+	values sharedValues
 	// among holds the rows of each block that a total is limited to.
 	among map[string]map[uint64]bool
 
@@ -47,8 +48,9 @@ func (y *tallies) of(parent, row int) []tally {
 		if y.OfParent != nil && y.OfParent[i] {
 			from = parent
 		}
-		if y.keys[i] = (scalar.Value{}); from != 0 {
-			y.keys[i] = y.text.column(from, column)
+		y.keys[i] = scalar.Value{}
+		if from != 0 {
+			y.keys[i] = y.values.column(y.text, from, column)
 		}
 		v := y.keys[i].Identity()
 		for _, part := range []uint64{uint64(len(v.Kind)), uint64(v.Int), math.Float64bits(v.Float + 0), uint64(len(v.Text))} {

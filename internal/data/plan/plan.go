@@ -52,6 +52,8 @@ type Fetch struct {
 	Keys []string
 	// Windows are cheaper requests to try first.
 	Windows []Window
+	// Levels means that the reply has blocks whose names start with [LevelPrefix], which must be joined.
+	Levels bool
 	// Sums means that the reply has an [OverflowKey] block to check.
 	Sums bool
 	// Doubts names the blocks that must be empty, or else the plan's Fallback answers.
@@ -98,6 +100,8 @@ const (
 	AllKey = "all"
 	// WindowKey names the block that counts a window's candidates.
 	WindowKey = "window"
+	// LevelPrefix starts the name of a block of shared nodes, and the key under which their parents have their uids.
+	LevelPrefix = "level."
 	// OverflowKey names the block that says how far sums of Int64 are from the same sums of floats.
 	OverflowKey = "overflow.check"
 )

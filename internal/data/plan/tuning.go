@@ -108,6 +108,7 @@ const (
 	SeekCursor
 	CheckTypesLast
 	OneUpsert
+	JoinLevels
 	AllOptimisations = 1<<iota - 1
 )
 
@@ -115,7 +116,7 @@ var optimisationNames = []string{
 	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
 	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
 	"SortInDgraph", "TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents",
-	"SeekCursor", "CheckTypesLast", "OneUpsert",
+	"SeekCursor", "CheckTypesLast", "OneUpsert", "JoinLevels",
 }
 
 // String lists the members' names.

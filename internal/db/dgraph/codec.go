@@ -2,6 +2,9 @@ package dgraph
 
 import (
 	"fmt"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 	"google.golang.org/grpc/mem"
@@ -45,4 +48,24 @@ func (codec) Unmarshal(data mem.BufferSlice, v any) error {
 		response.Json, wire = text[:len(text):len(text)], wire[n+size:]
 	}
 	return m.Unmarshal(wire)
+}
+
+// largeReply is the size from which a reply's frames are worth a collection of their own.
+const largeReply = 16 << 20
+
+// releaseFrames returns to the system the frames in which a large reply came. They are garbage once the codec
+// has joined them, but the collector would not run again until the shaped reply had taken as much memory anew.
+func releaseFrames(replyBytes int) {
+	if replyBytes < largeReply {
+		return
+	}
+	// A program that embeds gql2dql may have so large a heap that a collection would cost more than the reply did.
+	scanned := []metrics.Sample{{Name: "/gc/scan/heap:bytes"}}
+	metrics.Read(scanned)
+	if scanned[0].Value.Uint64() > uint64(replyBytes) {
+		return
+	}
+	// gRPC keeps the frames in a sync.Pool, which lets go of them at the second collection.
+	runtime.GC()
+	debug.FreeOSMemory()
 }

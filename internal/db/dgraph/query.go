@@ -72,6 +72,7 @@ func (t *Txn) ask(ctx context.Context, a *alpha, query string, vars map[string]s
 		reply = Reply{response.GetJson(), response.GetMetrics().GetNumUids()["_total"], response.GetTxn().GetStartTs()}
 		return err
 	})
+	releaseFrames(len(reply.JSON))
 	return reply, err
 }
 

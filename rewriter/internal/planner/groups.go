@@ -48,7 +48,7 @@ func (p *planner) groups(f *bind.Field) plan.Field {
 	if left {
 		block := rows.block()
 		block.Page, block.Fields = p.oneRowTooMany(), row.fields
-		r.result(plan.RowsKey, block)
+		r.result(plan.RowsKey, r.joinLevels(block, unbounded))
 	}
 	out.Group, out.Fetch = grouping, r.fetch("the rows of "+out.Name)
 	out.Object.Keys, out.Object.Unordered = grouping.Slots, true

@@ -45,7 +45,7 @@ func (r *request) rootInPlace(out *plan.Field, rows *bind.Rows) (dql.Block, bool
 	if required == nil || rows.Similar != nil || rows.Password != nil {
 		return dql.Block{}, false
 	}
-	if !r.counted(rows.Type) {
+	if !r.counted(rows.Type) || r.repeatsList(required, reach{objects: mostMatches(others), repeats: 1}) {
 		return dql.Block{}, false
 	}
 	size := r.share(rows.Type, others) * r.population(rows.Type)
@@ -59,6 +59,19 @@ func (r *request) rootInPlace(out *plan.Field, rows *bind.Rows) (dql.Block, bool
 	block := nodes.block()
 	block.Fields, block.CascadeOn = r.requiring(out, rows, required, nodes)
 	return block, true
+}
+
+// repeatsList reports whether the edges that e requires may come to one node's list many times.
+// Dgraph would send it each time, and no average rules out a hub.
+func (p *planner) repeatsList(e *filter.Exists, from reach) bool {
+	edge := p.Predicates.of(e.Edge.Pred)
+	if !edge.single && from.repeats > 1 {
+		return true
+	}
+	return slices.ContainsFunc(filter.Terms(e.Where), func(term filter.Node) bool {
+		next, required := term.(*filter.Exists)
+		return required && p.repeatsList(next, from.along(edge, dql.Page{}))
+	})
 }
 
 // carried estimates how many nodes lie on the edges that e requires of one node.

@@ -104,7 +104,7 @@ func (r *request) groupFromParents(g *bind.Groups, of parentage, rows set, row l
 	}
 	block := parents.block()
 	block.Page, block.Fields = r.oneRowTooMany(), parent.fields
-	r.result(plan.ParentsKey, block)
+	r.result(plan.ParentsKey, r.joinLevels(block, unbounded))
 	return orphans, !of.counted
 }
 

@@ -32,6 +32,8 @@ type Options struct {
 	// Sure asks for a plan that needs no fallback.
 	Sure   bool
 	Tuning *plan.Tuning
+	// Predicates are those of the schema.
+	Predicates *Predicates
 }
 
 // planner holds what the requests of one operation share.
@@ -61,6 +63,9 @@ type request struct {
 	// defined lists the var blocks that others may share.
 	defined []definition
 	vars    int
+	// levels are the blocks that JoinLevels adds after all others. It has named levelCount of them.
+	levels     []dql.Block
+	levelCount int
 	// gaps are the fields that would show a sum to have wrapped around.
 	gaps  []dql.Field
 	scans []plan.Scan
@@ -149,8 +154,9 @@ func (p *planner) followUp(size float64) (*request, set) {
 }
 
 func (r *request) fetch(title string) *plan.Fetch {
+	r.query.Blocks = append(r.query.Blocks, r.levels...)
 	sums := r.reportGaps()
-	fetch := &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys, Sums: sums, Scans: r.scans, Doubts: r.doubts}
+	fetch := &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys, Levels: r.levelCount > 0, Sums: sums, Scans: r.scans, Doubts: r.doubts}
 	if r.search != nil {
 		fetch.Search = new(r.search.Search)
 	}

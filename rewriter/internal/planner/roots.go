@@ -64,7 +64,7 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 	if distance != "" {
 		block.Page = dql.Page{Order: []dql.Order{{By: distance}}, First: rows.Similar.TopK}
 	}
-	out.Slot = r.result(out.Part, block)
+	out.Slot = r.result(out.Part, r.joinLevels(block, mostRows(rows, nodes)))
 	return out
 }
 
@@ -88,6 +88,7 @@ func (r *request) page(s set, page dql.Page, hint string) set {
 	block.Var, block.Page = r.newVar(hint), page
 	r.query.Blocks = append(r.query.Blocks, block)
 	s.size = min(s.size, math.Abs(float64(page.First)))
+	s.most = pageSize(page)
 	return s.held(block.Var)
 }
 

@@ -42,10 +42,11 @@ func (l *layout) alias(hint string, f dql.Field) int {
 	return l.add(f.Alias, f)
 }
 
-// predicate reports the field under its predicate's name, unless that is taken or JSON might escape it.
+// predicate reports the field under its predicate's name, unless that is taken, could be a level's, or JSON might escape it.
 func (l *layout) predicate(of *model.Field, f dql.Field) int {
 	key := of.Pred.String()
-	if slices.Contains(l.keys, key) || strings.ContainsFunc(key, func(r rune) bool { return r > '~' || r == '&' }) {
+	taken := slices.Contains(l.keys, key) || strings.HasPrefix(key, plan.LevelPrefix)
+	if taken || strings.ContainsFunc(key, func(r rune) bool { return r > '~' || r == '&' }) {
 		return l.alias(of.Name, f)
 	}
 	return l.add(key, f)

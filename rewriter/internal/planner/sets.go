@@ -49,6 +49,8 @@ type set struct {
 	steps  []step
 	size   float64
 	proof  proof
+	// most bounds the size. It is zero if nothing does.
+	most float64
 	// tested is the size before the last step, or the root, was filtered.
 	tested float64
 	// whole is set if the set is just type(whole).
@@ -93,7 +95,7 @@ func (s set) along(pred dql.Pred, hint string, size float64) set {
 
 // held returns s as the nodes in v.
 func (s set) held(v dql.Var) set {
-	return set{root: dql.InVars(v), size: s.size, proof: s.proof, variable: v, hint: s.hint, origin: s.origin, having: s.having}
+	return set{root: dql.InVars(v), size: s.size, most: s.most, proof: s.proof, variable: v, hint: s.hint, origin: s.origin, having: s.having}
 }
 
 func (p *planner) everything(t *model.Type) set {

@@ -54,7 +54,13 @@ func (r *request) fetchPage(out *plan.Field, rows *bind.Rows, size float64) {
 	next.quiet = r.quiet
 	block := page.block()
 	block.Fields, out.Object = next.selection(rows.Selection, page, "")
-	next.result(plan.RowsKey, block)
+	most := unbounded
+	if rows.Edge == nil {
+		most = min(mostMatches(rows.Where), pageSize(dql.Page{First: rows.First}))
+	} else {
+		out.Sort.Shared = !r.Predicates.of(rows.Edge.Pred).oneParent
+	}
+	next.result(plan.RowsKey, next.joinLevels(block, most))
 	out.Sort.Page = next.fetch("the page of " + out.Name + ", once it is sorted")
 }
 
@@ -90,7 +96,7 @@ func (r *request) column(c bind.Column, rows set, row *layout) plan.Column {
 		column = r.column(c, next, &inner)
 		field.Fields = inner.fields
 		slot = row.predicate(hop.Edge, field)
-	case c.Over != nil && bind.Language(c.Measure.Field) != "":
+	case c.Over != nil && r.picksHere(c.Over.Edge, c.Measure):
 		return r.pickAlong(*c.Over, c.Measure, rows, row)
 	case c.Over != nil:
 		edge, totals := r.measure(*c.Over, []model.Measure{c.Measure}, rows)

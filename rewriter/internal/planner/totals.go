@@ -13,18 +13,24 @@ import (
 
 // This file plans the totals that a reply shows.
 
-// selectedMeasures lists, once each, the selected measures that Dgraph can compute.
-func selectedMeasures(totals *bind.Totals) []model.Measure {
+// picksHere reports whether the front-end finds a least or a greatest text itself. The edge is nil at the root.
+// Dgraph compares bytes, which is wrong for text with a language.
+func (p *planner) picksHere(edge *model.Field, m model.Measure) bool {
+	return bind.Language(m.Field) != "" || p.picksSharedText(edge, m)
+}
+
+// selectedMeasures lists, once each, the selected measures that Dgraph computes.
+func (p *planner) selectedMeasures(totals *bind.Totals) []model.Measure {
 	var measures []model.Measure
 	for _, total := range totals.Fields {
-		if total.Out.Kind == plan.Leaf && bind.Language(total.Measure.Field) == "" && !slices.Contains(measures, total.Measure) {
+		if total.Out.Kind == plan.Leaf && !p.picksHere(totals.Edge, total.Measure) && !slices.Contains(measures, total.Measure) {
 			measures = append(measures, total.Measure)
 		}
 	}
 	return measures
 }
 
-// totalsObject reads each selected total from the slot of its measure. One on text with a language is left to pick.
+// totalsObject reads each selected total from the slot of its measure. One that Dgraph does not compute is left to pick.
 func totalsObject(totals *bind.Totals, measures []model.Measure, slots []int, pick func(*plan.Field, model.Measure)) *plan.Object {
 	fields := make([]plan.Field, len(totals.Fields))
 	for i, total := range totals.Fields {
@@ -64,7 +70,7 @@ func measureName(m model.Measure) string {
 
 // edgeTotals plans fAggregate in a selection.
 func (r *request) edgeTotals(totals *bind.Totals, parents set, row *layout) *plan.Object {
-	measures, hop := selectedMeasures(totals), totals.Hop
+	measures, hop := r.selectedMeasures(totals), totals.Hop
 	hop.Where = filter.All(hop.Where, totals.Again)
 	slots := make([]int, len(measures))
 	if len(measures) > 0 {
@@ -83,7 +89,7 @@ func (r *request) edgeTotals(totals *bind.Totals, parents set, row *layout) *pla
 
 // rootTotals plans aggregateT.
 func (r *request) rootTotals(f *bind.Field) plan.Field {
-	out, measures := f.Out, selectedMeasures(f.Totals)
+	out, measures := f.Out, r.selectedMeasures(f.Totals)
 	nodes := r.rootSet(f.Totals.Type, f.Totals.Where)
 	if !filter.Is(f.Totals.Again, filter.True) {
 		nodes = r.among(f.Totals.Type, f.Totals.Again, r.pin(nodes))

@@ -31,7 +31,7 @@ func (p *planner) write(f *bind.Field) plan.Field {
 	}
 	match := p.match(w, f.Write.Where)
 	w.Guards = p.guards(f.Write.Guards)
-	out.Object = p.payload(w, f.Write.Payload)
+	out.Object = p.payload(w, f.Write.Payload, mostWritten(w, f.Write.Where))
 	w.Steps = writeplan.Steps(w, writeplan.Options{
 		Match: match, Off: p.off, NeedsRoots: out.Remote != nil, PayloadAfterCommit: f.Write.PayloadAfterCommit,
 	})
@@ -70,9 +70,10 @@ func (p *planner) guards(guards []bind.Guard) map[model.Guard]*plan.Fetch {
 	return fetches
 }
 
-// payload plans the request for a write's selection, and returns the shape of its value.
-func (p *planner) payload(w *plan.Write, selection []*bind.Field) *plan.Object {
+// payload plans the request for a write's selection on at most that many nodes, and returns the shape of its value.
+func (p *planner) payload(w *plan.Write, selection []*bind.Field, most float64) *plan.Object {
 	r, given := p.followUp(guessedWrites)
+	given.most = most
 	r.keys = []string{plan.NumUIDsKey, plan.MessageKey}
 	fields := make([]plan.Field, len(selection))
 	for i, entry := range selection {
