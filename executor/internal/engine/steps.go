@@ -100,6 +100,10 @@ func (w *writing) guess(ctx context.Context, step *plan.Guess, rest []plan.Step)
 	if errors.Is(err, dgraph.ErrTooLarge) {
 		return false, w.tooLarge()
 	}
+	if errors.Is(err, dgraph.ErrTooManyTriples) {
+		// One upsert cannot be split, but what the usual steps send can.
+		return false, write.ErrWrongGuess
+	}
 	if err != nil {
 		return false, err
 	}

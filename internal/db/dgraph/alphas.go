@@ -34,6 +34,8 @@ type alpha struct {
 	// lost is when the Alpha or a peer of it was last missed. Until hopeUntil, a refused connection is worth another try.
 	lost, hopeUntil atomic.Pointer[time.Time]
 	recent          recent
+	// maxTriples is the most that the Alpha takes in a request, or zero until it has said so.
+	maxTriples atomic.Int64
 }
 
 func (c *Client) connect(address string) (*alpha, error) {

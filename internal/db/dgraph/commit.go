@@ -28,11 +28,13 @@ func (c *Client) Write(ctx context.Context, do func(*Txn) error) error {
 		var t *Txn
 		last := attempt%maxAttempts == 0
 		err := c.onAny(ctx, func(a *alpha) error {
-			t = &Txn{client: c, txn: c.dgo.NewTxn(), alpha: a}
+			t = &Txn{client: c, txn: c.dgo.NewTxn(), alpha: a, maxTriples: a.tripleLimit()}
 			t.apart = last
 			return t.attempt(ctx, do)
 		})
 		switch {
+		// The next attempt splits its writes to fit the limit that this one has learnt.
+		case errors.Is(err, ErrTooManyTriples) && t.alpha.tripleLimit() < t.maxTriples:
 		// A tablet move or an Alter sweeps uncommitted writes away, and only the commit would say so.
 		// So what do made of reading them, such as that an add rule fails, needs a second look.
 		case err != nil && t.readBack && !doubted && ctx.Err() == nil:

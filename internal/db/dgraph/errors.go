@@ -82,6 +82,8 @@ func (c *Client) explain(ctx context.Context, a *alpha, err error) error {
 		return context.Cause(ctx)
 	case errors.Is(err, dgo.ErrAborted) || s.Code() == codes.Aborted || s.Code() == codes.FailedPrecondition && message == "Transaction conflict":
 		return untouched{ErrAborted}
+	case limitRefusal.MatchString(message):
+		return a.learnLimit(message)
 	case oldSnapshots.MatchString(message):
 		return untouched{passing{outdated{unavailable()}}}
 	case outages.MatchString(message):

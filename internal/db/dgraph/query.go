@@ -14,6 +14,8 @@ type Txn struct {
 	txn    *dgo.Txn
 	// alpha takes all of a transaction that writes. One that only reads has none.
 	alpha *alpha
+	// maxTriples is the Alpha's limit, as it was known when the transaction began.
+	maxTriples int
 	ending
 	written
 	// started means that a reply has fixed the snapshot, and outdated that Dgraph no longer serves it.

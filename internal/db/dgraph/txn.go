@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"strconv"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
@@ -19,25 +18,6 @@ type ending struct {
 	locks []uint64
 	// committed means that the last mutation carried the commit.
 	committed bool
-}
-
-// Mutate deletes and then sets, and returns the uids of the blank nodes.
-func (t *Txn) Mutate(ctx context.Context, del, set dql.Triples) (map[string]uint64, error) {
-	for size := t.deletesPerRequest(len(del)); len(del) > size; del = del[size:] {
-		if _, err := t.Send(ctx, nquads(del[:size], nil)); err != nil {
-			return nil, err
-		}
-	}
-	return t.Send(ctx, nquads(del, set))
-}
-
-// deletesPerRequest splits a large delete. Dgraph takes a million triples in a request, and under ACLs its
-// time is quadratic in a request's deletes. But each reply repeats the conflict keys of those before it.
-func (t *Txn) deletesPerRequest(deletes int) int {
-	if t.client.config.User == "" {
-		return 500_000
-	}
-	return 50 * int(math.Sqrt(float64(deletes))) // about where the two costs meet
 }
 
 func nquads(del, set dql.Triples) *api.Mutation {
@@ -63,7 +43,7 @@ func nquads(del, set dql.Triples) *api.Mutation {
 
 var everyValue = &api.Value{Val: &api.Value_DefaultVal{DefaultVal: "_STAR_ALL"}}
 
-// Send is [Txn.Mutate] for data that is already text.
+// Send sends data that is already text, as one request. The caller keeps to [Txn.MaxTriples].
 func (t *Txn) Send(ctx context.Context, mutation *api.Mutation) (map[string]uint64, error) {
 	response, err := t.do(ctx, "", mutation, false)
 	if err != nil {
@@ -88,7 +68,7 @@ const smallMutation = 100
 
 // MutateLast is [Txn.Mutate] as the last thing that a transaction does. It may commit in the same request.
 func (t *Txn) MutateLast(ctx context.Context, del, set dql.Triples) (map[string]uint64, error) {
-	if len(del)+len(set) > smallMutation {
+	if len(del)+len(set) > min(smallMutation, t.maxTriples) {
 		return t.Mutate(ctx, del, set)
 	}
 	_, uids, err := t.Upsert(ctx, dql.Upsert{Delete: del, Set: set}, true)
@@ -96,7 +76,7 @@ func (t *Txn) MutateLast(ctx context.Context, del, set dql.Triples) (map[string]
 }
 
 // Upsert sends a query and a mutation as one request, and returns the reply and the uids of the blank nodes.
-// With last set, it may commit in the same request.
+// With last set, it may commit in the same request. It cannot be split, so it may fail with [ErrTooManyTriples].
 func (t *Txn) Upsert(ctx context.Context, u dql.Upsert, last bool) (Reply, map[string]uint64, error) {
 	mutation, query := nquads(u.Delete, u.Set), ""
 	if len(u.Query.Blocks) > 0 {

@@ -62,7 +62,7 @@ func jsonRecords(name string, text []byte) ([]record, error) {
 			return nil, fmt.Errorf("%s:%d: not valid JSON: %w", name, lineAt(int64(len(text)-len(bytes.TrimSpace(rest)))), err)
 		}
 		start := decoder.InputOffset() - int64(len(raw))
-		r := record{lineAt(start), raw, int(start)}
+		r := record{line: lineAt(start), text: raw, offset: int(start)}
 		if raw[0] != '{' {
 			return nil, fmt.Errorf("%s:%d: a record must be a JSON object", name, r.line)
 		}
@@ -80,7 +80,7 @@ func singleRecord(name string, decoder *json.Decoder, lineAt func(int64) int) ([
 		return nil, err
 	}
 	start := decoder.InputOffset() - int64(len(raw))
-	return []record{{lineAt(start), raw, int(start)}}, expectEnd(name, decoder, lineAt)
+	return []record{{line: lineAt(start), text: raw, offset: int(start)}}, expectEnd(name, decoder, lineAt)
 }
 
 func expectEnd(name string, decoder *json.Decoder, lineAt func(int64) int) error {
@@ -106,7 +106,7 @@ func jsonMutation(records []record, rename func(string) string) (*api.Mutation, 
 	}
 	renameUIDs(values, rename)
 	text, err := json.Marshal(values)
-	return &api.Mutation{SetJson: text}, err
+	return &api.Mutation{SetJson: text, Set: hashQuads(records, rename)}, err
 }
 
 func renameUIDs(value any, rename func(string) string) {
@@ -235,6 +235,11 @@ func listed(value any) []any {
 		return list
 	}
 	return []any{value}
+}
+
+// jsonSize counts the commas and the openings of objects, since each triple needs at least one of those.
+func jsonSize(r record) int {
+	return bytes.Count(r.text, []byte(",")) + bytes.Count(r.text, []byte("{")) + len(r.hashes)
 }
 
 func jsonLink(l link) []byte {

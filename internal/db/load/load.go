@@ -45,6 +45,8 @@ type record struct {
 	text []byte
 	// offset is where a JSON record starts in the file.
 	offset int
+	// hashes are the hashed passwords that were taken out of its text.
+	hashes []hashedPassword
 }
 
 // syntax is what differs between RDF and JSON.
@@ -57,11 +59,13 @@ type syntax struct {
 	facts func(*File, record, *review) error
 	// link returns the text of a record that is one link.
 	link func(link) []byte
+	// size returns a number that a record's triples do not exceed.
+	size func(record) int
 }
 
 var (
-	rdfSyntax  = &syntax{rdfMutation, rdfScan, rdfFacts, rdfLink}
-	jsonSyntax = &syntax{jsonMutation, jsonScan, jsonFacts, jsonLink}
+	rdfSyntax  = &syntax{rdfMutation, rdfScan, rdfFacts, rdfLink, rdfSize}
+	jsonSyntax = &syntax{jsonMutation, jsonScan, jsonFacts, jsonLink, jsonSize}
 )
 
 // Parse tells gzip from plain by the content, and one syntax from another by the content or the name.
@@ -122,6 +126,7 @@ func (f *File) Prepare(schema *model.Schema, rewrite Rewrite) (err error) {
 		f.Warnings, err = f.review()
 		if err == nil {
 			f.completePairs()
+			f.takeHashes()
 		}
 		return err
 	}

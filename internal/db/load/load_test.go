@@ -8,6 +8,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
 func zipped(t *testing.T, text string) string {
@@ -95,5 +98,28 @@ func TestNodesAreRenamedAndNothingElse(t *testing.T) {
 		if got := strings.Join(strings.Fields(string(m.SetNquads)+string(m.SetJson)), " "); err != nil || got != want {
 			t.Errorf("%s\ngot  %s, %v\nwant %s", text, got, err, want)
 		}
+	}
+}
+
+func TestHashesLeaveTheirRecords(t *testing.T) {
+	hash := "$2a$10$" + strings.Repeat("x", 53)
+	f, err := Parse("f", fmt.Appendf(nil, `{"uid": "0x7", "pw": %[1]q, "note": %[1]q, "to": [{"pw": %[1]q}, {"pw": "plain"}]}`, hash))
+	if err != nil {
+		t.Fatal(err)
+	}
+	f.schema = &model.Schema{Storage: dql.Schema{Predicates: []dql.Predicate{{Name: "pw", Type: "password"}}}}
+	f.takeHashes()
+	nodes := newNames()
+	nodes.rename("7")
+	m, err := f.syntax.mutation(f.records, nodes.rename)
+	if want := `[{"note":"` + hash + `","to":[{"uid":"_:n1"},{"pw":"plain"}],"uid":"_:n0"}]`; err != nil || string(m.SetJson) != want {
+		t.Errorf("got %s, %v\nwant %s", m.SetJson, err, want)
+	}
+	got := map[string]string{}
+	for _, quad := range m.Set {
+		got[quad.Subject] = quad.ObjectValue.GetPasswordVal()
+	}
+	if len(got) != 2 || got["_:n0"] != hash || got["_:n1"] != hash {
+		t.Errorf("the hashes are %v", got)
 	}
 }

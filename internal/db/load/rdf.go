@@ -89,4 +89,10 @@ func rdfFacts(_ *File, record record, r *review) error {
 	return nil
 }
 
+func rdfSize(r record) int {
+	count := 0
+	triples(r, func(fact) { count++ })
+	return count
+}
+
 func rdfLink(l link) []byte { return fmt.Appendf(nil, "<%s> <%s> <%s> .", l.from, l.predicate, l.to) }

@@ -20,10 +20,17 @@ const (
 
 // batchAfter returns the next records to send. Batches grow, since
 // each costs Dgraph time for all that the transaction holds already.
-func (f *File) batchAfter(done int) []record {
-	end := done
-	for size := 0; end < min(len(f.records), done+max(minBatchRecords, done/2)) && size < maxBatchBytes; end++ {
+func (f *File) batchAfter(done, maxTriples int) []record {
+	last := min(len(f.records), done+max(minBatchRecords, done/2))
+	end, size, triples := done, 0, 0
+	for ; end < last && size < maxBatchBytes; end++ {
 		size += len(f.records[end].text)
+		if maxTriples != dgraph.NoLimit {
+			triples += f.syntax.size(f.records[end])
+		}
+		if triples > maxTriples && end > done {
+			break
+		}
 	}
 	return f.records[done:end]
 }
@@ -32,9 +39,10 @@ func (f *File) batchAfter(done int) []record {
 func (f *File) loadRecords(ctx context.Context, client *dgraph.Client, progress io.Writer) error {
 	var failed []record
 	err := client.Write(ctx, func(txn *dgraph.Txn) error {
+		failed = nil
 		nodes, done, m := newNames(), 0, meter{progress, f.name, time.Now()}
 		for done < len(f.records) {
-			batch := f.batchAfter(done)
+			batch := f.batchAfter(done, txn.MaxTriples())
 			if err := f.send(ctx, txn, batch, nodes); err != nil {
 				failed = batch
 				return err
