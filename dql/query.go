@@ -90,6 +90,9 @@ type Distance struct {
 // Len is the number of nodes in a variable. Only [Compare] takes it, in a filter.
 type Len struct{ Of Var }
 
+// Constant is a float that Dgraph only repeats.
+type Constant float64
+
 // AsFloat converts the numbers in a value variable to floats.
 type AsFloat struct{ Of Var }
 
@@ -278,6 +281,8 @@ func (c CheckPassword) printSource(p *printer) {
 }
 
 func (l Len) printSource(p *printer) { p.text("len(" + escape(string(l.Of)) + ")") }
+
+func (c Constant) printSource(p *printer) { p.text("math(" + Float(float64(c)).text + ")") }
 
 func (f AsFloat) printSource(p *printer) { p.text("math(" + escape(string(f.Of)) + " * 1.0)") }
 

@@ -20,6 +20,8 @@ type proxy struct {
 	commits atomic.Int64
 	// onCommit is given the commit's number, from 1. End passes it on, as an abort if asked.
 	onCommit func(n int64, end func(abort bool) error) error
+	// onReply, if set, changes the JSON of each reply.
+	onReply func([]byte) []byte
 }
 
 // Query splits a mutation that carries its commit into the two.
@@ -27,6 +29,9 @@ func (p *proxy) Query(ctx context.Context, request *api.Request) (*api.Response,
 	commits := request.CommitNow
 	request.CommitNow = false
 	response, err := p.alpha.Query(ctx, request)
+	if err == nil && p.onReply != nil {
+		response.Json = p.onReply(response.Json)
+	}
 	if err == nil && commits {
 		_, err = p.CommitOrAbort(ctx, response.Txn)
 	}
@@ -34,7 +39,7 @@ func (p *proxy) Query(ctx context.Context, request *api.Request) (*api.Response,
 }
 
 func (p *proxy) CommitOrAbort(ctx context.Context, txn *api.TxnContext) (*api.TxnContext, error) {
-	if txn.Aborted {
+	if txn.Aborted || p.onCommit == nil {
 		return p.alpha.CommitOrAbort(ctx, txn)
 	}
 	var ended *api.TxnContext
@@ -49,6 +54,13 @@ func (p *proxy) CommitOrAbort(ctx context.Context, txn *api.TxnContext) (*api.Tx
 // serve returns a gql2dql that reaches Dgraph through the proxy.
 func (p *proxy) serve(t *testing.T, sdl string) harness.Endpoint {
 	t.Helper()
+	address := p.listen(t)
+	return db.Serve(t, sdl, func(c *harness.Config) { c.Addresses = []string{address} })
+}
+
+// listen starts the proxy, and returns its address.
+func (p *proxy) listen(t *testing.T) string {
+	t.Helper()
 	conn, err := grpc.NewClient(db.Alphas[0].GRPC, grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy())
 	harness.Must(t, err)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -61,5 +73,5 @@ func (p *proxy) serve(t *testing.T, sdl string) harness.Endpoint {
 		s.Stop()
 		_ = conn.Close()
 	})
-	return db.Serve(t, sdl, func(c *harness.Config) { c.Addresses = []string{listener.Addr().String()} })
+	return listener.Addr().String()
 }

@@ -32,7 +32,9 @@ type Facts struct {
 	vectors map[Slot][]float32
 	// withFacets lists the texts whose facets have still to be read, language by language.
 	withFacets []Slot
-	verdicts   map[verdict]bool
+	// maybeRounded lists the slots whose floats have still to be confirmed.
+	maybeRounded []Slot
+	verdicts     map[verdict]bool
 }
 
 // New returns Facts that know nothing yet.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -21,6 +20,13 @@ type Value struct {
 	DQL    dql.Value
 	Lang   string
 	facets []dql.Facet
+	// floatFacet means that one of the facets is a float.
+	floatFacet bool
+}
+
+func (v *Value) addFacet(key string, value json.RawMessage) {
+	v.facets = append(v.facets, parseFacet(key, value))
+	v.floatFacet = v.floatFacet || isFloat(value)
 }
 
 // Triple returns the triple that sets the value again, with its facets.
@@ -80,24 +86,25 @@ func (r Row) elements(dqlType string) ([]Value, error) {
 	if err := json.Unmarshal(r[valueKey], &texts); err != nil {
 		return nil, err
 	}
-	// A list's facets come as one object for each key, by the position of the value.
-	facets := map[string][]dql.Facet{}
-	for key, text := range r.facets(valueKey) {
-		var byPosition map[string]json.RawMessage
-		if err := json.Unmarshal(text, &byPosition); err != nil {
-			return nil, err
-		}
-		for position, value := range byPosition {
-			facets[position] = append(facets[position], parseFacet(key, value))
-		}
-	}
 	values := make([]Value, len(texts))
 	for i, text := range texts {
 		v, err := parseValue(dqlType, text)
 		if err != nil {
 			return nil, err
 		}
-		values[i] = Value{Scalar: v, DQL: v.DQL(), facets: facets[strconv.Itoa(i)]}
+		values[i] = Value{Scalar: v, DQL: v.DQL()}
+	}
+	// A list's facets come as one object for each key, by the position of the value.
+	for key, text := range r.facets(valueKey) {
+		var byPosition map[int]json.RawMessage
+		if err := json.Unmarshal(text, &byPosition); err != nil {
+			return nil, err
+		}
+		for i := range values {
+			if value, has := byPosition[i]; has {
+				values[i].addFacet(key, value)
+			}
+		}
 	}
 	return values, nil
 }

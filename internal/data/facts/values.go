@@ -1,17 +1,20 @@
 package facts
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/gql2dql/gql2dql/dql"
 )
 
 // Values returns what a slot holds, once [Facts.AskValues] has no question about it.
+// It leaves out the elements of a list that may have been rounded.
 func (f *Facts) Values(s Slot) []Value { return f.values[s] }
 
 // AskValues returns the next question for the values and facets of some slots, or nil if all are known.
 // The definitions of their predicates must be known, and the nodes of each predicate must be in order.
-func (f *Facts) AskValues(slots []Slot) *Read {
+// A question fails with [ErrRounded] if deleting some triples needs a value that cannot be read exactly.
+func (f *Facts) AskValues(slots []Slot, deleted dql.Triples) *Read {
 	var names []string
 	uids := map[string][]uint64{}
 	for _, s := range slots {
@@ -23,19 +26,27 @@ func (f *Facts) AskValues(slots []Slot) *Read {
 		}
 		uids[s.Pred.Name] = append(uids[s.Pred.Name], s.Node.UID)
 	}
-	if len(names) == 0 {
+	if len(names) == 0 && len(f.withFacets) > 0 {
 		return f.askLanguageFacets()
+	}
+	if len(names) == 0 {
+		return f.askExact(deleted)
 	}
 	blocks := make([]dql.Block, len(names))
 	for i, name := range names {
 		blocks[i] = dql.Block{Func: dql.UIDs(uids[name]...), Fields: ValueFields(f.Predicates[name])}
 	}
-	return readRows("read the values that stay, to index them again", blocks, func(block int, rows []Row) error {
-		return f.learnValues(f.Predicates[names[block]], uids[names[block]], rows)
+	return readProbed("read the values that stay, to index them again", blocks, func(rows [][]Row, rounds bool) error {
+		for i, name := range names {
+			if err := f.learnValues(f.Predicates[name], uids[name], rows[i], rounds); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }
 
-func (f *Facts) learnValues(p dql.Predicate, uids []uint64, rows []Row) error {
+func (f *Facts) learnValues(p dql.Predicate, uids []uint64, rows []Row, rounds bool) error {
 	if f.values == nil {
 		f.values = map[Slot][]Value{}
 	}
@@ -49,6 +60,9 @@ func (f *Facts) learnValues(p dql.Predicate, uids []uint64, rows []Row) error {
 			return err
 		}
 		f.values[slotOf(uid)] = values
+		if rounds {
+			f.doubtFloats(slotOf(uid))
+		}
 		if p.Lang && len(row.facets(valueKey)) > 0 {
 			f.withFacets = append(f.withFacets, slotOf(uid))
 		}
@@ -59,9 +73,6 @@ func (f *Facts) learnValues(p dql.Predicate, uids []uint64, rows []Row) error {
 // askLanguageFacets reads each language on its own, to learn which of them has which facets.
 func (f *Facts) askLanguageFacets() *Read {
 	slots := f.withFacets
-	if len(slots) == 0 {
-		return nil
-	}
 	alias := func(i int) string { return valueKey + strconv.Itoa(i) }
 	blocks := make([]dql.Block, len(slots))
 	for i, s := range slots {
@@ -71,16 +82,41 @@ func (f *Facts) askLanguageFacets() *Read {
 			blocks[i].Fields = append(blocks[i].Fields, dql.Field{Alias: alias(j), Source: text})
 		}
 	}
-	return readRows("read their facets", blocks, func(block int, rows []Row) error {
+	return readProbed("read their facets", blocks, func(rows [][]Row, rounds bool) error {
 		f.withFacets = nil
-		values := f.values[slots[block]]
-		for _, row := range rows {
-			for j := range values {
-				for key, value := range row.facets(alias(j)) {
-					values[j].facets = append(values[j].facets, parseFacet(key, value))
+		for i, s := range slots {
+			values := f.values[s]
+			for _, row := range rows[i] {
+				for j := range values {
+					for key, value := range row.facets(alias(j)) {
+						values[j].addFacet(key, value)
+					}
 				}
 			}
+			if rounds {
+				f.doubtFloats(s)
+			}
 		}
+		return nil
+	})
+}
+
+// doubtFloats notes a slot that has been read from a Dgraph that rounds, if it holds any float.
+func (f *Facts) doubtFloats(s Slot) {
+	ofFloats := f.Predicates[s.Pred.Name].Type == "float"
+	if slices.ContainsFunc(f.values[s], func(v Value) bool { return ofFloats || v.floatFacet }) {
+		f.maybeRounded = append(f.maybeRounded, s)
+	}
+}
+
+// readProbed is [readRows] that passes learn the rows of all blocks at once, and whether their floats may be rounded.
+func readProbed(title string, blocks []dql.Block, learn func(rows [][]Row, rounds bool) error) *Read {
+	rows := make([][]Row, len(blocks))
+	return readRows(title, append(blocks, RoundingProbe()), func(block int, ofBlock []Row) error {
+		if block == len(rows) {
+			return learn(rows, Rounds(ofBlock))
+		}
+		rows[block] = ofBlock
 		return nil
 	})
 }

@@ -44,7 +44,7 @@ func (w *writer) keepIndexes() error {
 	slots := slices.SortedFunc(maps.Keys(cells), func(a, b facts.Slot) int {
 		return cmp.Or(cmp.Compare(a.Pred.Name, b.Pred.Name), cmp.Compare(a.Node.UID, b.Node.UID))
 	})
-	if err := ask(w, w.known.AskValues(slots)); err != nil {
+	if err := ask(w, w.known.AskValues(slots, w.changes.Delete)); err != nil {
 		return err
 	}
 	rewritten := func(t dql.Triple) bool { return cells[cellOf(t)] != nil }

@@ -10,6 +10,12 @@ import (
 // TestedVersion is the Dgraph that the tests run on.
 const TestedVersion = "v25.3.8"
 
+// lowestVersion is the oldest Dgraph that is supported. Those before it print floats with six decimals.
+const lowestVersion = "v25.0.0"
+
+// tooOld matches the versions before [lowestVersion].
+var tooOld = regexp.MustCompile(`^v?(1?[0-9]|2[0-4])\.`)
+
 // Version asks an Alpha for its version.
 func (c *Client) Version(ctx context.Context) (tag string, err error) {
 	err = c.onAny(ctx, func(a *alpha) error {
@@ -35,6 +41,8 @@ func VersionWarning(tag string) string {
 		return "Dgraph " + tag + mixed
 	case mixesMoments.MatchString(tag):
 		return "Dgraph " + tag + mixed + untested
+	case tooOld.MatchString(tag):
+		return "Dgraph " + tag + " is older than " + lowestVersion + ", the lowest version that is supported, and rounds floats to six decimals when they are read" + untested
 	case tag == "":
 		return "Dgraph does not tell its version" + untested
 	}

@@ -5,6 +5,14 @@ import (
 	"testing"
 )
 
+func TestOldVersionsAreNotSupported(t *testing.T) {
+	for tag, old := range map[string]bool{"v24.1.5": true, "v21.03.2": true, "v1.2.8": true, "v25.0.0": false, "v26.0.0": false, "v100.0.0": false, "dev": false} {
+		if got := VersionWarning(tag); strings.Contains(got, "older than v25.0.0") != old {
+			t.Errorf("%s: %s", tag, got)
+		}
+	}
+}
+
 func TestVersionWarning(t *testing.T) {
 	for tag, want := range map[string]struct{ mixes, untested bool }{
 		"v25.3.8": {true, false}, "v25.3.0": {true, true}, "v25.3.8-custom": {true, true},

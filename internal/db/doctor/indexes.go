@@ -2,6 +2,7 @@ package doctor
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -105,11 +106,12 @@ func (c *indexCheck) again(ctx context.Context, suspects losses) (losses, error)
 // gather adds the values of a block's nodes to a batch.
 func (c *indexCheck) gather(ctx context.Context, txn *dgraph.Txn, block dql.Block, batch *probes) (nodes int, last uint64, err error) {
 	block.Name, block.Fields = "nodes", facts.ValueFields(c.pred)
-	var reply struct{ Nodes []facts.Row }
-	if err := txn.Decode(ctx, dql.Query{Blocks: []dql.Block{block}}.String(), &reply); err != nil {
+	var reply map[string][]facts.Row
+	if err := txn.Decode(ctx, dql.Query{Blocks: []dql.Block{block, facts.RoundingProbe()}}.String(), &reply); err != nil {
 		return 0, 0, err
 	}
-	for _, row := range reply.Nodes {
+	batch.rounded = batch.rounded || facts.Rounds(reply[facts.ProbeName])
+	for _, row := range reply[block.Name] {
 		var held []facts.Value
 		last, held, err = row.Values(c.pred)
 		if err != nil {
@@ -119,7 +121,7 @@ func (c *indexCheck) gather(ctx context.Context, txn *dgraph.Txn, block dql.Bloc
 			batch.add(last, h)
 		}
 	}
-	return len(reply.Nodes), last, nil
+	return len(reply[block.Name]), last, nil
 }
 
 const reindexBatch = 200
@@ -127,7 +129,8 @@ const reindexBatch = 200
 func reindex(ctx context.Context, client *dgraph.Client, p dql.Predicate, uids []uint64) error {
 	for batch := range slices.Chunk(uids, reindexBatch) {
 		err := client.Write(ctx, func(txn *dgraph.Txn) error { return setAgain(ctx, txn, p, batch) })
-		if err != nil {
+		// What cannot be set again stays lost, and is reported.
+		if err != nil && !errors.Is(err, facts.ErrRounded) {
 			return err
 		}
 	}
@@ -142,7 +145,7 @@ func setAgain(ctx context.Context, txn *dgraph.Txn, p dql.Predicate, uids []uint
 	}
 	known := facts.New()
 	known.Predicates[p.Name] = p
-	for read := known.AskValues(slots); read != nil; read = known.AskValues(slots) {
+	for read := known.AskValues(slots, nil); read != nil; read = known.AskValues(slots, nil) {
 		reply, err := txn.Query(ctx, read.Query.String(), nil)
 		if err != nil {
 			return err

@@ -66,6 +66,8 @@ type probes struct {
 	byKey  map[probeKey]*probe
 	list   []*probe
 	values int
+	// rounded means that the floats may differ a little from those that are stored.
+	rounded bool
 }
 
 func newProbes(p dql.Predicate) *probes { return &probes{of: p, byKey: map[probeKey]*probe{}} }
@@ -73,17 +75,23 @@ func newProbes(p dql.Predicate) *probes { return &probes{of: p, byKey: map[probe
 // add takes the values of each node in turn.
 func (b *probes) add(uid uint64, h facts.Value) {
 	v := h.Scalar
+	low, high := v, v
+	if b.rounded && b.of.Type == "float" {
+		low.Float -= facts.RoundingError
+		high.Float += facts.RoundingError
+	}
 	want := func(function, text string) {
 		key := probeKey{wordIndex{function, dql.Pred{Name: b.of.Name, Lang: h.Lang}}, text}
 		p := b.byKey[key]
 		if p == nil {
-			p = &probe{probeKey: key, low: v, high: v}
+			p = &probe{probeKey: key, low: low, high: high}
 			b.byKey[key], b.list = p, append(b.list, p)
 		}
-		if scalar.Compare(v, p.low) < 0 {
-			p.low = v
-		} else if scalar.Compare(v, p.high) > 0 {
-			p.high = v
+		if scalar.Compare(low, p.low) < 0 {
+			p.low = low
+		}
+		if scalar.Compare(high, p.high) > 0 {
+			p.high = high
 		}
 		if n := len(p.holders); n == 0 || p.holders[n-1] != uid {
 			p.holders, b.values = append(p.holders, uid), b.values+1
