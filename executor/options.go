@@ -7,12 +7,14 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/data/defaults"
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
@@ -47,6 +49,9 @@ type Options struct {
 	VerifyEvery time.Duration
 	// DisableIntrospection refuses __schema and __type.
 	DisableIntrospection bool
+	// ServiceSDL says how much of what gql2dql adds to Dgraph's API Apollo's _service shows:
+	// "full", the default; "filters" for only the added inputs; or "dgraph" for none of it.
+	ServiceSDL string
 	// LambdaURL is the lambda server, for @lambda and @lambdaOnMutate. As in Dgraph, $ns in it stands for the Namespace.
 	LambdaURL string
 	// AllowHiddenWrites lets an update, delete or upsert reach a node that its
@@ -95,6 +100,8 @@ func (o Options) withDefaults() (Options, error) {
 		return o, fmt.Errorf("unknown Strategy %q: use auto, cascade or inverse", o.Strategy)
 	case o.Inverse != "verify" && o.Inverse != "trust" && o.Inverse != "never":
 		return o, fmt.Errorf("unknown Inverse %q: use verify, trust or never", o.Inverse)
+	case o.ServiceSDL != "" && !slices.Contains(model.ServiceViews, model.ServiceView(o.ServiceSDL)):
+		return o, fmt.Errorf("unknown ServiceSDL %q: use full, filters or dgraph", o.ServiceSDL)
 	}
 	return o, defaults.CheckLambdaURL(o.LambdaURL)
 }

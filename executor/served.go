@@ -31,7 +31,7 @@ func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) {
 	next.monitor = monitor.New(monitor.Config{Client: c.client, Mode: monitor.Mode(o.Inverse), VerifyEvery: o.VerifyEvery, Log: o.Log}, next.Model())
 	for _, strategy := range []rewriter.Strategy{rewriter.Auto, rewriter.Cascade, rewriter.Inverse} {
 		options := rewriter.Options{Strategy: strategy, Explain: o.Debug, AllowHiddenWrites: o.AllowHiddenWrites}
-		plan.Tune(&options, plan.Tuning{Limits: c.engine.Limits, Database: next.monitor, Partial: true, NoIntrospection: o.DisableIntrospection})
+		plan.Tune(&options, plan.Tuning{Limits: c.engine.Limits, Database: next.monitor, Partial: true, NoIntrospection: o.DisableIntrospection, ServiceView: model.ServiceView(o.ServiceSDL)})
 		next.rewriters[strategy], _ = rewriter.New(schema, options) // It fails only for an unknown strategy.
 	}
 	if next.Model().HasLambdas && o.LambdaURL == "" {

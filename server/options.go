@@ -32,6 +32,7 @@ type Options struct {
 	Inverse              string
 	VerifyEvery          time.Duration
 	DisableIntrospection bool
+	ServiceSDL           string
 	LambdaURL            string
 	AllowHiddenWrites    bool
 	Debug                bool
@@ -94,6 +95,6 @@ func (o *Options) forExecutor() executor.Options {
 		Schema: o.Schema, FollowSchema: o.FollowSchema, Timeout: o.Timeout, Limits: o.Limits,
 		Strategy: o.Strategy, Inverse: o.Inverse, VerifyEvery: o.VerifyEvery,
 		DisableIntrospection: o.DisableIntrospection, LambdaURL: o.LambdaURL, AllowHiddenWrites: o.AllowHiddenWrites,
-		Debug: o.Debug, Log: o.Log,
+		ServiceSDL: o.ServiceSDL, Debug: o.Debug, Log: o.Log,
 	}
 }

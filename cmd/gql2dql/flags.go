@@ -104,6 +104,8 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	flags.BoolVar(&s.Explorer, "explorer", isDev, "serve the explorer page at /")
 	flags.BoolVar(&s.introspection, "introspection", true, "answer __schema and __type")
 	flags.StringSliceVar(&s.AllowedOrigins, "cors-origin", nil, "`origin` that may call from a browser, or *; may repeat")
+	s.ServiceSDL = "full"
+	choiceFlag(cmd, &s.ServiceSDL, "service-sdl", "how much beyond Dgraph's API a federation gateway is shown", "full", "filters", "dgraph")
 	flags.StringVar(&s.LambdaURL, "lambda-url", "", "`URL` of the lambda server, for @lambda and @lambdaOnMutate")
 	flags.StringArrayVar(&s.claims, "claim", nil, "give rules $NAME from a place in the token, as `NAME=/json/pointer`; may repeat")
 	hiddenWritesFlag(cmd, &s.hidden)

@@ -14,11 +14,11 @@ import (
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
-//go:embed gateway/package*.json gateway/gateway.js
+//go:embed gateway/package*.json gateway/*.js
 var gatewayFiles embed.FS
 
-// startGateway runs Apollo's gateway on Node.js, in front of a subgraph.
-func startGateway(t *testing.T, subgraph string) harness.Endpoint {
+// nodeCommand installs Apollo's packages, and returns the command that runs one of the scripts beside them.
+func nodeCommand(t *testing.T, args ...string) *exec.Cmd {
 	t.Helper()
 	const needed = "Node.js 20 or later, with npm"
 	dir := t.TempDir()
@@ -28,9 +28,16 @@ func startGateway(t *testing.T, subgraph string) harness.Endpoint {
 	if printed, err := install.CombinedOutput(); err != nil {
 		t.Fatalf("npm ci: %v\n%s", err, printed)
 	}
-	node := exec.CommandContext(t.Context(), harness.Need(t, needed, "node"), "gateway.js", subgraph)
+	node := exec.CommandContext(t.Context(), harness.Need(t, needed, "node"), args...)
 	// With no more of the environment, no Apollo key of the user's can switch reporting on.
 	node.Dir, node.Stderr, node.Env = install.Dir, os.Stderr, []string{"APOLLO_TELEMETRY_DISABLED=true", "PATH=" + os.Getenv("PATH"), "HOME=" + os.Getenv("HOME")}
+	return node
+}
+
+// startGateway runs Apollo's gateway on Node.js, in front of a subgraph.
+func startGateway(t *testing.T, subgraph string) harness.Endpoint {
+	t.Helper()
+	node := nodeCommand(t, "gateway.js", subgraph)
 	_, err := node.StdinPipe()
 	harness.Must(t, err)
 	printed, err := node.StdoutPipe()

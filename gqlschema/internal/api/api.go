@@ -67,6 +67,7 @@ func Generate(s *sdl.Schema) map[*model.Type]*ast.FieldDefinition {
 	}
 	g.federationQueries()
 	g.customSubscriptions()
+	ofDgraph := g.listNames()
 	g.additions()
 	for _, t := range g.Model.Types {
 		g.outputFields(t)
@@ -74,7 +75,7 @@ func Generate(s *sdl.Schema) map[*model.Type]*ast.FieldDefinition {
 	g.connections()
 	g.finish()
 	if g.Federated && !g.Failed() {
-		g.describeService()
+		g.describeService(ofDgraph)
 	}
 	return g.listQueries
 }

@@ -26,7 +26,7 @@ func loaded(t *testing.T, text string) *model.Schema {
 
 func TestServiceSDLLeavesAnExtendedTypeToItsOwner(t *testing.T) {
 	service := loaded(t, `extend type Product @key(fields: upc) { upc: ID! @external stock: Int }
-		type Basket { products: [Product] favourite: Product }`).ServiceSDL
+		type Basket { products: [Product] favourite: Product }`).ServiceSDL[model.FullView]
 	for text, want := range map[string]bool{
 		`type Product @key(fields: "upc") @extends`: true, "upc: ID! @external": true, "queryBasket": true, "addProduct": true,
 		"queryProduct": false, "type ProductAggregateResult": false, "GroupKey": false, "_entities": false, "ProductIncrement": false, "CustomHTTP": false,

@@ -12,22 +12,34 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
-// describeService writes the SDL that _service gives: the API with Apollo's
-// directives, and without what the gateway adds itself or cannot use.
-func (g *generator) describeService() {
+// subgraph is the API as one view shows it to a gateway.
+type subgraph struct {
+	*generator
+	view model.ServiceView
+	// ofDgraph holds the names that were there before the additions.
+	ofDgraph names
+}
+
+// describeService writes the SDL that _service gives, in each view.
+func (g *generator) describeService(ofDgraph names) {
+	g.Model.ServiceSDL = map[model.ServiceView]string{}
+	for _, view := range model.ServiceViews {
+		g.Model.ServiceSDL[view] = subgraph{g, view, ofDgraph}.sdl()
+	}
+}
+
+// sdl returns the API with Apollo's directives, and without what the gateway adds itself or cannot use.
+func (g subgraph) sdl() string {
 	api := g.api
 	doc := &ast.SchemaDocument{}
-	used := map[string]bool{}
+	used := map[string]*ast.Definition{}
 	var visit func(name string)
 	visit = func(name string) {
-		if used[name] || api.Types[name] == nil {
+		if used[name] != nil || api.Types[name] == nil {
 			return
 		}
-		used[name] = true
-		for _, f := range api.Types[name].Fields {
-			if !g.forGateway(name, f) {
-				continue
-			}
+		used[name] = g.definition(api.Types[name])
+		for _, f := range used[name].Fields {
 			visit(f.Type.Name())
 			for _, arg := range f.Arguments {
 				visit(arg.Type.Name())
@@ -38,14 +50,14 @@ func (g *generator) describeService() {
 		visit(name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(used)) {
-		def := g.subgraphDefinition(api.Types[name])
+		def := used[name]
 		if !def.BuiltIn && (def.Kind != ast.Object || len(def.Fields) > 0) {
 			doc.Definitions = append(doc.Definitions, def)
 		}
 	}
 	var b strings.Builder
 	formatter.NewFormatter(&b, formatter.WithIndent("  ")).FormatSchemaDocument(doc)
-	g.Model.ServiceSDL = b.String()
+	return b.String()
 }
 
 // forGateway reports whether the SDL shows a field. As in Dgraph, a type that another service owns has no queries here.
@@ -90,18 +102,19 @@ func (g *generator) belongsToOwner(name string, seen map[string]bool) bool {
 	return true
 }
 
-func (g *generator) subgraphDefinition(def *ast.Definition) *ast.Definition {
+func (g subgraph) definition(def *ast.Definition) *ast.Definition {
 	out := *def
 	t := g.Model.ByName[def.Name]
-	out.Fields = nil
+	out.Fields, out.EnumValues = nil, g.enumValues(def)
 	if t != nil {
 		out.Directives = withApollo(nil, g.Defs[t.Name].Directives)
 	}
 	for _, f := range def.Fields {
-		if !g.forGateway(def.Name, f) {
+		if !g.forGateway(def.Name, f) || !g.shows(def, f) {
 			continue
 		}
 		shown := *f
+		shown.Arguments = g.arguments(def, f)
 		if t != nil && t.ByName[f.Name] != nil {
 			shown.Directives = withApollo(f.Directives, t.ByName[f.Name].Def.Directives)
 		}

@@ -35,8 +35,8 @@ type Schema struct {
 	AllowedOrigins []string
 	// Secrets holds the "# Dgraph.Secret" lines.
 	Secrets map[string]string
-	// ServiceSDL is what Apollo's _service gives.
-	ServiceSDL string
+	// ServiceSDL is what Apollo's _service gives, for each choice of how much to show.
+	ServiceSDL map[ServiceView]string
 	// HasResolvers means that some type has a field that Dgraph does not answer.
 	HasResolvers bool
 	HasLambdas   bool
@@ -45,6 +45,19 @@ type Schema struct {
 	// Faults repeats the warnings that are about something for which Dgraph refuses the schema.
 	Faults []string
 }
+
+// ServiceView says how much of what gql2dql adds to Dgraph's API a gateway is told of.
+type ServiceView string
+
+// The values of --service-sdl.
+const (
+	FullView    ServiceView = "full"
+	FiltersView ServiceView = "filters" // only the added inputs, such as nested filters and orders
+	DgraphView  ServiceView = "dgraph"  // nothing that Dgraph lacks
+)
+
+// ServiceViews lists them, the default first.
+var ServiceViews = []ServiceView{FullView, FiltersView, DgraphView}
 
 // Handle lets a public type carry a Schema without exporting it.
 type Handle struct{ schema *Schema }

@@ -17,6 +17,8 @@ type Tuning struct {
 	// Database is nil in a dry run, which goes by rules and trusts every pair.
 	Database        Database
 	NoIntrospection bool
+	// ServiceView picks the SDL of _service. Empty is the full one.
+	ServiceView model.ServiceView
 	// Partial turns a refused query field into a null with an error, and plans the others.
 	Partial bool
 	// Loading plans the mutations of a data file. No access rule applies to them, and they

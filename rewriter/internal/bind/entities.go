@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -24,7 +25,7 @@ func (b *binder) service(f *Field, m operation.Merged) {
 	for _, m := range b.collect("_Service", m.Selections()) {
 		text := "_Service"
 		if m[0].Name == "sdl" {
-			text = b.schema.ServiceSDL
+			text = b.schema.ServiceSDL[cmp.Or(b.tuning.ServiceView, model.FullView)]
 		}
 		b.constants += len(text)
 		if b.constants > b.tuning.Limits.ReplyBytes {
