@@ -61,7 +61,7 @@ func TestOwnDirectivesReachTheModel(t *testing.T) {
 			}
 		}
 		for _, own := range []string{"authAfter", "fieldAuth", "preset", "cascadeDelete", "restrictDelete", "unique", "$USER", "admin"} {
-			if strings.Contains(schema.API()+m.ServiceSDL, own) {
+			if strings.Contains(schema.API()+m.ServiceSDL[model.FullView], own) {
 				t.Errorf("%s: the API or the subgraph's SDL shows %s", name, own)
 			}
 		}
