@@ -2,6 +2,7 @@ package property
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -56,8 +57,14 @@ func TestRandomSimilarityQueries(t *testing.T) {
 	for i := 0; i < rounds && (!t.Failed() || *keepGoing); i++ {
 		s.changeDesk(t)
 		typ := pick(s.Rand, []string{"User", "User", "Item", "Post", "Note", "Desk"})
-		reveal := s.hideSome(t, typ)
-		if s.checkSearch(t, typ, s.search(typ)) {
+		search, reveal := s.search(typ), func() {}
+		// A selection shows a deleted node and not a hidden one, so hideSome cannot stand beside one.
+		if s.chance(65) {
+			reveal = s.hideSome(t, typ)
+		} else {
+			search.fields = s.fields(typ, 2)
+		}
+		if s.checkSearch(t, typ, search) {
 			interesting++
 		}
 		reveal()
@@ -104,7 +111,7 @@ func (s searcher) changeDesk(t *testing.T) {
 	db.Mutate(t, fmt.Sprintf("<%#x> <Desk.vec> * .", desk.uid), "")
 }
 
-// hideSome may give a type a random query rule. To a filter, a node that it hides is like a deleted one.
+// hideSome gives a type a random query rule. To a filter, a node that it hides is like a deleted one.
 func (s *searcher) hideSome(t *testing.T, typ string) (reveal func()) {
 	open := s.schema
 	if typ == "Item" {
@@ -115,7 +122,7 @@ func (s *searcher) hideSome(t *testing.T, typ string) (reveal func()) {
 	guarded := fmt.Sprintf("%s @auth(query: {rule: %q})", declared, fmt.Sprintf("query { query%s(filter: %s) { id } }", typ, literal(rule)))
 	schema, err := gqlschema.Load(gqlschema.Source{Text: strings.Replace(withEmbeddings(sdl), declared, guarded, 1)})
 	// A rule cannot spell some of the numbers.
-	if s.chance(35) || err != nil && strings.Contains(err.Error(), "Float cannot represent") {
+	if err != nil && strings.Contains(err.Error(), "Float cannot represent") {
 		return func() {}
 	}
 	harness.Must(t, err)
@@ -159,20 +166,19 @@ func (s searcher) search(typ string) selection {
 // checkSearch reports whether the answer has rows.
 func (s searcher) checkSearch(t *testing.T, typ string, search selection) (interesting bool) {
 	t.Helper()
-	var ids []string
-	for _, n := range s.nearest(typ, search.args) {
-		ids = append(ids, fmt.Sprintf(`{"id":"%#x"}`, n.uid))
-	}
-	want := `{"found":[` + strings.Join(ids, ",") + `]}`
+	found := rows(s.nearest(typ, search.args), typ, selection{fields: search.fields})
+	text, err := json.Marshal(object{search.alias: found})
+	harness.Must(t, err)
+	want := harness.Canonical(t, text)
 	query := selection{fields: []selection{search}}.String()
 	for _, setup := range s.setups() {
 		data, errs, planned := s.run(t, setup, query)
-		if string(data) != want || len(errs) > 0 {
+		if harness.Canonical(t, data) != want || len(errs) > 0 {
 			t.Errorf("%s\nunder %s without [%v]:\n%s\ngot  %.1500s %v\nwant %.1500s", query, setup.strategy, setup.tuning.Off, planned, data, errs, want)
 			break
 		}
 	}
-	return len(ids) > 0
+	return len(found) > 0
 }
 
 // nearest answers a similarity query, straight from docs/vectors.md.

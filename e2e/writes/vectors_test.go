@@ -77,7 +77,9 @@ func TestADataFileWritesOnlyChangedVectors(t *testing.T) {
 	harness.Must(t, err)
 	rewrite := func(query string, variables []byte) (*plan.Plan, error) {
 		planned, err := rw.Rewrite(rewriter.Request{Query: query, Variables: variables})
-		harness.Must(t, err)
+		if err != nil {
+			return nil, err
+		}
 		return plan.Of(planned), nil
 	}
 	loadFile := func(fields string) {
