@@ -87,7 +87,9 @@ func doctorCommand() *cobra.Command {
 		Use:   "doctor --dgraph HOST:PORT",
 		Short: "Check a database against its schema",
 		Long: `Finds missing indexes, values and vectors that an index has lost, half-written @hasInverse pairs,
-edges to deleted nodes and nodes without a type. It exits with status 1 if any finding is left.`,
+edges to deleted nodes and nodes without a type. It also checks the data against the schema: required
+fields, enum values, @id and @unique, and values under predicates that the schema no longer names.
+It exits with status 1 if any finding is left.`,
 		Args: cobra.NoArgs,
 	}
 	repair := cmd.Flags().Bool("repair", false, "write the missing halves of pairs, index lost values again, and rebuild broken vector indexes; conflicts are reported and left alone")

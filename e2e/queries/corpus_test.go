@@ -57,6 +57,9 @@ func sameAnswer(t *testing.T, query string, got []byte, want string) {
 func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
 	for _, dir := range []string{root + "examples/invoices", root + "examples/roles", root + "examples/films", blog, league} {
 		schema := harness.Load(t, install(t, dir))
+		if dir != league { // Its data has a link to a deleted node on purpose.
+			wantNoFindings(t, dir, schema)
+		}
 		changed := false
 		for _, strategy := range harness.Strategies {
 			if changed {

@@ -1,12 +1,16 @@
 package secure
 
 import (
+	"io"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/db/doctor"
 	"github.com/gql2dql/gql2dql/internal/db/localdb"
+	"github.com/gql2dql/gql2dql/internal/db/migrate"
 )
 
 func TestUserWithFewRules(t *testing.T) {
@@ -65,6 +69,24 @@ func TestUserWithFewRules(t *testing.T) {
 		p.Await(t, "may not read")
 		db.SetRules(t, "server", harness.Rules{"dgraph.graphql.schema": harness.MayRead})
 		p.AwaitReady(t)
+	})
+
+	t.Run("doctor does not take a hidden value for a missing one", func(t *testing.T) {
+		const sdl = "type Jar { label: String! @id, lid: String!, rack: Rack! }\ntype Rack { n: Int, jars: [Jar] @hasInverse(field: rack) }"
+		jars := model.Of(harness.Load(t, sdl))
+		_, err := migrate.Apply(t.Context(), db.Client, jars.Storage)
+		harness.Must(t, err)
+		db.Serve(t, sdl, nil).Data(t, `mutation {addJar(input: {label: "jam", lid: "tin", rack: {n: 1}}) {numUids}}`)
+		db.Mutate(t, "", "_:j <dgraph.type> \"Jar\" .\n_:j <Jar.label> \"jam\" .")
+		const read = harness.MayRead
+		user := db.User(t, "checker", harness.Rules{"dgraph.type": read, "Jar.label": read, "Rack.n": read, "Rack.jars": read})
+		var out strings.Builder
+		findings, err := (&doctor.Checkup{Client: user.Client, Schema: jars, Out: &out, Progress: io.Discard}).Run(t.Context())
+		harness.Must(t, err)
+		harness.Contains(t, out.String(), "may not read 2 of", "  Jar.lid\n  Jar.rack\n", "Jar.label: 2 nodes share 1 duplicate values")
+		if findings != 2 {
+			t.Errorf("%d findings, want 2:\n%s", findings, &out)
+		}
 	})
 
 	t.Run("apply does not take a hidden predicate for an absent one", func(t *testing.T) {

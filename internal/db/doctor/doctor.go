@@ -1,5 +1,6 @@
 // Package doctor finds what is wrong with a database for a schema: missing
-// indexes, values and vectors that an index has lost, half-written inverse pairs, edges to deleted nodes and untyped nodes.
+// indexes, values and vectors that an index has lost, half-written inverse pairs, edges to deleted nodes,
+// untyped nodes, and data that the schema does not allow or no longer names.
 package doctor
 
 import (
@@ -23,14 +24,19 @@ type Checkup struct {
 	// Out gets the findings, and Progress what is being checked.
 	Out, Progress io.Writer
 
-	live       dql.Schema
+	live dql.Schema
+	// hidden has the predicates that the ACL user may not read.
+	hidden     []string
 	findings   int
 	lastReport time.Time
 }
 
 // Run returns the number of findings that are left.
 func (c *Checkup) Run(ctx context.Context) (int, error) {
-	for _, check := range []func(context.Context) error{c.storage, c.indexes, c.vectorIndexes, c.pairs, c.danglingEdges, c.untypedNodes} {
+	checks := []func(context.Context) error{
+		c.access, c.storage, c.indexes, c.vectorIndexes, c.pairs, c.danglingEdges, c.untypedNodes, c.fields, c.keys, c.leftovers,
+	}
+	for _, check := range checks {
 		if err := check(ctx); err != nil {
 			return c.findings, err
 		}
@@ -69,7 +75,7 @@ func (c *Checkup) storage(ctx context.Context) error {
 		return err
 	}
 	c.live = live
-	diff := migrate.Compare(c.Schema.Storage, live)
+	diff := migrate.Compare(c.readableStorage(), live)
 	if len(diff.Missing) > 0 {
 		c.finding(diff.Missing, "the DQL schema lacks %d things that the GraphQL schema needs; gql2dql apply adds them", len(diff.Missing))
 	}
@@ -96,6 +102,9 @@ func (c *Checkup) liveOf(p dql.Predicate) dql.Predicate {
 
 func (c *Checkup) pairs(ctx context.Context) error {
 	for _, edge := range PairedEdges(c.Schema) {
+		if c.isHidden(edge.Pred) || c.isHidden(edge.Inverse.Pred) {
+			continue
+		}
 		count := c.progress(fmt.Sprintf("%s against %s", edge, edge.Inverse))
 		var halves []Half
 		if err := Halves(ctx, c.Client, edge, func(nodes int, found []Half) bool {
@@ -132,7 +141,7 @@ func (c *Checkup) danglingEdges(ctx context.Context) error {
 	id := dql.Field{Source: dql.UID{}}
 	for _, t := range c.Schema.Types {
 		for _, edge := range t.Fields {
-			if edge.Target == nil || !edge.Stored() || edge.Pred.Reverse || edge.Declarer != t {
+			if edge.Target == nil || !edge.Stored() || edge.Pred.Reverse || edge.Declarer != t || c.isHidden(edge.Pred) {
 				continue
 			}
 			count, links := c.progress("the targets of "+edge.String()), 0
@@ -166,7 +175,7 @@ func (c *Checkup) untypedNodes(ctx context.Context) error {
 	untyped := map[record.UID]bool{}
 	var examples []string
 	count := c.progress("for nodes without dgraph.type")
-	for _, pred := range c.Schema.Storage.Predicates {
+	for _, pred := range c.readableStorage().Predicates {
 		if err := eachPage(ctx, c.Client, func(p dql.Page) []dql.Block {
 			id := []dql.Field{{Source: dql.UID{}}}
 			return []dql.Block{
