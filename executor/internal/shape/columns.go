@@ -28,8 +28,12 @@ func (known *sharedValues) column(t text, i int, c plan.Column) scalar.Value {
 		if c.Pick != "" && len(c.Path) == 1 {
 			return known.pick(t, i, c)
 		}
-		if n := t.first(i); n.shared {
+		n := t.first(i)
+		if n.shared {
 			return known.ofShared(n, c)
+		}
+		if instead, closed := closedGate(&c, n); closed {
+			return instead
 		}
 		i = t.member(i, c.Path[0])
 		if i == 0 {

@@ -267,6 +267,13 @@ func (s *shaper) rootField(f *plan.Field) outcome {
 }
 
 func (s *shaper) field(f *plan.Field, r *row) outcome {
+	if f.Gate != nil && !r.text.allows(f.Gate, r.start) {
+		return s.hiddenField(f, r)
+	}
+	return s.ungatedField(f, r)
+}
+
+func (s *shaper) ungatedField(f *plan.Field, r *row) outcome {
 	switch {
 	case f.Kind == plan.Served && f.Call != nil:
 		return s.called(f, r)

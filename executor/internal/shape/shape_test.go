@@ -3,9 +3,9 @@ package shape_test
 import (
 	"encoding/json"
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"slices"
-	"runtime"
 	"strings"
 	"testing"
 

@@ -31,6 +31,9 @@ func Read(s *sdl.Schema, listQueries map[*model.Type]*ast.FieldDefinition) {
 		r.parseTypeRules(t)
 	}
 	r.parseFieldRules()
+	if r.Model.HidesFields && !r.Failed() {
+		r.setGates()
+	}
 	if !r.Failed() {
 		r.warnHiddenWrites()
 	}

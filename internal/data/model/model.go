@@ -161,6 +161,8 @@ type Field struct {
 
 	// Rules holds the rules of @fieldAuth. On an inherited field, each is the And of the interface's and the object's.
 	Rules map[Action]*Rule
+	// Gate is nil unless some rule may hide the field from a read.
+	Gate *Gate
 	// Presets holds the values of @preset: [Now], or "$NAME" for a claim.
 	Presets                       map[Action]string
 	CascadeDelete, RestrictDelete bool

@@ -3,11 +3,8 @@ package model
 import (
 	"crypto/rsa"
 	"regexp"
-	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
-
-	"github.com/gql2dql/gql2dql/dql"
 )
 
 // Action is something that a caller does to a node, named as in @auth.
@@ -30,32 +27,6 @@ type Rule struct {
 	Not     *Rule
 	Claim   *ClaimRule
 	Graph   *GraphRule
-}
-
-// RulesOn returns the @fieldAuth rules for an action of those fields of t that may read the same values as pred.
-func (t *Type) RulesOn(pred dql.Pred, action Action) []*Rule {
-	var rules []*Rule
-	for _, f := range t.Fields {
-		rule := f.Rules[action]
-		if rule == nil || f.Pred.Name != pred.Name || f.Pred.Reverse != pred.Reverse {
-			continue
-		}
-		if readsLanguage(pred.Lang, f.Pred.Lang) {
-			rules = append(rules, rule)
-		}
-	}
-	return rules
-}
-
-// readsLanguage reports whether a field with the tags, such as "de:en", may give the value of a field with the tag other.
-// The tag "." stands for any language.
-func readsLanguage(tags, other string) bool {
-	for tag := range strings.SplitSeq(tags, ":") {
-		if tag == other || tag == "." {
-			return true
-		}
-	}
-	return tags == other
 }
 
 // ClaimRule tests one claim of the caller's token.

@@ -18,6 +18,17 @@ type Column struct {
 	Fold bool
 	// Pick is "min" or "max" if the last key but one holds a list, of whose values the column is that one.
 	Pick string
+	// Gates are the rules that may hide the value, or a link on the way to it.
+	Gates []Gate
+}
+
+// Gate is a rule on one of the nodes along a column's path.
+type Gate struct {
+	// KeysLeft is how many keys of the path remain at that node.
+	KeysLeft int
+	Check    *Check
+	// Otherwise is the column's value where the node fails the check.
+	Otherwise scalar.Value
 }
 
 // Comparable returns a value of the column as it is compared.

@@ -142,6 +142,9 @@ type Field struct {
 	Part   string // the field's own name, inside a Geo or a service's answer
 	Object *Object
 
+	// Gate, if set, must hold of the row that the field is in, or else the field has no value.
+	Gate *Check
+
 	Sort  *Sort
 	Group *Grouping
 	// Extremes are totals that the front-end adds to those in the reply.

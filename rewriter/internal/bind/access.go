@@ -26,7 +26,7 @@ func (b *binder) along(edge *model.Field, where filter.Node) filter.Hop {
 	// Dgraph checks the type along a reverse edge. It has no nested filters, and
 	// no rule can vouch for a deleted node.
 	typed := edge.Pred.Reverse || filter.Nested(where) || !filter.Is(b.permits(edge.Target, model.Read), filter.True)
-	return filter.Hop{Edge: edge, Where: b.among(edge.Target, where), Typed: typed}
+	return b.gateHop(filter.Hop{Edge: edge, Where: b.among(edge.Target, where), Typed: typed})
 }
 
 // readRule returns the caller's rule on nodes of type t, or nil if it does not depend on the node.

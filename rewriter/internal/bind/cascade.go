@@ -99,7 +99,7 @@ func excused(s Selection, f *Field) filter.Node {
 func (c *cascade) requiresField(s Selection, f *Field) filter.Node {
 	switch {
 	case f.Model != nil && f.Model.Stored() && c.covers(f.Model):
-		return hasValue(f.Model)
+		return whereShown(f.Shown, hasValue(f.Model))
 	case f.Rows != nil && c.covers(f.Rows.Edge):
 		return ofAnyType(s, f.Rows.Hop, func(hop filter.Hop) filter.Node { return hasRows(hop, f.Rows) })
 	case f.Totals != nil && f.Totals.OfConnection && c.covers(f.Totals.Edge):
@@ -110,8 +110,7 @@ func (c *cascade) requiresField(s Selection, f *Field) filter.Node {
 	var terms []filter.Node
 	for _, total := range f.Totals.Fields {
 		if field := total.Measure.Field; field != nil {
-			hop := f.Totals.Hop
-			hop.Where = filter.All(hop.Where, filter.Has{Field: field})
+			hop := f.Totals.With(whereShown(total.Shown, filter.Has{Field: field}))
 			terms = append(terms, ofAnyType(s, hop, filter.Some))
 		}
 	}

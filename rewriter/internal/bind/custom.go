@@ -77,6 +77,7 @@ func fillTypeless(variants []plan.Variant) {
 func (b *binder) customMember(object *plan.Object, t *model.Type, m operation.Merged) plan.Field {
 	key := m[0].Name
 	b.refuseConnection(t, m[0], "a @custom(dql:) query")
+	b.refuseGated(t, m, "a @custom(dql:) query")
 	switch f := t.ByName[key]; {
 	case key == "__typename":
 		return constant(m[0], t.Name)

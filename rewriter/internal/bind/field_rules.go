@@ -3,34 +3,30 @@ package bind
 import (
 	"slices"
 
-	"github.com/vektah/gqlparser/v2/ast"
-
-	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
-// permitsField holds of the nodes of f.Owner on which the caller may read, add or update the field.
-// It says nothing of the rules on the node itself, nor of those on the other side of a link.
+// permitsField holds of the nodes of f.Owner on which the caller may read, add or update the field. It says nothing of the
+// rules on the node itself, nor of those on the other side of a link. Reads go through [binder.shown] instead.
 func (b *binder) permitsField(f *model.Field, action model.Action) filter.Node {
-	if !b.schema.HasRules || b.inRule || b.tuning.Loading {
+	if !b.schema.HasRules {
 		return filter.True
 	}
-	return b.permitsValues(f.Owner, f.Pred, action)
+	return b.byObjectType(f.Owner, func(object *model.Type) []*model.Rule { return object.RulesOn(f, action) })
 }
 
-// permitsValues holds of the nodes of type t on which the caller may act on what pred reads.
-// The rules of every field on that predicate count, or one field would be a way round another's rule.
-func (b *binder) permitsValues(t *model.Type, pred dql.Pred, action model.Action) filter.Node {
-	if t.Kind == ast.Object || len(t.Objects) == 0 {
-		return b.allFieldRules(t.RulesOn(pred, action))
+// byObjectType holds of the nodes of type t that pass all the field rules of their object type.
+func (b *binder) byObjectType(t *model.Type, rulesOf func(object *model.Type) []*model.Rule) filter.Node {
+	if b.inRule || b.tuning.Loading || len(t.Objects) == 0 {
+		return filter.True
 	}
 	// Where an interface's types add no rule of their own, there is no need to tell them apart.
-	first := t.Objects[0].RulesOn(pred, action)
+	first := rulesOf(t.Objects[0])
 	alike, open := true, true
 	var byType []filter.Node
 	for _, object := range t.Objects {
-		rules := object.RulesOn(pred, action)
+		rules := rulesOf(object)
 		permitted := b.allFieldRules(rules)
 		alike = alike && slices.Equal(rules, first)
 		open = open && filter.Is(permitted, filter.True)

@@ -11,7 +11,7 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 )
 
-// where reads a TFilter argument. It knows nothing of rules: see [binder.among].
+// where reads a TFilter argument. It obeys the rules on fields, but for those on nodes see [binder.among].
 func (b *binder) where(t *model.Type, v input.Value) filter.Node {
 	switch {
 	case t.Kind == ast.Union && v.Given():
@@ -132,11 +132,11 @@ func (b *binder) filterKey(t *model.Type, v input.Value) []filter.Node {
 	case model.ByID:
 		return []filter.Node{uids(v.Items)}
 	case model.ByValue:
-		return b.valueConditions(key.Field, v)
+		return b.gateCondition(key.Field, b.valueConditions(key.Field, v))
 	case model.ByElements:
-		return b.listConditions(key.Field, v)
+		return b.gateCondition(key.Field, b.listConditions(key.Field, v))
 	case model.ByText:
-		return b.textConditions(key.Field, v)
+		return b.gateCondition(key.Field, b.textConditions(key.Field, v))
 	case model.BySome:
 		return []filter.Node{filter.Some(b.nestedHop(key.Field, v, false))}
 	case model.ByNone, model.ByEvery:
@@ -147,7 +147,7 @@ func (b *binder) filterKey(t *model.Type, v input.Value) []filter.Node {
 	var present []filter.Node
 	for _, name := range b.entries(v) {
 		if f := t.ByName[name.Scalar.Text]; f != nil {
-			present = append(present, filter.Has{Field: f})
+			present = append(present, b.has(f))
 		} else {
 			present = append(present, filter.False) // vector_distance is never stored
 		}
@@ -223,7 +223,8 @@ func (b *binder) refuseUnmentioned(union *model.Type, v input.Value, filters map
 func (b *binder) aggregateConditions(edge *model.Field, v input.Value) []filter.Node {
 	b.given(v.Get("filter"), v.Name+".filter")
 	hop := b.nestedHop(edge, v.Get("filter"), false)
-	var tests, extremes []filter.Node
+	// The tests share one hop. Those apart have a hop each.
+	var tests, apart []filter.Node
 	for _, item := range v.Items {
 		measure, isMeasure := edge.Target.Measures[item.Name]
 		if !isMeasure || !b.given(item, item.Name) {
@@ -232,9 +233,15 @@ func (b *binder) aggregateConditions(edge *model.Field, v input.Value) []filter.
 		into := &tests
 		total := func(test scalar.Test) filter.Node { return filter.Total{Measure: measure, Test: test} }
 		// Dgraph's min and max compare bytes, so text in a language is tested by its values instead.
+		counted := b.measured(measure)
 		if Language(measure.Field) != "" {
-			into = &extremes
-			total = func(test scalar.Test) filter.Node { return filter.Extreme(hop, measure, test) }
+			into = &apart
+			total = func(test scalar.Test) filter.Node { return filter.Extreme(hop.With(counted), measure, test) }
+		} else if !filter.Is(counted, filter.True) {
+			into = &apart
+			total = func(test scalar.Test) filter.Node {
+				return filter.Totals(hop.With(counted), filter.Total{Measure: measure, Test: test})
+			}
 		}
 		c := b.comparisons(item)
 		if c.missing {
@@ -244,9 +251,9 @@ func (b *binder) aggregateConditions(edge *model.Field, v input.Value) []filter.
 			*into = append(*into, filter.All(filter.Const(len(test.Values) > 0), total(test)))
 		}
 	}
-	if len(tests)+len(extremes) == 0 {
+	if len(tests)+len(apart) == 0 {
 		b.vanished(v)
 		return nil
 	}
-	return append(extremes, filter.Totals(hop, filter.All(tests...)))
+	return append(apart, filter.Totals(hop, filter.All(tests...)))
 }

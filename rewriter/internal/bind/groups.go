@@ -63,7 +63,7 @@ func (g *grouper) key(t *model.Type, by input.Value, hops []filter.Hop, prefix s
 	default:
 		field := t.ByName[given[0].Scalar.Text]
 		if path := prefix + field.Name; !slices.Contains(g.paths, path) {
-			g.Keys = append(g.Keys, Column{Path: hops, Field: field})
+			g.Keys = append(g.Keys, g.column(hops, field))
 			g.paths = append(g.paths, path)
 		}
 	}
@@ -71,6 +71,7 @@ func (g *grouper) key(t *model.Type, by input.Value, hops []filter.Hop, prefix s
 
 // total returns the index of a total, and adds it if it is new.
 func (g *grouper) total(measure model.Measure, where filter.Node) int {
+	where = filter.All(where, g.measured(measure))
 	i := slices.IndexFunc(g.Totals, func(have GroupTotal) bool {
 		return have.Measure == measure && filter.Is(have.Where, filter.True) && filter.Is(where, filter.True)
 	})

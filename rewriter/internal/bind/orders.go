@@ -19,7 +19,7 @@ func (b *binder) order(t *model.Type, v input.Value, path []filter.Hop, fold boo
 		chosen := name != ""
 		ignoreCase := v.Get("ignoreCase").True()
 		if chosen {
-			keys = addKey(keys, SortKey{Column: Column{Path: path, Field: t.ByName[name]}, Desc: desc, Fold: fold || ignoreCase})
+			keys = addKey(keys, SortKey{Column: b.column(path, t.ByName[name]), Desc: desc, Fold: fold || ignoreCase})
 		}
 		for _, item := range v.Items {
 			if item.Kind != input.Object || item.Name == "then" {
@@ -44,8 +44,9 @@ func (b *binder) orderAlong(edge *model.Field, v input.Value, path []filter.Hop,
 	}
 	for ; v.Given(); v = v.Get("then") {
 		if name, desc := direction(v); name != "" {
-			over := b.nestedHop(edge, v.Get("filter"), false)
-			column := Column{Path: path, Over: &over, Measure: edge.Target.Measures[name]}
+			measure := edge.Target.Measures[name]
+			over := b.nestedHop(edge, v.Get("filter"), false).With(b.measured(measure))
+			column := Column{Path: path, Over: &over, Measure: measure}
 			keys = addKey(keys, SortKey{Column: column, Desc: desc, Fold: fold, filter: v.Get("filter")})
 		}
 	}

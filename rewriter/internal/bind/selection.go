@@ -38,12 +38,13 @@ func (b *binder) selected(t *model.Type, edge *model.Field, where filter.Node, m
 
 func (b *binder) rowsOf(t *model.Type, edge *model.Field, where filter.Node, s Selection, c *cascade) *Rows {
 	r := &Rows{Type: t, Selection: s}
-	r.Selection.Rule = b.readRule(t)
+	r.Selection.Rule = b.withTargetRule(b.readRule(t), edge)
 	if edge == nil {
 		r.Where = b.among(t, where)
 	} else {
 		r.Hop = b.along(edge, where)
 	}
+	b.refuseBorrowedFields(r.Selection, c)
 	required := c.requires(r.Selection)
 	r.Where = filter.All(r.Where, required)
 	// A plan that starts from the far end of a required edge would find deleted nodes too.
@@ -104,6 +105,7 @@ func (b *binder) selection(t *model.Type, set ast.SelectionSet, c *cascade) Sele
 				continue
 			}
 			variant.Fields[i] = b.field(key.field, m, c)
+			variant.Fields[i].Shown = b.shownOrNil(key.field)
 			s.Fields = append(s.Fields, variant.Fields[i])
 			if shared != nil {
 				shared[key] = append(shared[key], bound{m, variant.Fields[i]})
@@ -179,6 +181,7 @@ func (b *binder) totals(t *model.Type, m operation.Merged) *Totals {
 		if total.Measure == model.Count {
 			total.Out.JSON = []byte("0")
 		}
+		total.Shown = nilIfTrue(b.measured(total.Measure))
 		totals.Fields = append(totals.Fields, total)
 	}
 	totals.Again = b.onValues(totals)

@@ -28,9 +28,10 @@ func (b *binder) similar(root *model.Root, m operation.Merged) *Rows {
 	if b.err != nil {
 		return rows
 	}
+	field := t.ByName[args.Get("by").Scalar.Text]
 	s := &Similar{
-		Field:       t.ByName[args.Get("by").Scalar.Text],
-		Among:       b.among(t, among),
+		Field:       field,
+		Among:       b.among(t, filter.All(among, b.shown(field))),
 		Narrowed:    !filter.Is(among, filter.True),
 		TopK:        args.Get("topK").Scalar.Int,
 		Ef:          args.Get("ef").Scalar.Int,
@@ -40,7 +41,7 @@ func (b *binder) similar(root *model.Root, m operation.Merged) *Rows {
 		s.MaxDistance = threshold.Scalar.Float
 	}
 	if root.Kind == model.SimilarByIDRoot {
-		s.Source = b.among(t, filter.All(b.identity(t, args), filter.Has{Field: s.Field}))
+		s.Source = b.among(t, filter.All(b.identity(t, args), b.has(field)))
 	} else {
 		s.Vector = floats(args.Get("vector"))
 	}

@@ -21,6 +21,8 @@ type Field struct {
 	Out plan.Field
 	// Model is the stored field behind a Leaf or a Geo. It is nil for vector_distance.
 	Model *model.Field
+	// Shown, unless it is nil, holds of the nodes on which the caller may read the field. On any other it has no value.
+	Shown filter.Node
 
 	Rows   *Rows
 	Totals *Totals
@@ -47,9 +49,11 @@ type Rows struct {
 // Wanted returns how many rows from the start a page needs.
 func (r *Rows) Wanted() int64 { return r.First + r.Offset }
 
-// SortedHere reports whether DQL cannot sort the rows exactly: they need cursors, or a key is more than an own field's bytes.
+// SortedHere reports whether DQL cannot sort the rows exactly: they need cursors, or a key is gated or more than an own field's bytes.
 func (r *Rows) SortedHere() bool {
-	return r.Connection != nil || slices.ContainsFunc(r.Order, func(key SortKey) bool { return !key.Own() || key.Fold || key.Field.Pred.Lang != "" })
+	return r.Connection != nil || slices.ContainsFunc(r.Order, func(key SortKey) bool {
+		return !key.Own() || key.Gated() || key.Fold || key.Field.Pred.Lang != ""
+	})
 }
 
 // FromStart reports whether the rows are cut to a page, and those before it must be found too.
@@ -81,6 +85,14 @@ type Column struct {
 	Field   *model.Field
 	Over    *filter.Hop
 	Measure model.Measure
+	// Shown is that of Field, as in [Field].
+	Shown filter.Node
+}
+
+// Gated reports whether a rule hides the column on some nodes. Dgraph can then neither sort nor group by it.
+func (c Column) Gated() bool {
+	return c.Shown != nil || c.Over != nil && c.Over.From != nil ||
+		slices.ContainsFunc(c.Path, func(hop filter.Hop) bool { return hop.From != nil })
 }
 
 // Own reports whether the column is a field of the row itself.
@@ -119,6 +131,8 @@ type Totals struct {
 type Total struct {
 	Out     plan.Field
 	Measure model.Measure
+	// Shown, unless it is nil, holds of the nodes whose values count.
+	Shown filter.Node
 }
 
 // Groups is groupT. Its reply's shape is already in the field's Out.

@@ -70,6 +70,10 @@ func mayScan(f *Field) (scans bool) {
 		eachScan(f.Rows.Where, found)
 	case f.Totals != nil:
 		eachScan(f.Totals.Where, found)
+		for _, total := range f.Totals.Fields {
+			eachScan(total.Shown, found)
+		}
 	}
+	eachScan(f.Shown, found)
 	return scans
 }

@@ -13,7 +13,7 @@ import (
 //	max < v   =>  some(value) AND NOT some(value >= v)
 //	max = v   =>  some(value = v) AND NOT some(value > v)
 func Extreme(hop Hop, m model.Measure, test scalar.Test) Node {
-	some := func(where Node) Node { return Some(Hop{hop.Edge, All(hop.Where, where), hop.Typed}) }
+	some := func(where Node) Node { return Some(hop.With(where)) }
 	passing := func(op dql.Op, values ...scalar.Value) Node {
 		return some(Compares(m.Field, scalar.Test{Op: op, Values: values}))
 	}

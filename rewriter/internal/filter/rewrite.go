@@ -26,11 +26,13 @@ func Rewrite(n Node, rule func(Node) Node) Node {
 		}
 	case *Exists:
 		if where := Rewrite(n.Where, rule); where != nil {
-			changed = Some(Hop{n.Edge, where, n.Typed})
+			changed = Some(Hop{Edge: n.Edge, Where: where, Typed: n.Typed})
 		}
 	case *Aggregate:
 		if where := Rewrite(n.Where, rule); where != nil {
-			changed = Totals(Hop{n.Edge, where, n.Typed}, n.Tests)
+			rewritten := *n
+			rewritten.Where = where
+			changed = &rewritten
 		}
 	}
 	if changed != nil {

@@ -71,6 +71,10 @@ func Some(hop Hop) Node {
 	if Is(hop.Where, False) {
 		return False
 	}
+	if from := hop.From; from != nil {
+		hop.From = nil
+		return All(from, &Exists{hop})
+	}
 	return &Exists{hop}
 }
 
@@ -78,6 +82,10 @@ func Some(hop Hop) Node {
 func Totals(hop Hop, tests Node) Node {
 	if _, isConst := tests.(Const); isConst {
 		return tests
+	}
+	if hop.From != nil {
+		// The hop keeps its From, so that no sum of hidden links can overflow.
+		return Gated(hop.From, &Aggregate{hop, tests})
 	}
 	return &Aggregate{hop, tests}
 }

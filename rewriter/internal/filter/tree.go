@@ -97,6 +97,15 @@ type Hop struct {
 	// Typed leaves out what is not of the edge's type, such as a deleted node.
 	// It is false for selections, since Dgraph's own keep such nodes.
 	Typed bool
+	// From, unless it is nil, holds of the nodes whose links the caller may read. From any other node the hop
+	// leads nowhere. [Some] and [Totals] put it into the tree, and whatever else follows a hop must test it too.
+	From Node
+}
+
+// With returns the hop to those of its nodes that also pass where.
+func (h Hop) With(where Node) Hop {
+	h.Where = All(h.Where, where)
+	return h
 }
 
 // Exists holds if the hop has a node. Make one with [Some].

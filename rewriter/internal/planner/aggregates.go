@@ -32,6 +32,10 @@ func (r *request) measure(hop filter.Hop, measures []model.Measure, parents set)
 		later = alive
 	}
 	field, _ := r.edge(hop, parents, later)
+	if hop.From != nil && len(mayWrap(measures)) > 0 {
+		// An error about the sum of hidden links would tell of them.
+		_, parents = r.conjunction(hop.Edge.Owner, filter.Terms(hop.From), parents)
+	}
 	r.watchEdgeSums(parents, field, measures)
 	field.Fields, totals = r.values(measures, dql.Count{Of: field.Source, Filter: field.Filter})
 	if len(field.Fields) > 0 {

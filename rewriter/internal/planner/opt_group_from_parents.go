@@ -44,7 +44,7 @@ func (p *planner) groupingParents(g *bind.Groups, rows set) *parentage {
 		}
 		back, ok := p.wayBack(&filter.Exists{Hop: hop})
 		counted := countsOnly(g) && !slices.Contains(shared, false)
-		if !ok || !p.counted(hop.Edge.Target) || i > 0 && (!of.counted || !counted) {
+		if !ok || hop.From != nil || !p.counted(hop.Edge.Target) || i > 0 && (!of.counted || !counted) {
 			break
 		}
 		of = parentage{append(of.path, hop), append(of.ways, back), p.population(hop.Edge.Target), counted}

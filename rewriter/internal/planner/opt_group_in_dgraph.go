@@ -26,7 +26,7 @@ import (
 func (p *planner) groupsInDgraph(g *bind.Groups) bool {
 	usable := func(f *model.Field) bool { return f.Stored() && !f.Storage.Lang }
 	return p.on(plan.GroupInDgraph) && !checksRows(g) && !slices.ContainsFunc(g.Keys, func(key bind.Column) bool {
-		return len(key.Path) > 0 || !usable(key.Field) || !p.Tuning.Live(key.Field).Equatable() ||
+		return len(key.Path) > 0 || key.Gated() || !usable(key.Field) || !p.Tuning.Live(key.Field).Equatable() ||
 			key.Field.Scalar == model.Float || key.Field.Scalar == model.DateTime
 	}) && !slices.ContainsFunc(g.Totals, func(total bind.GroupTotal) bool {
 		// Dgraph's sums of Int64 wrap around silently.

@@ -27,7 +27,7 @@ func (r *request) trimToTop(rows *bind.Rows, nodes set) set {
 		return nodes
 	}
 	key, wanted := rows.Order[0], rows.Wanted()
-	if len(key.Path) > 0 || key.Over == nil || key.Measure != model.Count ||
+	if len(key.Path) > 0 || key.Over == nil || key.Measure != model.Count || key.Gated() ||
 		nodes.size < max(float64(wanted)*4, leastTrimmed) || filter.Is(key.Over.Where, filter.False) {
 		return nodes
 	}

@@ -81,7 +81,9 @@ func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql
 	planned := make([]plan.Field, len(s.Fields))
 	for i, f := range s.Fields {
 		out := f.Out
+		out.Gate = r.gate(s.Variants[len(s.Variants)-1].Type, f.Shown, rows, &row)
 		switch {
+		case f.Model != nil && filter.Is(f.Shown, filter.False): // there is no need to read it
 		case f.Rows != nil:
 			field := r.selectedEdge(&out, f.Rows, rows)
 			if out.Slot = row.predicate(f.Rows.Edge, field); f.Rows.Connection != nil {
@@ -134,9 +136,12 @@ func variantOf(t *model.Type, fields []plan.Field) plan.Variant {
 	return variant
 }
 
-// selectsNested reports whether a nested filter stands anywhere in the selection.
+// selectsNested reports whether a nested filter, or a field's rule, stands anywhere in the selection.
 func selectsNested(s bind.Selection) bool {
 	return slices.ContainsFunc(s.Fields, func(f *bind.Field) bool {
+		if isMarked(f) {
+			return true
+		}
 		if f.Totals != nil {
 			return filter.Nested(f.Totals.Where)
 		}

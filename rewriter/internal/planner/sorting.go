@@ -78,8 +78,8 @@ func (p *planner) oneRowTooMany() dql.Page {
 	return dql.Page{First: min(int64(p.Tuning.Limits.Rows)+1, allRows)}
 }
 
-// column adds to a row the fields that read a column.
-func (r *request) column(c bind.Column, rows set, row *layout) plan.Column {
+// ungatedColumn adds to a row the fields that read a column. Only [request.column] may call it.
+func (r *request) ungatedColumn(c bind.Column, rows set, row *layout) plan.Column {
 	column := plan.Column{Scalar: c.Scalar()}
 	var slot int
 	switch {

@@ -70,6 +70,9 @@ func measureName(m model.Measure) string {
 
 // edgeTotals plans fAggregate in a selection.
 func (r *request) edgeTotals(totals *bind.Totals, parents set, row *layout) *plan.Object {
+	if parts := totalParts(totals); parts != nil {
+		return joinParts(totals, parts, func(part *bind.Totals) *plan.Object { return r.edgeTotals(part, parents, row) })
+	}
 	measures, hop := r.selectedMeasures(totals), totals.Hop
 	hop.Where = filter.All(hop.Where, totals.Again)
 	slots := make([]int, len(measures))
@@ -89,17 +92,53 @@ func (r *request) edgeTotals(totals *bind.Totals, parents set, row *layout) *pla
 
 // rootTotals plans aggregateT.
 func (r *request) rootTotals(f *bind.Field) plan.Field {
-	out, measures := f.Out, r.selectedMeasures(f.Totals)
-	nodes := r.rootSet(f.Totals.Type, f.Totals.Where)
-	if !filter.Is(f.Totals.Again, filter.True) {
-		nodes = r.among(f.Totals.Type, f.Totals.Again, r.pin(nodes))
-	}
-	block := r.flat(nodes).block()
-	r.watchSums(block, measures)
-	count := dql.Field{Source: dql.Count{Of: dql.UID{}}}
+	out, totals := f.Out, f.Totals
+	nodes := r.rootSet(totals.Type, totals.Where)
+	parts := totalParts(totals)
 	var row layout
+	var block dql.Block
+	if parts != nil {
+		nodes = r.pin(nodes)
+		out.Object = joinParts(totals, parts, func(part *bind.Totals) *plan.Object {
+			return r.totalsOver(part, r.testedAgain(part, nodes), &row, &out)
+		})
+	} else {
+		nodes = r.testedAgain(totals, nodes)
+		if slices.ContainsFunc(r.selectedMeasures(totals), func(m model.Measure) bool { return m != model.Count }) {
+			out.Object = r.totalsOver(totals, nodes, &row, &out)
+		}
+	}
+	block.Fields = row.fields
+	// A count alone needs no variable. It also serves where Dgraph computes nothing, since a block needs a field.
+	if len(row.fields) == 0 {
+		block = r.flat(nodes).block()
+		block.Fields = []dql.Field{{Source: dql.Count{Of: dql.UID{}}}}
+		row.keys = append(row.keys, "count")
+	}
+	if out.Object == nil {
+		out.Object = totalsObject(totals, []model.Measure{model.Count}, []int{0}, r.pickAmong(nodes, &row, &out))
+	}
+	out.Object.Keys, out.Object.Unordered = row.keys, true
+	out.Slot = r.result(out.Part, block)
+	return out
+}
+
+// testedAgain returns the nodes that also pass the rule on the values that the totals give away.
+func (r *request) testedAgain(totals *bind.Totals, nodes set) set {
+	if filter.Is(totals.Again, filter.True) {
+		return nodes
+	}
+	return r.among(totals.Type, totals.Again, r.pin(nodes))
+}
+
+// totalsOver adds to the row of a root field the totals over some nodes, which a var block reads.
+func (r *request) totalsOver(totals *bind.Totals, nodes set, row *layout, out *plan.Field) *plan.Object {
+	measures := r.selectedMeasures(totals)
 	slots := make([]int, len(measures))
-	if slices.ContainsFunc(measures, func(m model.Measure) bool { return m != model.Count }) {
+	if len(measures) > 0 {
+		block := r.flat(nodes).block()
+		r.watchSums(block, measures)
+		count := dql.Field{Source: dql.Count{Of: dql.UID{}}}
 		if slices.Contains(measures, model.Count) {
 			count.Var = r.newVar("count")
 			block.Fields = []dql.Field{count}
@@ -110,18 +149,20 @@ func (r *request) rootTotals(f *bind.Field) plan.Field {
 		for i, m := range measures {
 			slots[i] = row.alias(measureName(m), dql.Field{Source: sources[i]})
 		}
-		block = dql.Block{Fields: row.fields}
-	} else {
-		block.Fields, row.keys = []dql.Field{count}, []string{"count"}
 	}
-	out.Object = totalsObject(f.Totals, measures, slots, func(total *plan.Field, m model.Measure) {
-		values, extreme := r.flat(nodes).block(), plan.Extreme{Key: "picked." + strconv.Itoa(len(row.keys))}
+	return totalsObject(totals, measures, slots, r.pickAmong(nodes, row, out))
+}
+
+// pickAmong returns how to plan a total of a root field that the front-end picks from the values of the nodes.
+func (r *request) pickAmong(nodes set, row *layout, out *plan.Field) func(*plan.Field, model.Measure) {
+	return func(total *plan.Field, m model.Measure) {
+		extreme := plan.Extreme{Key: "picked." + strconv.Itoa(len(row.keys))}
+		values := r.flat(nodes).block()
 		values.Fields, extreme.Column = texts(m)
 		slot := r.result("texts", values)
 		extreme.Column.Path = slices.Insert(extreme.Column.Path, 0, r.keys[slot])
-		total.Slot, row.keys, out.Extremes = len(row.keys), append(row.keys, extreme.Key), append(out.Extremes, extreme)
-	})
-	out.Object.Keys, out.Object.Unordered = row.keys, true
-	out.Slot = r.result(out.Part, block)
-	return out
+		total.Slot = len(row.keys)
+		row.keys = append(row.keys, extreme.Key)
+		out.Extremes = append(out.Extremes, extreme)
+	}
 }

@@ -27,7 +27,7 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 	if rows.Similar != nil {
 		return p.similarWindows(f)
 	}
-	if rows.First <= 0 || !p.narrows() {
+	if rows.First <= 0 || !p.narrows() || len(rows.Order) > 0 && rows.Order[0].Gated() {
 		return nil
 	}
 	if rows.Connection != nil {
