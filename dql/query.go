@@ -54,7 +54,7 @@ type Order struct {
 }
 
 // Source is what a [Field] reads: a [Pred], a [Var]'s value, [UID], [Count],
-// [Aggregate], [CheckPassword], [One], [AsFloat], [Difference] or [Distance].
+// [Aggregate], [CheckPassword], [AsFloat], [Difference] or [Distance].
 type Source interface{ printSource(*printer) }
 
 // UID reads a node's id.
@@ -92,9 +92,6 @@ type Len struct{ Of Var }
 
 // Constant is a float that Dgraph only repeats.
 type Constant float64
-
-// One is the number 1 on every node. In a variable, it marks the nodes of a block.
-type One struct{}
 
 // AsFloat converts the numbers in a value variable to floats.
 type AsFloat struct{ Of Var }
@@ -286,8 +283,6 @@ func (c CheckPassword) printSource(p *printer) {
 func (l Len) printSource(p *printer) { p.text("len(" + escape(string(l.Of)) + ")") }
 
 func (c Constant) printSource(p *printer) { p.text("math(" + Float(float64(c)).text + ")") }
-
-func (One) printSource(p *printer) { p.text("math(1)") }
 
 func (f AsFloat) printSource(p *printer) { p.text("math(" + escape(string(f.Of)) + " * 1.0)") }
 

@@ -176,8 +176,11 @@ func filterKey(n *node, typ, name string, v any) (holds, present bool) {
 		return slices.Contains(list(v), any(fmt.Sprintf("%#x", n.uid))), true
 	case name == "has":
 		return !slices.ContainsFunc(list(v), func(name any) bool {
-			pred := fieldOf(typ, plain(name)).pred
-			return len(n.values[pred])+len(n.links[pred]) == 0
+			f := fieldOf(typ, plain(name))
+			if f.reverse() && n.typedBack {
+				return len(related(n, f, nil)) == 0
+			}
+			return len(n.values[f.pred])+len(n.links[f.pred]) == 0
 		}), len(list(v)) > 0
 	case suffix == "Text":
 		return textFilter(n.values[f.pred], asObject(v))

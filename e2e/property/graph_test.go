@@ -156,6 +156,8 @@ type node struct {
 	values  map[string][]any
 	links   map[string][]*node
 	deleted bool
+	// typedBack means that a rule hides some "inside" links, so that has asks only for those of a field's own type.
+	typedBack bool
 }
 
 func (n *node) is(typ string) bool {

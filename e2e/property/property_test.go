@@ -103,6 +103,8 @@ type trial struct {
 	sound bool
 	// served leaves out the ways to plan that know no database, as only a dry run does.
 	served bool
+	// claims are those of the caller, as JSON.
+	claims []byte
 }
 
 // ran fails unless several plans had the form that a test is meant for.
@@ -117,7 +119,7 @@ func (tr trial) ran(t *testing.T, pattern string) {
 
 func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
 	r := rand.New(rand.NewPCG(seed, 0))
-	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}, &strings.Builder{}, seed%4 >= 2, false}
+	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}, &strings.Builder{}, seed%4 >= 2, false, nil}
 	db.Apply(t, sdl)
 	if seed%2 == 0 {
 		storage := migrate.WithReverse(model.Of(tr.schema))
@@ -158,7 +160,7 @@ func (tr trial) run(t *testing.T, s setup, query string) ([]byte, gqlerror.List,
 	plan.Tune(&options, s.tuning)
 	rw, err := rewriter.New(tr.schema, options)
 	harness.Must(t, err)
-	planned, err := rw.Rewrite(rewriter.Request{Query: query})
+	planned, err := rw.Rewrite(rewriter.Request{Query: query, Claims: tr.claims})
 	if err != nil {
 		t.Fatalf("%s\nis refused: %v", query, err)
 	}

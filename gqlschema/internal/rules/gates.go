@@ -9,11 +9,24 @@ import (
 
 // setGates gives a gate to each field that some @fieldAuth(query:) hides, its own or another field's.
 func (r *reader) setGates() {
+	gated := map[*dql.Predicate]bool{}
+	var reversed []*model.Field
 	for _, t := range r.Model.Types {
 		for _, f := range t.Fields {
-			if f.Stored() {
-				r.setGate(f)
+			if !f.Stored() {
+				continue
 			}
+			r.setGate(f)
+			gated[f.Storage] = gated[f.Storage] || f.Gate != nil
+			if f.Pred.Reverse {
+				reversed = append(reversed, f)
+			}
+		}
+	}
+	// DQL's has(~p) tells of the links from every type, so it needs a gate even if the field's own are all shown.
+	for _, f := range reversed {
+		if f.Gate == nil && gated[f.Storage] {
+			f.Gate = &model.Gate{}
 		}
 	}
 }

@@ -101,6 +101,10 @@ func (b *binder) has(f *model.Field) filter.Node {
 	if f.Gate == nil {
 		return filter.Has{Field: f}
 	}
+	// Read backwards, a predicate may also have links from other types, under other rules.
+	if f.Pred.Reverse && !b.inRule {
+		return filter.Some(b.gateHop(filter.Hop{Edge: f, Where: filter.True, Typed: true}))
+	}
 	if f.Target == nil || filter.Is(b.shownFromTarget(f), filter.True) {
 		return filter.All(b.shown(f), filter.Has{Field: f})
 	}

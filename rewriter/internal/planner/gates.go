@@ -29,10 +29,10 @@ func (r *request) gate(t *model.Type, shown filter.Node, nodes set, row *layout)
 	if filter.Is(shown, filter.False) {
 		return &plan.Check{Any: []plan.Check{}}
 	}
-	passing := r.flat(r.passing(t, shown, nodes))
+	passing := r.flat(r.passingRule(t, shown, nodes))
 	mark := r.define("shown", func(v dql.Var) dql.Block {
 		block := passing.block()
-		block.Fields = []dql.Field{{Var: v, Source: dql.One{}}}
+		block.Fields = []dql.Field{{Var: v, Source: dql.Constant(1)}}
 		return block
 	})
 	slot := slices.IndexFunc(row.fields, func(have dql.Field) bool {
@@ -42,7 +42,7 @@ func (r *request) gate(t *model.Type, shown filter.Node, nodes set, row *layout)
 	if slot < 0 {
 		slot = row.alias("shown", dql.Field{Source: mark})
 	}
-	marked := plan.Check{Passes: scalar.Everything, Column: plan.Column{Path: []string{row.keys[slot]}, Scalar: model.Int}}
+	marked := plan.Check{Passes: scalar.Everything, Column: plan.Column{Path: []string{row.keys[slot]}, Scalar: model.Float}}
 	// As for a rule on nodes, the mark may come from an index of another moment than the values.
 	if again := row.check(shown); again != nil {
 		return &plan.Check{All: []plan.Check{marked, *again}}
@@ -53,8 +53,8 @@ func (r *request) gate(t *model.Type, shown filter.Node, nodes set, row *layout)
 // isMarked reports whether a field's rule needs a block that starts from the nodes which have the field.
 func isMarked(f *bind.Field) bool { return f.Shown != nil && !filter.Is(f.Shown, filter.False) }
 
-// passing returns a set that holds those of the nodes that pass a rule, and none that fail it.
-func (r *request) passing(t *model.Type, rule filter.Node, nodes set) set {
+// passingRule returns a set that holds those of the nodes that pass a rule, and none that fail it.
+func (r *request) passingRule(t *model.Type, rule filter.Node, nodes set) set {
 	if r.findCost(t, rule) < nodes.size && r.bestStart(t, filter.Terms(rule)) >= 0 {
 		return r.find(t, rule)
 	}
@@ -64,7 +64,11 @@ func (r *request) passing(t *model.Type, rule filter.Node, nodes set) set {
 
 // column adds to a row the fields that read a column, and those of the rule on the field or edge that it reads first.
 func (r *request) column(c bind.Column, rows set, row *layout) plan.Column {
-	column := r.ungatedColumn(c, rows, row)
+	// A field that is hidden on every node need not be read.
+	column := plan.Column{Path: []string{"uid"}, Scalar: c.Scalar()}
+	if !c.Own() || !filter.Is(c.Shown, filter.False) {
+		column = r.ungatedColumn(c, rows, row)
+	}
 	first, shown := c.Field, c.Shown
 	var otherwise scalar.Value
 	switch {

@@ -51,7 +51,7 @@ func (r *request) joinNode(fields []dql.Field, cascades bool, at reach) []dql.Fi
 	nodes := r.newVar("shared")
 
 	fields = r.totalsApart(fields, nodes)
-	if _, hasUID := fields[0].Source.(dql.UID); !hasUID {
+	if !slices.ContainsFunc(fields, func(f dql.Field) bool { return f.Source == dql.UID{} }) {
 		fields = slices.Insert(fields, 0, dql.Field{Source: dql.UID{}})
 	}
 	// The block takes its place before those of the levels below it.
