@@ -53,6 +53,10 @@ func rewriteCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		request.Claims, err = golden.Claims(schema, request.Claims)
+		if err != nil {
+			return fmt.Errorf("--claims: %w", err)
+		}
 		planned, err := rw.Rewrite(request)
 		if err != nil {
 			return errors.New(report.Text(err, name))
@@ -143,7 +147,7 @@ func testCommand() *cobra.Command {
   { queryAuthor(filter: {posts: {}}) { name } }
   -- want.dql --
 
---update fills in want.dql, or want.error. A case may also have the sections
+--update fills in want.dql, or want.error with a warning. A case may also have the sections
 variables.json, claims.json, operation, schema.graphql, want.cascade.dql and
 want.inverse.dql. Without --strategy it is checked under each that it has DQL for.`,
 		Args: cobra.MinimumNArgs(1),
@@ -173,6 +177,9 @@ want.inverse.dql. Without --strategy it is checked under each that it has DQL fo
 			return err
 		}
 		fmt.Fprintf(runner.Out, "%d passed, %d failed, %d updated\n", tally.Passed, tally.Failed, tally.Updated)
+		if tally.NewErrors > 0 {
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: %d of the updated cases now expect an error; check that this is meant\n", tally.NewErrors)
+		}
 		if tally.Failed > 0 {
 			return errors.New("some cases failed")
 		}

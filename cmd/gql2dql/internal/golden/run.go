@@ -33,8 +33,15 @@ type Runner struct {
 	schemas map[string]*gqlschema.Schema
 }
 
-// Tally counts cases.
-type Tally struct{ Passed, Failed, Updated int }
+// Tally counts cases. NewErrors are those of the updated that now expect an error, and did not before.
+type Tally struct{ Passed, Failed, Updated, NewErrors int }
+
+// update is what became of a case's file.
+type update struct {
+	written bool
+	// newError is the error that the case expects, if it expected none before.
+	newError string
+}
 
 // Run runs the cases in the given files and folders.
 func (r *Runner) Run(paths []string) (Tally, error) {
@@ -52,11 +59,16 @@ func (r *Runner) Run(paths []string) (Tally, error) {
 			if r.Match != nil && !r.Match.MatchString(filepath.ToSlash(file)) {
 				continue
 			}
-			switch updated, err := r.runFile(file); {
+			updated, err := r.runFile(file)
+			switch {
 			case err != nil:
 				tally.Failed++
 				fmt.Fprintf(r.Out, "FAIL %s\n%s\n", file, report.Text(err, file))
-			case updated:
+			case updated.newError != "":
+				tally.Updated++
+				tally.NewErrors++
+				fmt.Fprintf(r.Out, "updated %s\nWARNING: this case is now an error:\n%s", file, updated.newError)
+			case updated.written:
 				tally.Updated++
 				fmt.Fprintln(r.Out, "updated", file)
 			default:
@@ -70,15 +82,21 @@ func (r *Runner) Run(paths []string) (Tally, error) {
 	return tally, nil
 }
 
-func (r *Runner) runFile(path string) (updated bool, err error) {
+func (r *Runner) runFile(path string) (update, error) {
 	c, err := ReadCase(path)
 	if err != nil {
-		return false, err
+		return update{}, err
 	}
 	schema, err := r.schemaOf(c)
 	if err != nil {
-		return false, err
+		return update{}, err
 	}
+	request := c.Request()
+	request.Claims, err = Claims(schema, request.Claims)
+	if err != nil {
+		return update{}, fmt.Errorf("%s: %w", claimsSection, err)
+	}
+	wantedError := c.WantsError()
 	strategies := c.Strategies()
 	if r.Strategy != "" {
 		strategies = []rewriter.Strategy{r.Strategy}
@@ -87,23 +105,27 @@ func (r *Runner) runFile(path string) (updated bool, err error) {
 	for _, strategy := range strategies {
 		rw, err := rewriter.New(schema, rewriter.Options{Strategy: strategy, AllowHiddenWrites: r.AllowHiddenWrites})
 		if err != nil {
-			return false, err
+			return update{}, err
 		}
-		section, got := c.outcome(rw, strategy)
+		section, got := outcome(rw, request, strategy)
 		if failure := c.compare(section, got); failure != nil {
 			failures = append(failures, failure)
 			c.expect(section, got)
 		}
 	}
 	if len(failures) == 0 || !r.Update {
-		return false, errors.Join(failures...)
+		return update{}, errors.Join(failures...)
 	}
-	return true, os.WriteFile(path, txtar.Format(c.archive), 0o600)
+	updated := update{written: true}
+	if !wantedError {
+		updated.newError = string(c.section(errorSection))
+	}
+	return updated, os.WriteFile(path, txtar.Format(c.archive), 0o600)
 }
 
-// outcome returns what the case gives, and the section that should hold it.
-func (c *Case) outcome(rw *rewriter.Rewriter, strategy rewriter.Strategy) (section, text string) {
-	planned, err := rw.Rewrite(c.Request())
+// outcome returns what a case gives, and the section that should hold it.
+func outcome(rw *rewriter.Rewriter, request rewriter.Request, strategy rewriter.Strategy) (section, text string) {
+	planned, err := rw.Rewrite(request)
 	if err != nil {
 		return errorSection, report.Text(err, querySection) + "\n"
 	}
