@@ -51,6 +51,12 @@ func main() {
 	db := harness.Start(t, localdb.Options{})
 	load(t, db, docs)
 	endpoint := db.Serve(t, sdl, nil)
+	// The first searches after a start are slower, so they are not timed.
+	for _, s := range shelves {
+		for range *searches {
+			search(t, endpoint, s, randomVector(random))
+		}
+	}
 
 	fmt.Println("| The filter keeps | Recall | Median ms | Exact DQL, median ms | Ratio |\n|--:|--:|--:|--:|--:|")
 	for _, s := range shelves {

@@ -26,7 +26,7 @@ const (
 	// mostAsked bounds the later index requests. A node from the index costs several times as much as one that is measured.
 	mostAsked = 8192
 	// fewCandidates take about as long to measure as one search of the index.
-	fewCandidates = 2000
+	fewCandidates = 5000
 )
 
 // search is the state of a request that is part of a similarity search.
@@ -41,7 +41,7 @@ type search struct {
 // similarWindows returns the requests to try before the one that measures all candidates.
 func (p *planner) similarWindows(f *bind.Field) []plan.Window {
 	s := f.Rows.Similar
-	p.choosing = p.choosing || hasChoices(s.Among)
+	p.choosing = p.choosing || s.Narrowed || hasChoices(s.Among)
 	p.improve(&s.Among)
 	maxRows := int64(p.Tuning.Limits.Rows)
 	if searchesAll(f.Rows) {
@@ -154,7 +154,7 @@ func (r *request) allCandidates(rows *bind.Rows, where filter.Node, most int64) 
 		proceed = dql.And(proceed, dql.Compare(dql.Gt, dql.Len{Of: r.search.source}, dql.Int(0)))
 	}
 	// The type check has a block of its own, since Dgraph tests each term of a filter on every node.
-	return typed(r.pin(listed.where(cond{expr: proceed}, 1)), t, checked)
+	return r.ofType(t, r.pin(listed.where(cond{expr: proceed}, 1)))
 }
 
 // similar returns the rows of a search, and the variable that holds their distances. Without candidates it measures all.
