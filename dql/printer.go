@@ -6,9 +6,21 @@ import (
 	"unicode"
 )
 
-type printer struct{ strings.Builder }
+type printer struct {
+	strings.Builder
+	// most, unless it is zero, is the length past which text panics with tooLong.
+	most int
+}
 
-func (p *printer) text(s string) { p.WriteString(s) }
+// tooLong is the panic that ends a printer's walk.
+type tooLong struct{}
+
+func (p *printer) text(s string) {
+	if p.most > 0 && p.Len()+len(s) > p.most {
+		panic(tooLong{})
+	}
+	p.WriteString(s)
+}
 
 func (p *printer) name(s string) { p.text(escape(s)) }
 

@@ -100,8 +100,22 @@ type AsFloat struct{ Of Var }
 type Difference struct{ From, Take Var }
 
 // String returns the query as indented text that ends in a newline.
-func (q Query) String() string {
-	var p printer
+func (q Query) String() string { return q.print(printer{}) }
+
+// StringWithin is [Query.String], but gives up as soon as the text would be longer than most bytes.
+func (q Query) StringWithin(most int) (text string, fits bool) {
+	if most <= 0 {
+		return "", false
+	}
+	defer func() {
+		if cause := recover(); cause != nil && cause != (tooLong{}) {
+			panic(cause)
+		}
+	}()
+	return q.print(printer{most: most}), true
+}
+
+func (q Query) print(p printer) string {
 	p.Grow(512)
 	for i, param := range q.Params {
 		p.separate(i, "query q(")

@@ -11,6 +11,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/executor/internal/engine"
 	"github.com/gql2dql/gql2dql/executor/internal/remote"
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
@@ -22,6 +23,7 @@ type core struct {
 	client  *dgraph.Client
 	engine  *engine.Engine
 	metrics *metrics
+	memory  *memory.Budget
 
 	current  atomic.Pointer[served]
 	noSchema atomic.Pointer[error]
@@ -41,12 +43,13 @@ func newCore(options Options) (*core, error) {
 	client, err := dgraph.Open(dgraph.Config{
 		Addresses: options.Addresses, TLS: options.TLS, AuthToken: options.AuthToken,
 		User: options.User, Password: options.Password, Namespace: options.Namespace,
-		MaxReplyBytes: limits.ReplyBytes, Log: options.Log,
+		MaxReplyBytes: limits.ReplyBytes, RepliesAtOnce: max(options.MaxMemoryBytes/limits.ReplyBytes, 1), Log: options.Log,
 	})
 	if err != nil {
 		return nil, err
 	}
 	c := &core{options: options, client: client}
+	c.memory = memory.NewBudget(options.MaxMemoryBytes, "the memory of the requests in flight")
 	c.metrics = newMetrics(c)
 	services := remote.New(remote.Config{
 		LambdaURL: options.LambdaURL, AtOnce: limits.RemoteCalls, ReplyBytes: limits.ReplyBytes,

@@ -37,6 +37,9 @@ func newMetrics(c *core) *metrics {
 	m.touched = with.NewCounter(prometheus.CounterOpts{
 		Name: "gql2dql_dgraph_uids_touched_total", Help: "Uids that Dgraph touched for GraphQL requests.",
 	})
+	with.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "gql2dql_request_memory_bytes", Help: "What the requests in flight have taken of --max-memory-bytes.",
+	}, func() float64 { return float64(c.memory.Taken()) })
 
 	monitored := func(name, help string, read func(*monitor.Monitor) int) {
 		with.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {

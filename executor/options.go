@@ -41,6 +41,9 @@ type Options struct {
 	// Timeout bounds a request. Zero is one minute.
 	Timeout time.Duration
 	Limits  Limits
+	// MaxMemoryBytes bounds the memory that the requests in flight hold together. Zero is 1 GiB.
+	// A result stops counting when Execute returns it.
+	MaxMemoryBytes int
 	// Strategy says how nested filters are evaluated.
 	Strategy rewriter.Strategy
 	// Inverse says when a @hasInverse pair may be read backwards: "verify", the default, once a
@@ -79,6 +82,11 @@ type Limits struct {
 	ReplyBytes int
 	// RemoteCalls bounds the calls to other services that are open at once.
 	RemoteCalls int
+	// QueryBytes bounds the DQL of an operation, with its variables, fragments and claims expanded.
+	// WriteBytes bounds the triples of a transaction, with each value counted for every node that gets it.
+	QueryBytes, WriteBytes int
+	// PatternSize bounds the characters of an operation's regular expressions, with repeats written out.
+	PatternSize int
 }
 
 // withDefaults checks the options, and fills in those that are left out.
@@ -103,7 +111,8 @@ func (o Options) withDefaults() (Options, error) {
 	case o.ServiceSDL != "" && !slices.Contains(model.ServiceViews, model.ServiceView(o.ServiceSDL)):
 		return o, fmt.Errorf("unknown ServiceSDL %q: use full, filters or dgraph", o.ServiceSDL)
 	}
-	return o, defaults.CheckLambdaURL(o.LambdaURL)
+	err := errors.Join(defaults.Fill(&o.MaxMemoryBytes, defaults.MaxMemoryBytes, "MaxMemoryBytes"), defaults.CheckLambdaURL(o.LambdaURL))
+	return o, err
 }
 
 // resolved returns the limits with their defaults.
@@ -118,6 +127,9 @@ func (l Limits) resolved() (plan.Limits, error) {
 		defaults.Fill(&l.Rows, usual.Rows, "Limits.Rows"),
 		defaults.Fill(&l.ReplyBytes, usual.ReplyBytes, "Limits.ReplyBytes"),
 		defaults.Fill(&l.RemoteCalls, usual.RemoteCalls, "Limits.RemoteCalls"),
+		defaults.Fill(&l.QueryBytes, usual.QueryBytes, "Limits.QueryBytes"),
+		defaults.Fill(&l.WriteBytes, usual.WriteBytes, "Limits.WriteBytes"),
+		defaults.Fill(&l.PatternSize, usual.PatternSize, "Limits.PatternSize"),
 	)
 	return plan.Limits(l), err
 }

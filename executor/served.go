@@ -8,6 +8,7 @@ import (
 	"github.com/gql2dql/gql2dql/executor/internal/engine"
 	"github.com/gql2dql/gql2dql/executor/internal/monitor"
 	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
@@ -48,7 +49,16 @@ func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) {
 
 func (s *served) Model() *model.Schema { return model.Of(s.schema) }
 
-func (s *served) Plan(request pipeline.Request) (*plan.Plan, error) {
+func (s *served) Plan(ctx context.Context, request pipeline.Request) (*plan.Plan, error) {
+	ctx, leave, err := s.admit(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
+	return s.rewrite(ctx, request)
+}
+
+func (s *served) rewrite(ctx context.Context, request pipeline.Request) (*plan.Plan, error) {
 	rw := s.rewriters[s.options.Strategy]
 	if request.Strategy != "" {
 		rw = s.rewriters[rewriter.Strategy(request.Strategy)]
@@ -56,7 +66,10 @@ func (s *served) Plan(request pipeline.Request) (*plan.Plan, error) {
 			return nil, errors.New("extensions.strategy needs a server with --debug, and one of auto, cascade and inverse")
 		}
 	}
-	planned, err := rw.Rewrite(rewriter.Request{
+	// The copy shares the caches.
+	charged := *rw
+	plan.Charge(&charged, memory.Of(ctx))
+	planned, err := charged.Rewrite(rewriter.Request{
 		Query: request.Query, OperationName: request.OperationName, Variables: request.Variables, Claims: request.Claims,
 	})
 	if err != nil {
@@ -81,6 +94,11 @@ type execution struct {
 func (s *served) Execute(ctx context.Context, request pipeline.Request) pipeline.Result {
 	ctx, cancel := pipeline.WithTimeout(ctx, s.options.Timeout)
 	defer cancel()
+	ctx, leave, err := s.admit(ctx, request)
+	if err != nil {
+		return pipeline.Result{Errors: pipeline.List(err)}
+	}
+	defer leave()
 	x := &execution{served: s, request: request, start: time.Now()}
 	if err := x.run(ctx); err != nil {
 		return pipeline.Result{Errors: pipeline.List(err), Plan: x.plan}
@@ -95,7 +113,7 @@ func (s *served) Execute(ctx context.Context, request pipeline.Request) pipeline
 // run plans by the database's own schema, which other tools may alter at any time.
 func (x *execution) run(ctx context.Context) (err error) {
 	defer pipeline.Survive(x.options.Log, &err)
-	if err := x.makePlan(); err != nil {
+	if err := x.makePlan(ctx); err != nil {
 		return err
 	}
 	if x.plan.Mutation && x.request.ReadOnly {
@@ -119,10 +137,10 @@ func (x *execution) run(ctx context.Context) (err error) {
 	return x.runCurrentPlan(ctx)
 }
 
-func (x *execution) makePlan() error {
+func (x *execution) makePlan(ctx context.Context) error {
 	start := time.Now()
 	x.generation = x.monitor.Generation()
-	planned, err := x.Plan(x.request)
+	planned, err := x.rewrite(ctx, x.request)
 	if err != nil {
 		return err
 	}
@@ -135,7 +153,7 @@ func (x *execution) outdated() bool { return x.monitor.Generation() != x.generat
 // runCurrentPlan plans again first, if the live schema has changed since the plan was made.
 func (x *execution) runCurrentPlan(ctx context.Context) error {
 	if x.outdated() {
-		if err := x.makePlan(); err != nil {
+		if err := x.makePlan(ctx); err != nil {
 			return err
 		}
 	}

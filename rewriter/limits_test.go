@@ -39,6 +39,24 @@ func heavyInputs() []heavy {
 			name: "a variable used many times", flag: "--max-tokens", variables: `{"v": [` + strings.Repeat("1,", 50_000) + "1]}",
 			query: "query ($v: [Int]) " + teams("{or: ["+strings.Repeat("{founded: {in: $v}} ", 5000)+"]}"),
 		},
+		{
+			name: "a long text used many times", flag: "--max-query-bytes", variables: `{"v": "` + strings.Repeat("x", 100_000) + `"}`,
+			query: "query ($v: String) " + teams("{or: ["+strings.Repeat("{name: {eq: $v}} ", 1000)+"]}"),
+		},
+		{
+			name: "a long text written many times", flag: "--max-write-bytes", variables: `{"v": "` + strings.Repeat("x", 100_000) + `"}`,
+			query: "mutation ($v: String!) { addTeam(input: [" + strings.Repeat("{name: $v} ", 1000) + "]) { numUids } }",
+		},
+		{
+			name: "a text that grows when it is quoted", flag: "--max-query-bytes", variables: `{"v": "` + strings.Repeat(`\u0001`, 10_000) + `"}`,
+			query: "query ($v: String) {" + numbered(500, " a%[1]d: queryTeam(filter: {name: {eq: $v}}) { name }") + "}",
+		},
+		{
+			name: "names for @cascade used many times", flag: "--max-tokens", variables: `{"v": [` + strings.Repeat(`"name",`, 100_000) + `"name"]}`,
+			query: "query ($v: [String]) {" + numbered(1000, " a%[1]d: queryTeam @cascade(fields: $v) { name }") + "}",
+		},
+		{name: "texts in every case", query: teams("{or: [" + numbered(50_000, `{nameText: {eq: "abcdef%[1]d", ignoreCase: true}} `) + "]}"), flag: "--max-tokens"},
+		{name: "a long text in every case", query: teams(`{nameText: {eq: "` + strings.Repeat("1", 7_000_000) + `abcdef", ignoreCase: true}}`)},
 		{name: "selection depth", query: "{ queryTeam " + nest(60, "{ rivals ", "{ name }", "}") + "}", flag: "--max-depth"},
 		{name: "deep selection", query: nest(160_000, "{a", "", "}"), flag: "--max-depth"},
 		{name: "deep lists", query: teams(nest(240_000, "[", "", "]")), flag: "--max-filter-depth"},

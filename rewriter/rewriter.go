@@ -66,11 +66,14 @@ type Request struct {
 
 // Rewriter rewrites the operations of one schema. It is safe for concurrent use.
 type Rewriter struct {
-	schema    *model.Schema
-	options   planner.Options
-	documents *lru.Cache[string, *ast.QueryDocument]
-	plans     *lru.Cache[planKey, *Plan]
+	schema     *model.Schema
+	options    planner.Options
+	documents  *lru.Cache[string, *ast.QueryDocument]
+	plans      *lru.Cache[planKey, *Plan]
+	chargeable //nolint:unused // plan.AccountOf reads it
 }
+
+type chargeable = plan.Chargeable //nolint:unused // embedded above
 
 type planKey struct {
 	query, operation, variables, claims string
@@ -161,12 +164,23 @@ func (r *Rewriter) plan(doc *ast.QueryDocument, request Request) (*plan.Plan, *g
 	if err != nil {
 		return nil, err
 	}
-	planned, err := r.planBound(op, vars, claims, r.options)
+	planned, err := r.planBound(op, vars, claims, r.chargedOptions())
 	if err != nil {
 		return nil, err
 	}
 	planned.CacheControl, err = bind.CacheControl(r.schema.API, op, vars)
 	return planned, err
+}
+
+// chargedOptions returns the options with the account of this request, if it has one.
+func (r *Rewriter) chargedOptions() planner.Options {
+	options := r.options
+	if account := plan.AccountOf(r); account != nil {
+		tuning := *options.Tuning
+		tuning.Account = account
+		options.Tuning = &tuning
+	}
+	return options
 }
 
 func (r *Rewriter) planBound(op *ast.OperationDefinition, vars input.Variables, claims map[string]any, options planner.Options) (*plan.Plan, *gqlerror.Error) {
@@ -175,10 +189,14 @@ func (r *Rewriter) planBound(op *ast.OperationDefinition, vars input.Variables, 
 		return nil, err
 	}
 	planned, doubtful := planner.Plan(fields, options)
+	if planned.Refusal != nil {
+		return nil, gqlerror.Wrap(planned.Refusal)
+	}
 	planned.Mutation, planned.Subscription = op.Operation == ast.Mutation, op.Operation == ast.Subscription
 	planned.Claims = claimsRead
 	if doubtful {
-		sure := planner.Options{Direction: options.Direction, Tuning: options.Tuning, Predicates: options.Predicates, Sure: true}
+		// A cached plan outlives its request, so its fallback is not charged to that request's account.
+		sure := planner.Options{Direction: options.Direction, Tuning: r.options.Tuning, Predicates: options.Predicates, Sure: true}
 		planned.Fallback = sync.OnceValues(func() (*plan.Plan, *gqlerror.Error) { return r.planBound(op, vars, claims, sure) })
 	}
 	return planned, nil

@@ -45,7 +45,15 @@ func (s *stub) Query(ctx context.Context, request *api.Request) (*api.Response, 
 		return &api.Response{Json: []byte("{}")}, nil
 	}
 	text, err := s.answer(ctx, request)
-	return &api.Response{Json: []byte(text), Metrics: &api.Metrics{NumUids: map[string]uint64{"_total": 7}}}, err
+	response := &api.Response{Json: []byte(text), Metrics: &api.Metrics{NumUids: map[string]uint64{"_total": 7}}}
+	if len(request.Mutations) > 0 {
+		response.Txn, response.Uids = &api.TxnContext{StartTs: 1}, map[string]string{"Note_1": "0x1"}
+	}
+	return response, err
+}
+
+func (*stub) CommitOrAbort(_ context.Context, txn *api.TxnContext) (*api.TxnContext, error) {
+	return txn, nil
 }
 
 func must(t *testing.T, err error) {

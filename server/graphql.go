@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
@@ -30,20 +31,31 @@ func (s *Server) graphql(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusNoContent)
 		return
 	}
+	x := &exchange{start: time.Now()}
+	account := s.pipeline.Memory().Open()
+	defer account.Close()
 	buffer := borrow()
 	defer giveBack(buffer)
-	s.answer(r.Context(), func(ctx context.Context, x *exchange) error {
-		err := s.readRequest(ctx, r, x)
-		x.request.Buffer = append(*buffer, replyStart...)
-		return err
-	}, func(x *exchange) {
-		*buffer = s.respond(w, r, x)
-	})
+	// A request is in flight only from the end of its upload to the start of its reply, so slow clients take nobody's place.
+	params, err := s.readParams(w, r, account)
+	if err != nil {
+		x.result.Errors = pipeline.List(err)
+	} else {
+		s.execute(memory.With(r.Context(), account), x, func(ctx context.Context) error {
+			err := s.identify(ctx, r, params, x)
+			x.request.Buffer = append(*buffer, replyStart...)
+			return err
+		})
+	}
+	body, status := s.describe(w.Header(), r, x)
+	s.observe(x)
+	// From here on only the body is needed. The collector is free to take the rest, and so is the budget.
+	*buffer = body
+	send(w, r, account, status, body)
 }
 
-// answer counts a request as in flight while it is read, executed and replied to.
-func (s *Server) answer(ctx context.Context, read func(context.Context, *exchange) error, reply func(*exchange)) {
-	x := &exchange{start: time.Now()}
+// execute counts a request as in flight while prepare completes it and the executor runs it.
+func (s *Server) execute(ctx context.Context, x *exchange, prepare func(context.Context) error) {
 	ctx, cancel := pipeline.WithTimeout(ctx, s.options.Timeout)
 	defer cancel()
 	inFlight := s.inFlight.Add(1)
@@ -52,23 +64,17 @@ func (s *Server) answer(ctx context.Context, read func(context.Context, *exchang
 	if inFlight > int64(s.options.MaxInFlight) {
 		err = busy(plan.Exceeded("the number of requests in flight", s.options.MaxInFlight, "max-in-flight"))
 	} else {
-		err = read(ctx, x)
+		err = prepare(ctx)
 	}
 	if err != nil {
 		x.result.Errors = pipeline.List(err)
-	} else {
-		x.result = x.served.Execute(ctx, x.request)
+		return
 	}
-	reply(x)
-	s.observe(x)
+	x.result = x.served.Execute(ctx, x.request)
 }
 
-// readRequest decodes a request, and finds out who sent it.
-func (s *Server) readRequest(ctx context.Context, r *http.Request, x *exchange) error {
-	params, err := s.readParams(r)
-	if err != nil {
-		return err
-	}
+// identify finds the operation that a request asks for, and who sent it.
+func (s *Server) identify(ctx context.Context, r *http.Request, params params, x *exchange) (err error) {
 	x.request, err = s.resolve(ctx, params, r.Header)
 	if err != nil {
 		return err
@@ -82,7 +88,7 @@ func (s *Server) readRequest(ctx context.Context, r *http.Request, x *exchange) 
 		x.request.Claims, err = s.options.Authenticate(r)
 	} else if verifier := s.tokens.For(x.served.Model()); verifier != nil {
 		x.request.Claims, err = verifier.Claims(ctx, r.Header)
-		if err != nil && onlyCalls(x) {
+		if err != nil && onlyCalls(ctx, x) {
 			return nil
 		}
 	}
@@ -96,8 +102,8 @@ type unauthenticated struct{ error }
 
 // onlyCalls reports whether services answer all of an operation. As in Dgraph it
 // then needs no valid token, so that a caller can trade in one that has expired.
-func onlyCalls(x *exchange) bool {
-	planned, err := x.served.Plan(x.request)
+func onlyCalls(ctx context.Context, x *exchange) bool {
+	planned, err := x.served.Plan(ctx, x.request)
 	if err != nil {
 		return false
 	}

@@ -24,7 +24,7 @@ func newMetrics(s *Server) *metrics {
 	m.registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	with := promauto.With(m.registry)
 	with.NewGaugeFunc(prometheus.GaugeOpts{
-		Name: "gql2dql_requests_in_flight", Help: "GraphQL requests being answered.",
+		Name: "gql2dql_requests_in_flight", Help: "GraphQL requests being run.",
 	}, func() float64 { return float64(s.inFlight.Load()) })
 	m.requests = with.NewCounterVec(prometheus.CounterOpts{
 		Name: "gql2dql_requests_total", Help: "GraphQL requests answered.",

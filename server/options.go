@@ -28,6 +28,7 @@ type Options struct {
 	FollowSchema         func(context.Context) (*gqlschema.Schema, error)
 	Timeout              time.Duration
 	Limits               executor.Limits
+	MaxMemoryBytes       int
 	Strategy             rewriter.Strategy
 	Inverse              string
 	VerifyEvery          time.Duration
@@ -46,7 +47,7 @@ type Options struct {
 	// AllowedOrigins may call from a browser, besides those that the schema names. "*" is any.
 	AllowedOrigins []string
 
-	// MaxBodyBytes bounds a request's body, and MaxInFlight the requests that are answered at once.
+	// MaxBodyBytes bounds a request's body, and MaxInFlight the requests that are run at once.
 	MaxBodyBytes, MaxInFlight int
 	// These bound the open WebSockets, and the operations on them.
 	MaxConnections, MaxSubscriptions, MaxSubscriptionsPerConnection int
@@ -80,6 +81,7 @@ func (o Options) withDefaults() (Options, error) {
 		return o, errors.New("the Claims option picks places in a JWT, so it cannot go with Authenticate")
 	}
 	err := errors.Join(
+		defaults.Fill(&o.MaxMemoryBytes, defaults.MaxMemoryBytes, "MaxMemoryBytes"),
 		defaults.Fill(&o.MaxBodyBytes, defaults.MaxBodyBytes, "MaxBodyBytes"),
 		defaults.Fill(&o.MaxInFlight, defaults.MaxInFlight, "MaxInFlight"),
 		defaults.Fill(&o.MaxConnections, defaults.MaxConnections, "MaxConnections"),
@@ -92,7 +94,7 @@ func (o Options) withDefaults() (Options, error) {
 func (o *Options) forExecutor() executor.Options {
 	return executor.Options{
 		Addresses: o.Addresses, TLS: o.TLS, User: o.User, Password: o.Password, Namespace: o.Namespace, AuthToken: o.AuthToken,
-		Schema: o.Schema, FollowSchema: o.FollowSchema, Timeout: o.Timeout, Limits: o.Limits,
+		Schema: o.Schema, FollowSchema: o.FollowSchema, Timeout: o.Timeout, Limits: o.Limits, MaxMemoryBytes: o.MaxMemoryBytes,
 		Strategy: o.Strategy, Inverse: o.Inverse, VerifyEvery: o.VerifyEvery,
 		DisableIntrospection: o.DisableIntrospection, LambdaURL: o.LambdaURL, AllowHiddenWrites: o.AllowHiddenWrites,
 		ServiceSDL: o.ServiceSDL, Debug: o.Debug, Log: o.Log,

@@ -13,8 +13,10 @@ import (
 	"net/url"
 	"os"
 	"strings"
+	"time"
 	"unicode/utf8"
 
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/textfile"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
@@ -52,14 +54,23 @@ func busy(cause error) error {
 	return refusal{status: http.StatusServiceUnavailable, passing: true, error: cause}
 }
 
-func (s *Server) readParams(r *http.Request) (params, error) {
+// connectionMemory returns about what net/http holds for a request: its goroutine, its buffers and its headers.
+func connectionMemory(r *http.Request) int {
+	const fixed = 32 << 10
+	return fixed + len(r.URL.RawQuery) + memory.HeaderBytes(r.Header)
+}
+
+func (s *Server) readParams(w http.ResponseWriter, r *http.Request, account *memory.Account) (params, error) {
 	var p params
-	var err error
+	err := account.Take(connectionMemory(r))
+	if err != nil {
+		return p, err
+	}
 	switch r.Method {
 	case http.MethodGet:
 		err = p.fromURL(r.URL.RawQuery)
 	case http.MethodPost:
-		err = s.readBody(r, &p)
+		err = s.readBody(w, r, account, &p)
 	default:
 		err = refuse(http.StatusMethodNotAllowed, "use GET or POST")
 	}
@@ -109,13 +120,15 @@ func (p *params) fromURL(raw string) error {
 	return nil
 }
 
-func (s *Server) readBody(r *http.Request, p *params) error {
+func (s *Server) readBody(w http.ResponseWriter, r *http.Request, account *memory.Account, p *params) error {
 	mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")) // an error leaves it empty
 	if mediaType != "application/json" && mediaType != "application/graphql" {
 		return refuse(http.StatusUnsupportedMediaType, "the Content-Type must be application/json or application/graphql")
 	}
 	limit := s.options.MaxBodyBytes
-	body, err := readAtMost(r.Body, r.ContentLength, limit)
+	upload := account.StartTransfer(func() { cutOff(w) })
+	defer upload.End()
+	body, err := readAtMost(upload, r.Body, r.ContentLength, limit)
 	encoding := strings.ToLower(r.Header.Get("Content-Encoding"))
 	switch {
 	case err != nil || encoding == "" || encoding == "identity":
@@ -123,7 +136,7 @@ func (s *Server) readBody(r *http.Request, p *params) error {
 		var unzipped io.Reader
 		unzipped, err = gzip.NewReader(bytes.NewReader(body))
 		if err == nil {
-			body, err = readAtMost(unzipped, -1, limit)
+			body, err = readAtMost(upload, unzipped, -1, limit)
 		}
 	default:
 		return refuse(http.StatusUnsupportedMediaType, "the Content-Encoding must be gzip, or absent")
@@ -132,7 +145,7 @@ func (s *Server) readBody(r *http.Request, p *params) error {
 		body, err = textfile.Decode("body", body)
 	}
 	switch {
-	case errors.As(err, &refusal{}):
+	case errors.As(err, &refusal{}) || memory.Refused(err):
 		return err
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return refusal{status: http.StatusRequestTimeout, error: pipeline.Timeout(s.options.Timeout)}
@@ -146,12 +159,18 @@ func (s *Server) readBody(r *http.Request, p *params) error {
 	return err
 }
 
-func readAtMost(r io.Reader, announced int64, limit int) ([]byte, error) {
-	var body bytes.Buffer
+// cutOff makes the reads and writes that wait for a client fail. Behind a middleware that hides the connection it cannot.
+func cutOff(w http.ResponseWriter) {
+	connection := http.NewResponseController(w)
+	_ = connection.SetReadDeadline(time.Now())
+	_ = connection.SetWriteDeadline(time.Now())
+}
+
+func readAtMost(upload *memory.Transfer, r io.Reader, announced int64, limit int) ([]byte, error) {
 	if announced <= int64(limit) {
-		body.Grow(int(min(max(announced, 0), 64<<10)) + bytes.MinRead)
-		if _, err := body.ReadFrom(io.LimitReader(r, int64(limit)+1)); err != nil || body.Len() <= limit {
-			return body.Bytes(), err
+		body, err := upload.ReadAll(r, limit+1)
+		if err != nil || len(body) <= limit {
+			return body, err
 		}
 	}
 	return nil, refusal{status: http.StatusRequestEntityTooLarge, error: plan.Exceeded("the size of the body", limit, "max-body-bytes")}

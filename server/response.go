@@ -4,13 +4,16 @@ import (
 	"compress/gzip"
 	"encoding/json"
 	"errors"
+	"io"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
 
@@ -21,6 +24,10 @@ const (
 	minGzipBytes = 1200
 	// A larger buffer is left to the collector, so that one huge reply is not held for good.
 	maxPooledBytes = 4 << 20
+	// A reply is written in parts of this size, which shows whether the client keeps up.
+	partBytes = 256 << 10
+	// zipperBytes is about what a gzip.Writer holds.
+	zipperBytes = 900 << 10
 )
 
 var (
@@ -59,26 +66,23 @@ func encode(result *pipeline.Result) []byte {
 	return append(reply, '}')
 }
 
-// respond sends the reply, and returns its buffer for reuse.
-func (s *Server) respond(w http.ResponseWriter, r *http.Request, x *exchange) []byte {
+// describe sets the headers of a reply, and returns its body and its status.
+func (s *Server) describe(h http.Header, r *http.Request, x *exchange) (body []byte, status int) {
 	mediaType := plainJSON
 	accept := r.Header.Get("Accept")
 	if q := quality(accept, graphqlJSON); q > 0 && q >= quality(accept, plainJSON) {
 		mediaType = graphqlJSON
 	}
-	h := w.Header()
 	h.Set("Content-Type", mediaType+"; charset=utf-8")
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("Graphql-TouchedUids", strconv.FormatUint(x.result.Touched, 10))
-	status := http.StatusOK
+	status = http.StatusOK
 	if x.result.Data == nil {
 		status = describeRefusal(h, x.result.Errors, mediaType)
 	} else if len(x.result.Errors) == 0 && x.result.Plan.CacheControl != "" {
 		s.allowCaching(h, x)
 	}
-	body := encode(&x.result)
-	send(w, status, body, len(body) >= minGzipBytes && quality(r.Header.Get("Accept-Encoding"), "gzip") > 0)
-	return body
+	return encode(&x.result), status
 }
 
 // allowCaching keeps a shared cache from giving one caller's reply to another.
@@ -99,18 +103,33 @@ func (s *Server) allowCaching(h http.Header, x *exchange) {
 }
 
 // send ignores write errors, which mean that the client has gone.
-func send(w http.ResponseWriter, status int, body []byte, zip bool) {
-	if !zip {
+func send(w http.ResponseWriter, r *http.Request, account *memory.Account, status int, body []byte) {
+	account.Keep(connectionMemory(r) + len(body))
+	zip := len(body) >= minGzipBytes && quality(r.Header.Get("Accept-Encoding"), "gzip") > 0
+	// Where memory is short, a reply that is ready is better sent as it is than lost.
+	zip = zip && account.Take(zipperBytes) == nil
+	download := account.StartTransfer(func() { cutOff(w) })
+	defer download.End()
+	var to io.Writer = w
+	if zip {
+		w.Header().Set("Content-Encoding", "gzip")
+		zipper, _ := zippers.Get().(*gzip.Writer)
+		zipper.Reset(w)
+		defer closeZipper(zipper)
+		to = zipper
+	} else {
 		w.Header().Set("Content-Length", strconv.Itoa(len(body)))
-		w.WriteHeader(status)
-		_, _ = w.Write(body)
-		return
 	}
-	w.Header().Set("Content-Encoding", "gzip")
 	w.WriteHeader(status)
-	zipper, _ := zippers.Get().(*gzip.Writer)
-	zipper.Reset(w)
-	_, _ = zipper.Write(body)
+	for part := range slices.Chunk(body, partBytes) {
+		if _, err := to.Write(part); err != nil {
+			return
+		}
+		download.Moved(len(part))
+	}
+}
+
+func closeZipper(zipper *gzip.Writer) {
 	_ = zipper.Close()
 	zipper.Reset(nil)
 	zippers.Put(zipper)
@@ -129,6 +148,11 @@ func describeRefusal(h http.Header, errs gqlerror.List, mediaType string) int {
 			h.Set("Allow", "GET, POST")
 		}
 		return refused.status
+	case errors.Is(errs, memory.ErrBusy):
+		h.Set("Retry-After", "1")
+		return http.StatusServiceUnavailable
+	case errors.Is(errs, memory.ErrTooLarge):
+		return http.StatusRequestEntityTooLarge
 	case errors.Is(errs, pipeline.ErrReadOnly):
 		h.Set("Allow", "POST")
 		return http.StatusMethodNotAllowed

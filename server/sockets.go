@@ -6,6 +6,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
 	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
 )
@@ -19,6 +20,8 @@ func (s *Server) newHub() *subscriptions.Hub {
 	hub := subscriptions.New(backend, subscriptions.Limits{
 		Connections: s.options.MaxConnections, Subscriptions: s.options.MaxSubscriptions,
 		PerConnection: s.options.MaxSubscriptionsPerConnection, Bytes: s.options.MaxBodyBytes,
+		// What stays open for hours has a budget of its own, so that it cannot crowd out the requests.
+		InFlight: s.pipeline.Memory(), Open: memory.NewBudget(s.options.MaxMemoryBytes/4, "the memory of the open WebSockets, a quarter of the whole,"),
 	})
 	gauge := func(name, help string, read func(subscriptions.Counts) int) {
 		with.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 { return float64(read(hub.Counts())) })
@@ -33,7 +36,9 @@ func (s *Server) newHub() *subscriptions.Hub {
 // openSocket answers a request that asks for a WebSocket.
 func (s *Server) openSocket(w http.ResponseWriter, r *http.Request) {
 	if err := s.acceptSocket(w, r); err != nil {
-		s.respond(w, r, &exchange{result: pipeline.Result{Errors: pipeline.List(err)}})
+		body, status := s.describe(w.Header(), r, &exchange{result: pipeline.Result{Errors: pipeline.List(err)}})
+		w.WriteHeader(status)
+		_, _ = w.Write(body) // A write fails only if the client has gone.
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -65,7 +66,7 @@ func (b *socketBackend) Prepare(ctx context.Context, caller subscriptions.Caller
 		}
 		op.Expires = tokens.Expiry(caller.Header.Get(served.Model().Authorization.Header))
 	}
-	planned, err := served.Plan(request)
+	planned, err := served.Plan(ctx, request)
 	if err != nil {
 		return op, err
 	}
@@ -141,15 +142,12 @@ func keyOf(served pipeline.Served, r pipeline.Request) subscriptions.Digest {
 }
 
 // once answers a query or a mutation.
-func (b *socketBackend) once(ctx context.Context, served pipeline.Served, request pipeline.Request) (result subscriptions.Result) {
+func (b *socketBackend) once(ctx context.Context, served pipeline.Served, request pipeline.Request) subscriptions.Result {
 	request.Buffer = []byte(replyStart)
-	b.answer(ctx, func(_ context.Context, x *exchange) error {
-		x.served, x.request = served, request
-		return nil
-	}, func(x *exchange) {
-		result.Reply = encode(&x.result)
-	})
-	return result
+	x := &exchange{start: time.Now(), served: served, request: request}
+	b.execute(ctx, x, func(context.Context) error { return nil })
+	b.observe(x)
+	return subscriptions.Result{Reply: encode(&x.result)}
 }
 
 // rerun answers a subscription afresh. The executor plans it each time, since indexes and counts change.
@@ -159,6 +157,10 @@ func (b *socketBackend) rerun(ctx context.Context, served pipeline.Served, reque
 	// The rules of an earlier schema must not pass what was written under the next.
 	if current, _ := b.pipeline.Current(); current != served || ctx.Err() != nil {
 		return subscriptions.Result{Fault: subscriptions.Superseded}
+	}
+	if result.Suspect() {
+		b.failed.Inc()
+		return subscriptions.Result{Fault: subscriptions.Fatal, Err: result.Errors}
 	}
 	if result.Data == nil {
 		result.Data = []byte(replyStart + "null")
@@ -178,7 +180,7 @@ func faultOf(result *pipeline.Result) subscriptions.Fault {
 	switch {
 	case result.Unreachable():
 		return subscriptions.Unreachable
-	case result.RefusedByDgraph() || result.TimedOut():
+	case result.RefusedByDgraph() || result.TimedOut() || result.Busy():
 		return subscriptions.Failed
 	}
 	return subscriptions.None

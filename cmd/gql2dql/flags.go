@@ -92,6 +92,7 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	s.Strategy, s.Inverse, s.Limits = rewriter.Auto, defaults.Inverse, executor.Limits(plan.DefaultLimits)
 	s.MaxBodyBytes, s.MaxInFlight, s.MaxConnections = defaults.MaxBodyBytes, defaults.MaxInFlight, defaults.MaxConnections
 	s.MaxSubscriptions, s.MaxSubscriptionsPerConnection = defaults.MaxSubscriptions, defaults.MaxSubscriptionsPerConnection
+	s.MaxMemoryBytes = defaults.MaxMemoryBytes
 	flags := cmd.Flags()
 	if isDev {
 		s.logFormat = "text"
@@ -118,7 +119,8 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 		flags.IntVar(value, name, *value, "limit on "+what)
 	}
 	limit(&s.MaxBodyBytes, "max-body-bytes", "a request's body, before and after gzip")
-	limit(&s.MaxInFlight, "max-in-flight", "requests being answered at once")
+	limit(&s.MaxMemoryBytes, "max-memory-bytes", "the memory that the requests in flight hold together")
+	limit(&s.MaxInFlight, "max-in-flight", "requests being run at once")
 	limit(&s.MaxConnections, "max-connections", "open WebSockets")
 	limit(&s.MaxSubscriptions, "max-subscriptions", "open subscriptions")
 	limit(&s.MaxSubscriptionsPerConnection, "max-subscriptions-per-connection", "the operations open on one WebSocket")
@@ -128,6 +130,9 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	limit(&s.Limits.FilterDepth, "max-filter-depth", "the depth of a filter")
 	limit(&s.Limits.NestedFilters, "max-nested-filters", "an operation's nested filters")
 	limit(&s.Limits.Fields, "max-fields", "an operation's fields once fragments are expanded")
+	limit(&s.Limits.QueryBytes, "max-query-bytes", "an operation's DQL, with variables, fragments and claims expanded")
+	limit(&s.Limits.WriteBytes, "max-write-bytes", "a transaction's triples, with each value counted for every node that gets it")
+	limit(&s.Limits.PatternSize, "max-pattern-size", "an operation's regular expressions, with repeats written out")
 	limit(&s.Limits.Rows, "max-rows", "the rows that one field sorts, groups or tests in memory")
 	limit(&s.Limits.ReplyBytes, "max-reply-bytes", "a reply, from Dgraph or to the client")
 	return s

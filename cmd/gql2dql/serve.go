@@ -75,6 +75,7 @@ database's schema: see apply.`,
 		if err != nil {
 			return err
 		}
+		listen.LimitMemory(&options)
 		s, err := server.New(options)
 		if err != nil {
 			return err
@@ -86,7 +87,8 @@ database's schema: see apply.`,
 		if err != nil {
 			return err
 		}
-		options.Log.Info("listening", "address", listener.Addr().String(), "tls", secure != nil, "dgraph", db.Addresses)
+		options.Log.Info("listening", "address", listener.Addr().String(), "tls", secure != nil, "dgraph", db.Addresses,
+			"peak_memory_bytes", listen.PeakMemory(&options))
 		return listen.Serve(ctx, s, listener, secure, options.Timeout, options.Log)
 	}
 	return cmd

@@ -76,3 +76,33 @@ func TestRequestsDoNotGrowWithTheParents(t *testing.T) {
 		}
 	}
 }
+
+func TestAWriteCountsEachValueForEveryNode(t *testing.T) {
+	endpoint := db.Serve(t, install(t, league), func(c *harness.Config) { c.Limits.WriteBytes = 5000 })
+	role := strings.Repeat("x", 1000)
+	count := `{ aggregatePlayer(filter: {role: {eq: "` + role + `"}}) { count } }`
+	// The first is sent as one upsert, and the second, which makes a node, is worked out after a lookup.
+	for _, set := range []string{`role: "` + role + `"`, `role: "` + role + `", team: {name: "New", founded: 1}`} {
+		// There are six players.
+		refused := endpoint.Ask(t, `mutation { updatePlayer(input: {filter: {}, set: {`+set+`}}) { numUids } }`)
+		harness.Contains(t, refused.Messages(), "limit of 5000 (--max-write-bytes)")
+		sameAnswer(t, set, endpoint.Data(t, count), `{"aggregatePlayer": {"count": 0}}`)
+	}
+	endpoint.Data(t, `mutation { updatePlayer(input: {filter: {name: {in: ["Kai", "Lea"]}}, set: {role: "`+role+`"}}) { numUids } }`)
+	sameAnswer(t, "two nodes", endpoint.Data(t, count), `{"aggregatePlayer": {"count": 2}}`)
+}
+
+func TestLongRepetitiveTextsAreFound(t *testing.T) {
+	endpoint := db.Serve(t, install(t, league), nil)
+	long := strings.Repeat("a", 30_000)
+	endpoint.Data(t, `mutation { updatePlayer(input: {filter: {name: {eq: "Kai"}}, set: {role: "b`+long+`c"}}) { numUids } }`)
+	for condition, found := range map[string]string{
+		`contains: "` + long + `"`:                    `[{"name": "Kai"}]`,
+		`contains: "` + long + `a"`:                   `[]`,
+		`endsWith: "` + long + `C", ignoreCase: true`: `[{"name": "Kai"}]`,
+		`eq: "B` + long + `c", ignoreCase: true`:      `[{"name": "Kai"}]`,
+		`startsWith: "` + long + `"`:                  `[]`,
+	} {
+		sameAnswer(t, condition[:12], endpoint.Data(t, `{ queryPlayer(filter: {roleText: {`+condition+`}}) { name } }`), `{"queryPlayer": `+found+`}`)
+	}
+}

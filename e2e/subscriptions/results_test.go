@@ -132,9 +132,11 @@ func TestTokens(t *testing.T) {
 	lasting.hears(hers)
 	for _, c := range ending {
 		c.hears(hers)
-		c.fails("token is expired")
-		c.closes(4403)
 	}
+	// No operation ends before the close, so a client that reconnects with a new token subscribes again.
+	ending[0].closes(4403)
+	harness.Contains(t, ending[1].next().Type, "connection_error")
+	ending[1].closes(4403)
 	addNote(t, "ann", "more")
 	lasting.hears(`{"queryNote": [{"text": "hers"}, {"text": "more"}]}`)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
@@ -20,6 +21,8 @@ var (
 	ErrInternal = errors.New("internal error; the server's log has the details")
 	// ErrNotPersisted has the words that Apollo's clients look for.
 	ErrNotPersisted = errors.New("PersistedQueryNotFound")
+	// ErrCommitted is inside an error that came after its mutation field was committed.
+	ErrCommitted = errors.New("the write was committed")
 	// ErrUnreadable refuses a request from which Dgraph's ACLs would silently drop a part.
 	ErrUnreadable = errors.New("the answer depends on what this server's Dgraph user may not read")
 )
@@ -32,6 +35,11 @@ var codes = []struct {
 	{dgraph.ErrOutcomeUnknown, "OUTCOME_UNKNOWN"},
 	{dgraph.ErrAborted, "TRANSACTION_ABORTED"},
 	{dgraph.ErrUnavailable, "DGRAPH_UNAVAILABLE"},
+	{ErrCommitted, "WRITE_COMMITTED"},
+	// A commit that runs out of time is ErrOutcomeUnknown, so these two mean that nothing was written.
+	{context.DeadlineExceeded, "TIMEOUT"},
+	{dgraph.ErrQueryTimeout, "TIMEOUT"},
+	{memory.ErrBusy, "SERVER_BUSY"},
 	{ErrNotPersisted, "PERSISTED_QUERY_NOT_FOUND"},
 }
 
@@ -43,17 +51,30 @@ func List(err error) gqlerror.List {
 	}
 	errs = slices.Clone(errs)
 	for i, err := range errs {
-		for _, known := range codes {
-			if errors.Is(err, known.cause) {
-				coded := *err
-				coded.Extensions = map[string]any{"code": known.code}
-				errs[i] = &coded
-				break
-			}
+		if code := Code(err); code != "" {
+			coded := *err
+			coded.Extensions = map[string]any{"code": code}
+			errs[i] = &coded
 		}
 	}
 	return errs
 }
+
+// Code returns the extensions.code of an error, or nothing if it has none.
+func Code(err error) string {
+	for _, known := range codes {
+		if errors.Is(err, known.cause) {
+			return known.code
+		}
+	}
+	return ""
+}
+
+// Suspect reports whether the request may be what stopped an Alpha, and so must not be repeated.
+func (r *Result) Suspect() bool { return errors.Is(r.Errors, dgraph.ErrSuspect) }
+
+// Busy reports whether the request found too little memory left.
+func (r *Result) Busy() bool { return errors.Is(r.Errors, memory.ErrBusy) }
 
 // Unreachable reports whether Dgraph could not be reached.
 func (r *Result) Unreachable() bool { return errors.Is(r.Errors, dgraph.ErrUnavailable) }
@@ -72,6 +93,9 @@ type Timeout time.Duration
 func (t Timeout) Error() string {
 	return fmt.Sprintf("the request took longer than the limit of %v (--timeout)", time.Duration(t))
 }
+
+// Unwrap makes a Timeout one with the deadline of a caller's own context.
+func (Timeout) Unwrap() error { return context.DeadlineExceeded }
 
 // WithTimeout returns a context that ends with a [Timeout].
 func WithTimeout(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {

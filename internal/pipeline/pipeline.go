@@ -12,6 +12,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/write"
@@ -30,6 +31,9 @@ type Pipeline interface {
 	PersistedQuery(ctx context.Context, hash string) string
 	// Metrics has the figures of Dgraph's requests, remote calls and schema loads.
 	Metrics() prometheus.Gatherer
+	// Memory is the budget of the requests in flight. A client that holds a request or a reply itself opens
+	// an account, and puts it in the context. Otherwise a request has one only while it is planned and run.
+	Memory() *memory.Budget
 
 	// Run runs a plan that was made elsewhere.
 	Run(ctx context.Context, p *plan.Plan) Result
@@ -44,7 +48,7 @@ var DurationBuckets = prometheus.ExponentialBuckets(0.0005, 3, 12)
 type Served interface {
 	Model() *model.Schema
 	// Plan says what a request would do, without running it.
-	Plan(Request) (*plan.Plan, error)
+	Plan(context.Context, Request) (*plan.Plan, error)
 	// Execute plans a request and runs it.
 	Execute(context.Context, Request) Result
 }

@@ -54,8 +54,9 @@ func (o *operation) field(ctx context.Context, f *plan.Field) (shape.Draft, erro
 	}
 	entry, err = o.caller.Finish(ctx, entry)
 	if err != nil {
-		return entry, errors.New("the mutation was made, but its payload could not be read: " + err.Error())
+		return entry, afterWrite(f, fmt.Errorf("the mutation was made, but its payload could not be read: %w", err))
 	}
+	markLate(f, entry.Errors)
 	return entry, nil
 }
 

@@ -2,7 +2,7 @@ package engine
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/gql2dql/gql2dql/executor/internal/shape"
@@ -42,8 +42,7 @@ func (w *writing) payloadMustWait(ctx context.Context, step plan.ReadPayload) (b
 func (w *writing) readCommittedPayload(ctx context.Context) {
 	entry, err := w.inSnapshot(func(r reader) (shape.Draft, error) { return w.payload(ctx, r) })
 	if err != nil {
-		// The cause is not wrapped, because its code would tell a client to try again.
-		w.lateErr = errors.New("the write was committed, but its payload could not be read: " + err.Error())
+		w.lateErr = afterWrite(w.field, fmt.Errorf("the write was committed, but its payload could not be read: %w", err))
 	}
 	w.entry = entry
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gql2dql/gql2dql/executor/internal/shape"
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
@@ -78,7 +79,7 @@ func (r reader) attempt(ctx context.Context, p *plan.Plan, out []byte) (shape.Dr
 
 func (r reader) job(ctx context.Context, fields []plan.Field, replies map[*plan.Fetch]shape.Reply) shape.Job {
 	fetchPage := func(fetch *plan.Fetch, uids []uint64) ([]byte, error) { return r.query(ctx, fetch, uids) }
-	return shape.Job{Fields: fields, Replies: replies, FetchPage: fetchPage, Limits: r.Limits}
+	return shape.Job{Fields: fields, Replies: replies, FetchPage: fetchPage, Limits: r.Limits, Account: memory.Of(ctx)}
 }
 
 // firstFull tries a fetch's windows before the fetch itself, and returns the window whose reply stands, if one does.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/executor/internal/shape"
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
@@ -71,6 +72,7 @@ func (r reader) parameters(ctx context.Context, fetch *plan.Fetch, uids []uint64
 	if uids != nil {
 		vars["$"+string(plan.UIDs)] = dql.UIDList(uids)
 	}
+	size := len(fetch.DQL)
 	for _, scan := range fetch.Scans {
 		if lists[scan.Fetch.DQL] == nil {
 			list, err := r.query(ctx, scan.Fetch, nil)
@@ -83,7 +85,16 @@ func (r reader) parameters(ctx context.Context, fetch *plan.Fetch, uids []uint64
 		if err != nil {
 			return nil, err
 		}
-		vars["$"+string(scan.Param)] = dql.UIDList(found)
+		list := dql.UIDList(found)
+		size += len(list)
+		if size > r.Limits.QueryBytes {
+			return nil, plan.Exceeded("the size of the DQL, with the nodes that its conditions match,", r.Limits.QueryBytes, "max-query-bytes")
+		}
+		// The message to Dgraph holds the list a second time.
+		if err := memory.Of(ctx).Take(2 * len(list)); err != nil {
+			return nil, err
+		}
+		vars["$"+string(scan.Param)] = list
 	}
 	return vars, nil
 }

@@ -94,9 +94,13 @@ func (w *writing) guess(ctx context.Context, step *plan.Guess, rest []plan.Step)
 	if err := w.mayRead(ctx, guessed.Query.Predicates()); err != nil {
 		return false, err
 	}
+	upsert, err := w.boundGuess(ctx, guessed.Upsert)
+	if err != nil {
+		return false, err
+	}
 	start := time.Now()
-	reply, created, err := w.txn.Upsert(ctx, guessed.Upsert, guessed.Final && w.mayCommit(rest))
-	w.record("write", guessed.String, reply.UIDs, start)
+	reply, created, err := w.txn.Upsert(ctx, upsert, guessed.Final && w.mayCommit(rest))
+	w.record("write", upsert.String, reply.UIDs, start)
 	if errors.Is(err, dgraph.ErrTooLarge) {
 		return false, w.tooLarge()
 	}
@@ -109,6 +113,9 @@ func (w *writing) guess(ctx context.Context, step *plan.Guess, rest []plan.Step)
 	}
 	variables, err := guessed.Confirm(reply.JSON)
 	if err != nil {
+		return false, err
+	}
+	if err := w.countGuessed(guessed.Changes.Count); err != nil {
 		return false, err
 	}
 	w.changes, w.created = guessed.Changes, created
@@ -138,6 +145,9 @@ func (w *writing) lookUp(ctx context.Context, step *plan.LookUp) error {
 }
 
 func (w *writing) compute(ctx context.Context) error {
+	if err := w.payForMatches(ctx); err != nil {
+		return err
+	}
 	for {
 		changes, question, err := write.Compute(w.plan, w.known, w.now)
 		if err != nil {
@@ -176,6 +186,9 @@ func (w *writing) check(ctx context.Context, guard model.Guard) error {
 func (w *writing) apply(ctx context.Context, rest []plan.Step) error {
 	if w.changes.Empty() {
 		return nil
+	}
+	if err := w.payForTriples(ctx, w.changes.Delete, w.changes.Set); err != nil {
+		return err
 	}
 	w.lock(&w.changes.Locks, nil)
 	send := w.txn.Mutate

@@ -20,6 +20,8 @@ type transaction struct {
 	mayGuess bool
 	// shared means that more writes may follow, so that no request can carry the commit.
 	shared bool
+	// sentBytes counts its triples against the limit on a write.
+	sentBytes int
 	// afterCommit runs, in order, only if this attempt is the one that commits.
 	afterCommit []func(context.Context)
 }

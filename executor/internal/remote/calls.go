@@ -44,7 +44,7 @@ func (c Caller) runAll(ctx context.Context, jobs []*job, bytes int) {
 			for i := next.Add(1) - 1; i < int64(len(jobs)); i = next.Add(1) - 1 {
 				j := jobs[i]
 				if err := c.run(ctx, j, &budget); err != nil {
-					j.errs = append(j.errs, gqlerror.Errorf("the call for %s failed: %v", j.call.Name, err))
+					j.errs = append(j.errs, gqlerror.Wrap(fmt.Errorf("the call for %s failed: %w", j.call.Name, err)))
 				}
 			}
 		})

@@ -17,6 +17,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 )
 
@@ -116,7 +117,7 @@ func (c *Client) send(ctx context.Context, r request, budget *atomic.Int64) (int
 		return 0, nil, withoutURL(ctx, err)
 	}
 	defer response.Body.Close()
-	body, err := io.ReadAll(metered{response.Body, budget})
+	body, err := io.ReadAll(metered{response.Body, budget, memory.Of(ctx)})
 	if errors.Is(err, errTooLarge) {
 		return 0, nil, c.tooLarge()
 	}
@@ -161,13 +162,20 @@ func withoutURL(ctx context.Context, err error) error {
 
 type metered struct {
 	io.Reader
-	budget *atomic.Int64
+	budget  *atomic.Int64
+	account *memory.Account
 }
+
+// copiesOfReply counts a service's reply as it is read, and once more without its spaces.
+const copiesOfReply = 3
 
 func (m metered) Read(p []byte) (int, error) {
 	n, err := m.Reader.Read(p)
 	if m.budget.Add(-int64(n)) < 0 {
 		return 0, errTooLarge
+	}
+	if refusal := m.account.Take(copiesOfReply * n); refusal != nil {
+		return 0, refusal
 	}
 	return n, err
 }

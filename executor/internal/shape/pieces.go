@@ -110,6 +110,19 @@ func (s *shaper) checkSize() {
 	if s.size() > s.Limits.ReplyBytes {
 		panic(malformed{plan.Exceeded("the size of the reply", s.Limits.ReplyBytes, "max-reply-bytes")})
 	}
+	if s.size() > s.paid {
+		s.pay()
+	}
+}
+
+// pay charges the account a little ahead of the reply. A buffer that grows is held twice while it is copied.
+func (s *shaper) pay() {
+	const ahead, copies = 4 << 10, 2
+	size := s.size() + ahead
+	if err := s.Account.Take(copies * (size - s.paid)); err != nil {
+		panic(malformed{err})
+	}
+	s.paid = size
 }
 
 // undo takes back what was written from an offset on.

@@ -10,6 +10,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 )
 
@@ -26,12 +27,16 @@ type Job struct {
 	// FetchPage reads the selection on the rows of a sorted page.
 	FetchPage func(fetch *plan.Fetch, uids []uint64) ([]byte, error)
 	Limits    plan.Limits
+	// Account is charged for the reply as it grows.
+	Account *memory.Account
 }
 
 type shaper struct {
 	Job
-	out     []byte
-	start   int
+	out   []byte
+	start int
+	// paid is the size of the reply that the account has been charged for.
+	paid    int
 	errs    gqlerror.List
 	path    []step
 	sorter  sorter

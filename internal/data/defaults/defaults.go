@@ -16,6 +16,7 @@ const (
 	Inverse     = "verify"
 	VerifyEvery = 5 * time.Minute
 
+	MaxMemoryBytes                = 1 << 30
 	MaxBodyBytes                  = 8 << 20
 	MaxInFlight                   = 512
 	MaxConnections                = 20_000

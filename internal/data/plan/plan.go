@@ -26,6 +26,8 @@ type Plan struct {
 	Claims []string
 	// Notes say what the planner chose and why, if it was asked to.
 	Notes []string
+	// Refusal is why planning was given up. The rewriter then returns it in place of the plan.
+	Refusal error
 	// Fallback makes the plan to run if this one's reply is in doubt. It is nil if none can be.
 	Fallback func() (*Plan, *gqlerror.Error)
 }

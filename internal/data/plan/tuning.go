@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
@@ -26,6 +27,8 @@ type Tuning struct {
 	Loading bool
 	// HiddenWrites lets a write reach a node that its own rule permits and the query rule hides.
 	HiddenWrites bool
+	// Account is charged for the plan that is being made. It is nil where memory is not counted.
+	Account *memory.Account
 }
 
 // Live returns the field with the indexes that the database has, which decide what Dgraph gets right.
@@ -61,6 +64,19 @@ func TuningOf(options tunable) Tuning {
 	return Tuning{Limits: DefaultLimits}
 }
 
+// Chargeable lets a public type carry an account without exporting it.
+type Chargeable struct{ account *memory.Account }
+
+func (c *Chargeable) chargeable() *Chargeable { return c }
+
+type chargeable interface{ chargeable() *Chargeable }
+
+// Charge makes a copy of a *rewriter.Rewriter take the memory of its plans from an account.
+func Charge(rewriter chargeable, account *memory.Account) { rewriter.chargeable().account = account }
+
+// AccountOf returns what [Charge] stored, or nil.
+func AccountOf(rewriter chargeable) *memory.Account { return rewriter.chargeable().account }
+
 // Limits bound the work of one operation.
 type Limits struct {
 	Tokens, Depth, FilterDepth, NestedFilters, Fields int
@@ -69,12 +85,17 @@ type Limits struct {
 	ReplyBytes int
 	// RemoteCalls bounds the calls to other services that are open at once.
 	RemoteCalls int
+	// QueryBytes bounds the DQL of an operation, and WriteBytes the triples of a transaction.
+	QueryBytes, WriteBytes int
+	// PatternSize bounds an operation's regular expressions.
+	PatternSize int
 }
 
 // DefaultLimits lie well above real use.
 var DefaultLimits = Limits{
 	Tokens: 500_000, Depth: 50, FilterDepth: 200, NestedFilters: 500, Fields: 5_000,
 	Rows: 1_000_000, ReplyBytes: 256 << 20, RemoteCalls: 64,
+	QueryBytes: 16 << 20, WriteBytes: 64 << 20, PatternSize: 4_000,
 }
 
 // Exceeded words the refusal of input past a limit, naming its flag.

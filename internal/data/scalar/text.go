@@ -36,6 +36,10 @@ func (t Text) Contains(v Value) bool {
 		v.Text = Fold(v.Text)
 	}
 	return !slices.ContainsFunc(t.Tests, func(test TextTest) bool {
+		// An operand that is too long to match is not folded, which would take its length in time for every value.
+		if len(test.Operand) > utf8.UTFMax*len(v.Text) {
+			return true
+		}
 		if t.IgnoreCase {
 			test.Operand = Fold(test.Operand)
 		}

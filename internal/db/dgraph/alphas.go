@@ -20,6 +20,8 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/peer"
 	"google.golang.org/grpc/status"
+
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 )
 
 // alpha is the connection to one Alpha. gRPC's own balancing will not do, since
@@ -36,6 +38,8 @@ type alpha struct {
 	recent          recent
 	// maxTriples is the most that the Alpha takes in a request, or zero until it has said so.
 	maxTriples atomic.Int64
+	// receiving is the client's, which all its Alphas share.
+	receiving chan struct{}
 }
 
 func (c *Client) connect(address string) (*alpha, error) {
@@ -55,7 +59,7 @@ func (c *Client) connect(address string) (*alpha, error) {
 	if replyBytes == 0 {
 		replyBytes = math.MaxInt32
 	}
-	a := &alpha{address: address, transport: transport, only: len(config.Addresses) == 1}
+	a := &alpha{address: address, transport: transport, only: len(config.Addresses) == 1, receiving: c.receiving}
 	options := []grpc.DialOption{
 		grpc.WithContextDialer(a.dial), grpc.WithUnaryInterceptor(a.intercept),
 		grpc.WithTransportCredentials(transport),
@@ -65,8 +69,8 @@ func (c *Client) connect(address string) (*alpha, error) {
 			Backoff:           backoff.Config{BaseDelay: 100 * time.Millisecond, Multiplier: 1.6, Jitter: 0.2, MaxDelay: 2 * time.Second},
 			MinConnectTimeout: 5 * time.Second,
 		}),
-		// A fixed window spares the pings that measure the link, and lets a large reply flow at once.
-		grpc.WithInitialWindowSize(8 << 20), grpc.WithInitialConnWindowSize(32 << 20),
+		// A fixed window spares the pings that measure the link.
+		grpc.WithInitialWindowSize(streamWindow), grpc.WithInitialConnWindowSize(32 << 20),
 		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(codec{}), grpc.MaxCallRecvMsgSize(replyBytes), grpc.MaxCallSendMsgSize(math.MaxInt32)),
 	}
 	// Passthrough looks the name up at each new connection, so an Alpha may move.
@@ -74,14 +78,29 @@ func (c *Client) connect(address string) (*alpha, error) {
 	return a, err
 }
 
-// intercept keeps the deadline from Dgraph, and marks the calls that never left.
+// intercept keeps the deadline from Dgraph, and marks the calls that never left and those whose connection broke under them.
 func (a *alpha) intercept(ctx context.Context, method string, in, out any, conn *grpc.ClientConn, invoke grpc.UnaryInvoker, options ...grpc.CallOption) error {
 	var reached peer.Peer
-	err := invoke(undated{ctx}, method, in, out, conn, append(options, grpc.Peer(&reached))...)
+	var err error
+	start := time.Now()
+	options = append(options, grpc.Peer(&reached))
+	if account := memory.Of(ctx); account != nil && chargeable(in) {
+		err = a.invokeWithin(undated{ctx}, account, method, in, out, options)
+	} else {
+		err = invoke(undated{ctx}, method, in, out, conn, options...)
+	}
 	if err == nil {
 		a.link.Load().worked.Store(true)
-	} else if reached.Addr == nil && status.Code(err) == codes.Unavailable {
+		return nil
+	}
+	if status.Code(err) != codes.Unavailable {
+		return err
+	}
+	if reached.Addr == nil {
 		return unsent{err}
+	}
+	if end, isOurs := reached.LocalAddr.(linkEnd); isOurs && end.link.closed.Load() {
+		return severed{err, end.link.lastHeard().Sub(start)}
 	}
 	return err
 }
@@ -95,6 +114,17 @@ func (undated) Deadline() (time.Time, bool) { return time.Time{}, false }
 type unsent struct{ error }
 
 func (u unsent) GRPCStatus() *status.Status { return status.Convert(u.error) }
+
+// severed is the error of a call whose connection broke after it was sent.
+type severed struct {
+	error
+	// ran is how long the Alpha still showed signs of life after that.
+	ran time.Duration
+}
+
+func (s severed) GRPCStatus() *status.Status { return status.Convert(s.error) }
+
+func (s severed) Unwrap() error { return s.error }
 
 // pick takes turns among the Alphas not yet tried that are connected, or else among those nearest to it.
 func (c *Client) pick(tried []*alpha) *alpha {

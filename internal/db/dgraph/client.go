@@ -28,6 +28,8 @@ type Config struct {
 	AuthToken string
 	// MaxReplyBytes bounds a reply. Zero is gRPC's largest size.
 	MaxReplyBytes int
+	// RepliesAtOnce bounds the replies that are being received for requests with an account. Zero is one.
+	RepliesAtOnce int
 	// Log, if set, hears of each Alpha that is lost or found.
 	Log *slog.Logger
 }
@@ -38,6 +40,9 @@ type Client struct {
 	alphas []*alpha
 	turn   atomic.Uint64
 	dgo    *dgo.Dgraph
+
+	// receiving has an entry for each of those replies.
+	receiving chan struct{}
 
 	loggedIn atomic.Bool
 	// loggingIn lets one caller log in for all, since Dgraph is slow to check a password.
@@ -57,6 +62,7 @@ func Open(config Config) (*Client, error) {
 		return nil, errors.New("no Dgraph address was given")
 	}
 	c := &Client{config: config, dgo: dgo.NewDgraphClient(router{}), loggingIn: make(chan struct{}, 1)}
+	c.receiving = make(chan struct{}, max(config.RepliesAtOnce, 1))
 	for _, address := range config.Addresses {
 		a, err := c.connect(strings.TrimSpace(address))
 		if err != nil {

@@ -8,6 +8,8 @@ import (
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 	"google.golang.org/grpc/metadata"
+
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 )
 
 // ErrOutcomeUnknown means that a commit was sent and no answer came.
@@ -24,10 +26,14 @@ const (
 // fault, when nothing was written, and never after a commit that got no answer.
 func (c *Client) Write(ctx context.Context, do func(*Txn) error) error {
 	doubted := false
+	account := memory.Of(ctx)
+	usedBefore := account.Used()
 	for attempt, pause := 1, firstPause; ; attempt++ {
 		var t *Txn
 		last := attempt%maxAttempts == 0
 		err := c.onAny(ctx, func(a *alpha) error {
+			// What an earlier attempt has built is garbage now.
+			account.Keep(usedBefore)
 			t = &Txn{client: c, txn: c.dgo.NewTxn(), alpha: a, maxTriples: a.tripleLimit()}
 			t.apart = last
 			return t.attempt(ctx, do)
@@ -37,7 +43,7 @@ func (c *Client) Write(ctx context.Context, do func(*Txn) error) error {
 		case errors.Is(err, ErrTooManyTriples) && t.alpha.tripleLimit() < t.maxTriples:
 		// A tablet move or an Alter sweeps uncommitted writes away, and only the commit would say so.
 		// So what do made of reading them, such as that an add rule fails, needs a second look.
-		case err != nil && t.readBack && !doubted && ctx.Err() == nil:
+		case err != nil && t.readBack && !doubted && ctx.Err() == nil && !errors.Is(err, ErrSuspect):
 			doubted = true
 		case !errors.Is(err, ErrAborted):
 			return err

@@ -12,6 +12,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/connectivity"
 	"google.golang.org/grpc/status"
+
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 )
 
 // The errors that callers tell apart.
@@ -20,6 +22,10 @@ var (
 	ErrAborted     = errors.New("the transaction conflicted with another")
 	ErrNoAnswer    = errors.New("no answer from Dgraph in time")
 	ErrTooLarge    = errors.New("the reply from Dgraph is too large")
+	// ErrSuspect comes with [ErrUnavailable], for a request that may be what stopped an Alpha.
+	ErrSuspect = errors.New("this request was running when the Alpha was lost, and may be the cause, so it is not sent again")
+	// ErrQueryTimeout comes with the [Refusal] of a query that the Alpha itself has ended.
+	ErrQueryTimeout = errors.New("the query took longer than the Alpha's --limit query-timeout")
 )
 
 // Refusal is an error that Dgraph itself gave.
@@ -80,6 +86,8 @@ func (c *Client) explain(ctx context.Context, a *alpha, err error) error {
 	switch {
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
+	case memory.Refused(err):
+		return err
 	case errors.Is(err, dgo.ErrAborted) || s.Code() == codes.Aborted || s.Code() == codes.FailedPrecondition && message == "Transaction conflict":
 		return untouched{ErrAborted}
 	case limitRefusal.MatchString(message):
@@ -98,11 +106,15 @@ func (c *Client) explain(ctx context.Context, a *alpha, err error) error {
 		if errors.As(err, &unsent{}) {
 			lost = untouched{lost}
 		}
+		var broken severed
+		if errors.As(err, &broken) {
+			lost = severed{lost, broken.ran}
+		}
 		return lost
 	case s.Code() == codes.ResourceExhausted && strings.Contains(message, "larger than max"):
 		return ErrTooLarge
 	case s.Code() == codes.DeadlineExceeded || strings.HasSuffix(message, "context deadline exceeded"):
-		return &Refusal{message + "; the query took longer than the Alpha's --limit query-timeout"}
+		return fmt.Errorf("%w; %w", &Refusal{message}, ErrQueryTimeout)
 	case c.config.AuthToken != "" && strings.Contains(message, "["+c.config.AuthToken+"]"):
 		// Dgraph quotes the token, which must reach neither a client nor a log.
 		return &Refusal{"the auth token does not match the one of its --security flag"}

@@ -25,7 +25,11 @@ type link struct {
 	net.Conn
 	// heard means that bytes have come since the last look, and worked that a call has succeeded.
 	heard, worked atomic.Bool
-	stop          context.CancelFunc
+	closed        atomic.Bool
+	// lastByte is how long after opened the last byte came.
+	opened   time.Time
+	lastByte atomic.Int64
+	stop     context.CancelFunc
 	// holds says, by a group's number, whether this Alpha is one of its replicas.
 	holds sync.Map
 }
@@ -34,11 +38,23 @@ func (l *link) Read(p []byte) (int, error) {
 	n, err := l.Conn.Read(p)
 	if n > 0 {
 		l.heard.Store(true)
+		l.lastByte.Store(int64(time.Since(l.opened)))
 	}
 	return n, err
 }
 
+func (l *link) lastHeard() time.Time { return l.opened.Add(time.Duration(l.lastByte.Load())) }
+
+// linkEnd is a link's local address. gRPC reports it for each call, and so tells which link the call took.
+type linkEnd struct {
+	net.Addr
+	link *link
+}
+
+func (l *link) LocalAddr() net.Addr { return linkEnd{l.Conn.LocalAddr(), l} }
+
 func (l *link) Close() error {
+	l.closed.Store(true)
 	defer l.stop()
 	return l.Conn.Close()
 }
@@ -54,7 +70,7 @@ func (a *alpha) dial(ctx context.Context, address string) (net.Conn, error) {
 		return nil, err
 	}
 	open, stop := context.WithCancel(context.Background())
-	l := &link{Conn: conn, stop: stop}
+	l := &link{Conn: conn, stop: stop, opened: time.Now()}
 	if a.link.Swap(l) != nil {
 		a.lost.Store(new(time.Now()))
 	}

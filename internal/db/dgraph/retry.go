@@ -17,21 +17,35 @@ const (
 	outagePatience = 15 * time.Second
 	// maxLogins bounds the tokens that one call may see expire.
 	maxLogins = 3
+	// A request that an Alpha had worked on for longRun when it was lost may have used up its memory.
+	longRun = 2 * time.Second
 )
 
 // onAny runs do, which must be safe to repeat, on one Alpha after another until one can serve.
 // If none can, it goes round again for as long as the fault is one that passes by itself.
+//
+// A request that stops one Alpha would stop them all. So it outlasts the loss of an Alpha that is running it
+// only once, and only if it had just begun. The time in which an Alpha hangs does not count.
 func (c *Client) onAny(ctx context.Context, do func(*alpha) error) error {
 	var tried []*alpha
 	var since time.Time
 	var hope error
+	lostOne := false
 	start := time.Now()
 	for logins, pause := 0, firstPause; ; {
 		a := c.pick(tried)
 		err := do(a)
-		switch {
-		case err == nil:
+		if err == nil {
 			return nil
+		}
+		var lost severed
+		if errors.As(err, &lost) {
+			if lostOne || lost.ran >= longRun {
+				return fmt.Errorf("%w; %w", err, ErrSuspect)
+			}
+			lostOne = true
+		}
+		switch {
 		case errors.As(err, &staleLogin{}) && logins < maxLogins:
 			logins++
 			continue

@@ -108,6 +108,7 @@ type Rewrite func(query string, variables []byte) (*plan.Plan, error)
 func Tuning() plan.Tuning {
 	limits := plan.DefaultLimits
 	limits.Tokens, limits.Fields, limits.ReplyBytes = math.MaxInt32, math.MaxInt32, math.MaxInt32
+	limits.QueryBytes, limits.WriteBytes = math.MaxInt32, math.MaxInt32
 	return plan.Tuning{Limits: limits, Loading: true}
 }
 

@@ -18,7 +18,7 @@ import (
 // of nodes passes through here: at the root directly, and along an edge by
 // [binder.along], the only maker of a [filter.Hop].
 func (b *binder) among(t *model.Type, where filter.Node) filter.Node {
-	return filter.All(where, b.permits(t, model.Read))
+	return filter.All(where, b.countRule(b.permits(t, model.Read)))
 }
 
 // along returns the nodes along an edge that pass where and that the caller may read.

@@ -31,7 +31,8 @@ type binder struct {
 	// fieldRules holds the rules of @fieldAuth that have been bound.
 	fieldRules map[*model.Rule]filter.Node
 
-	depth, nested, scans, fields, values int
+	depth, nested, scans, fields int
+	size                         size
 	// conditions counts the leaves built, to tell when all of a filter has vanished.
 	conditions int
 	// constants counts the bytes of introspection so far.
@@ -53,6 +54,7 @@ func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefin
 	switch op.Operation {
 	case ast.Mutation:
 		typeName, roots = "Mutation", schema.Mutations
+		b.size.writes = true
 	case ast.Subscription:
 		typeName = "Subscription" // each of its fields is a query's twin
 	}
@@ -121,27 +123,17 @@ func (b *binder) arguments(f *ast.Field) input.Value {
 		b.err = err
 	}
 	args.At = f.Position
-	// One variable may be used many times over.
-	b.countValues(&args)
-	if b.values > b.tuning.Limits.Tokens {
-		b.exceed(f.Position, "the number of values, with variables expanded,", b.tuning.Limits.Tokens, "max-tokens")
-	}
+	b.countInput(f.Position, &args)
 	if b.err != nil {
 		return input.Value{At: f.Position}
 	}
 	return args
 }
 
-func (b *binder) countValues(v *input.Value) {
-	b.values += 1 + max(len(v.Scalar.Text), len(v.Spelling))/256
-	for i := 0; i < len(v.Items) && b.values <= b.tuning.Limits.Tokens; i++ {
-		b.countValues(&v.Items[i])
-	}
-}
-
 // out starts the plan of a field.
 func (b *binder) out(f *ast.Field, kind plan.Kind) plan.Field {
 	b.fields++
+	b.spend(memoryPerField)
 	if b.fields > b.tuning.Limits.Fields {
 		b.exceed(f.Position, "the number of fields, with fragments expanded,", b.tuning.Limits.Fields, "max-fields")
 	}

@@ -33,6 +33,10 @@ func (b *binder) cascade(t *model.Type, m operation.Merged, inherited *cascade) 
 	if err != nil && b.err == nil {
 		b.err = err
 	}
+	b.countInput(d.Position, &args)
+	if b.err != nil {
+		return inherited
+	}
 	c := &cascade{}
 	for _, name := range scalars(args.Get("fields").Items) {
 		if b.schema.API.Types[t.Name].Fields.ForName(name.Text) == nil {

@@ -212,6 +212,7 @@ func (b *binder) search(f *model.Field, v input.Value) filter.Node {
 	switch {
 	case v.Kind != input.Scalar:
 		b.failf(v.At, "%s.%s needs one value here", f.Name, v.Name)
+	case v.Name == "regexp" && !b.countPattern(v):
 	case v.Name == "regexp":
 		pattern, err := dql.Regexp(v.Scalar.Text)
 		if err != nil {

@@ -32,6 +32,10 @@ func (b *binder) service(f *Field, m operation.Merged) {
 			b.exceed(m[0].Position, "the size of the reply", b.tuning.Limits.ReplyBytes, "max-reply-bytes")
 			return
 		}
+		b.spend(len(text) * memoryPerByte)
+		if b.err != nil {
+			return
+		}
 		quoted, _ := json.Marshal(text) // a string always marshals
 		members = append(members, fmt.Sprintf("%q:%s", m[0].Alias, quoted))
 	}

@@ -47,7 +47,7 @@ func (b *binder) allFieldRules(rules []*model.Rule) filter.Node {
 		if b.fieldRules[rule] == nil {
 			b.fieldRules[rule] = b.rule(rule, filter.False)
 		}
-		terms[i] = b.fieldRules[rule]
+		terms[i] = b.countRule(b.fieldRules[rule])
 	}
 	return filter.All(terms...)
 }

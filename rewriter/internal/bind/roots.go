@@ -67,7 +67,12 @@ func (b *binder) introspection(m operation.Merged) *Field {
 		return nil
 	}
 	limit := min(b.tuning.Limits.ReplyBytes, introspect.MaxBytes)
-	text, fits := introspect.Answer(b.schema.API, b.vars, m, limit-b.constants)
+	var text []byte
+	fits, err := b.tuning.Account.Build(limit-b.constants, func(room int) (size int, fits bool) {
+		text, fits = introspect.Answer(b.schema.API, b.vars, m, room)
+		return len(text), fits
+	})
+	b.refuse(err)
 	b.constants += len(text)
 	if !fits {
 		b.exceed(m[0].Position, "the size of the introspection reply", limit, "max-reply-bytes")

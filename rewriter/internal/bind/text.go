@@ -31,5 +31,10 @@ func (b *binder) textConditions(f *model.Field, v input.Value) []filter.Node {
 		b.vanished(v)
 		return nil
 	}
+	values, bytes := filter.Spelt(text)
+	b.grow(v.At, values, bytes)
+	if b.err != nil {
+		return nil
+	}
 	return []filter.Node{b.countScan(v, filter.Text(b.tuning.Live(f), text))}
 }

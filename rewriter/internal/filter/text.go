@@ -30,7 +30,9 @@ func Text(f *model.Field, text scalar.Text) Node {
 		text.Tests = text.Tests[i : i+1]
 	}
 	// Dgraph matches a pattern line by line, and never on an empty text. On a list, two patterns may match different elements.
-	unmatchable := func(t scalar.TextTest) bool { return t.Operand == "" || strings.Contains(t.Operand, "\n") }
+	unmatchable := func(t scalar.TextTest) bool {
+		return t.Operand == "" || strings.Contains(t.Operand, "\n") || slowAsPattern(t, text.IgnoreCase)
+	}
 	switch {
 	case len(text.Tests) == 0:
 		return Has{f}
@@ -49,13 +51,70 @@ func Text(f *model.Field, text scalar.Text) Node {
 	return All(terms...)
 }
 
+const (
+	// longestPattern is the most bytes of an operand that become a pattern, or are spelt in several ways.
+	longestPattern = 4096
+	// mostSpellings bounds the values of an eq that ignores case, and mostRanges the ranges of such a prefix.
+	mostSpellings = 64
+	mostRanges    = 9
+)
+
+// slowAsPattern reports whether an operand is better tested by gql2dql, which takes linear time. At each character,
+// Dgraph follows every match that may have begun earlier. So its work on "aaaa…" grows with the square of the length.
+func slowAsPattern(test scalar.TextTest, ignoreCase bool) bool {
+	const mostOpenOnAverage = 16
+	text := test.Operand
+	if len(text) > longestPattern {
+		return true
+	}
+	if anchoredAtStart(test) || len(text) <= mostOpenOnAverage {
+		return false
+	}
+	if ignoreCase {
+		text = scalar.Fold(text)
+	}
+	// After n bytes, border[n] is the length of the longest later match that is still open, and open[n] counts them all.
+	border, open := make([]int, len(text)+1), make([]int, len(text)+1)
+	total := 0
+	for n := 2; n <= len(text); n++ {
+		length := border[n-1]
+		for length > 0 && text[length] != text[n-1] {
+			length = border[length]
+		}
+		if text[length] == text[n-1] {
+			border[n] = length + 1
+			open[n] = open[length+1] + 1
+		}
+		total += open[n]
+	}
+	return total > mostOpenOnAverage*len(text)
+}
+
+// Spelt returns at most how many values, of how many bytes, [Text] makes by spelling operands in upper and lower case.
+func Spelt(text scalar.Text) (values, bytes int) {
+	for _, test := range text.Tests {
+		if !text.IgnoreCase || !anchoredAtStart(test) || len(test.Operand) > longestPattern {
+			continue
+		}
+		copies := 2 * mostRanges
+		if test.Op == scalar.Equals {
+			copies = mostSpellings
+		}
+		values += copies
+		bytes += copies * len(test.Operand)
+	}
+	return values, bytes
+}
+
 func anchoredAtStart(test scalar.TextTest) bool {
 	return test.Op == scalar.Equals || test.Op == scalar.StartsWith
 }
 
 // equalText lists the spellings of a text for eq, or returns nil if they are too many or the index would miss some.
 func equalText(f *model.Field, operand string, ignoreCase bool) Node {
-	const mostSpellings = 64
+	if ignoreCase && len(operand) > longestPattern {
+		return nil
+	}
 	texts, whole := spellings(operand, ignoreCase, mostSpellings)
 	if !whole || !f.Equatable() || len(f.Storage.Indexes) == 0 && len(texts) > 1 {
 		return nil
@@ -102,7 +161,6 @@ func extended(starts []scalar.Value, text string, letters []rune) (longer []scal
 
 // prefixes holds of all the texts that begin with start, and of a few others.
 func prefixes(f *model.Field, start string, ignoreCase bool) Node {
-	const mostRanges = 9
 	starts, _ := spellings(start, ignoreCase, mostRanges)
 	ranges := make([]Node, len(starts))
 	for i, low := range starts {
@@ -150,13 +208,13 @@ func pattern(f *model.Field, test scalar.TextTest, ignoreCase bool) *Compare {
 
 // hasTrigrams reports whether Dgraph can look a text up in a trigram index. It gives up on one with many spellings.
 func hasTrigrams(text string, ignoreCase bool) bool {
-	const mostSpellings = 12
+	const mostTrigrams = 12
 	if !ignoreCase {
 		return len(text) >= 3
 	}
 	runes := []rune(text)
 	for i := 0; i+3 <= len(runes); i++ {
-		if _, whole := spellings(string(runes[i:i+3]), true, mostSpellings); whole {
+		if _, whole := spellings(string(runes[i:i+3]), true, mostTrigrams); whole {
 			return true
 		}
 	}

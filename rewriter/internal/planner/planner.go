@@ -39,8 +39,10 @@ type Options struct {
 // planner holds what the requests of one operation share.
 type planner struct {
 	Options
-	off  plan.Optimisation
-	plan *plan.Plan
+	// printed counts the bytes of DQL so far.
+	printed int
+	off     plan.Optimisation
+	plan    *plan.Plan
 	// choosing means that the field being planned has a choice that samples can inform.
 	choosing bool
 	// writing means that the plan cannot be run again, so it must not count on a @reverse that may go.
@@ -156,7 +158,7 @@ func (p *planner) followUp(size float64) (*request, set) {
 func (r *request) fetch(title string) *plan.Fetch {
 	r.query.Blocks = append(r.query.Blocks, r.levels...)
 	sums := r.reportGaps()
-	fetch := &plan.Fetch{Title: title, DQL: r.query.String(), Keys: r.keys, Levels: r.levelCount > 0, Sums: sums, Scans: r.scans, Doubts: r.doubts}
+	fetch := &plan.Fetch{Title: title, DQL: r.print(), Keys: r.keys, Levels: r.levelCount > 0, Sums: sums, Scans: r.scans, Doubts: r.doubts}
 	if r.search != nil {
 		fetch.Search = new(r.search.Search)
 	}

@@ -5,11 +5,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"sync"
 	"time"
 	"unicode/utf8"
 
 	"github.com/coder/websocket"
+
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 )
 
 // connection is one WebSocket. Only its reader is a lasting goroutine.
@@ -23,11 +26,17 @@ type connection struct {
 	// caller and greeted belong to the reader until the first operation, and never change after.
 	caller  Caller
 	greeted bool
+	// account is charged for what the connection keeps.
+	account *memory.Account
+	// lane is guarded by the lock of the feeds.
+	lane lane
 
 	// planning keeps a change of schema from passing an operation that is being started.
 	planning sync.Mutex
 	// writing is held from choosing a message until it is written, so none follows its operation's last.
 	writing sync.Mutex
+	// framing has an entry while a part of a message, or a pong, is being written.
+	framing chan struct{}
 
 	mu         sync.Mutex
 	operations map[string]*subscriber
@@ -43,25 +52,52 @@ type connection struct {
 	tasks, singles sync.WaitGroup
 }
 
-func newConnection(h *Hub, socket *websocket.Conn, p *protocol, caller Caller) *connection {
-	c := &connection{hub: h, socket: socket, protocol: p, caller: caller, operations: map[string]*subscriber{}}
+func newConnection(h *Hub, p *protocol, caller Caller, account *memory.Account) *connection {
+	c := &connection{hub: h, protocol: p, caller: caller, account: account, framing: make(chan struct{}, 1), operations: map[string]*subscriber{}}
 	c.life, c.drop = context.WithCancel(context.Background())
-	socket.SetReadLimit(int64(h.limits.Bytes))
-	c.pulse = time.AfterFunc(h.timing.greeting, func() { c.close(greetingLate, "connection_init did not come in time") })
 	return c
+}
+
+// attach gives the connection its socket, once the handshake is done.
+func (c *connection) attach(socket *websocket.Conn) {
+	c.socket = socket
+	socket.SetReadLimit(int64(c.hub.limits.Bytes))
+	c.pulse = time.AfterFunc(c.hub.timing.greeting, func() { c.close(greetingLate, "connection_init did not come in time") })
+}
+
+// errNoMemory is short enough to be the reason of a close.
+var errNoMemory = errors.New("the server has too little memory left for this message (--max-memory-bytes)")
+
+// receive reads and handles one message, and reports whether more may come.
+func (c *connection) receive() bool {
+	_, reader, err := c.socket.Reader(c.life)
+	if err != nil {
+		return false
+	}
+	account := c.hub.limits.InFlight.Open()
+	defer account.Close()
+	// Handling a message may wait for the client too, which must read the answer.
+	transfer := account.StartTransfer(c.drop)
+	defer transfer.End()
+	// The socket fails by itself at the first byte past the limit.
+	text, err := transfer.ReadAll(reader, math.MaxInt)
+	if memory.Refused(err) {
+		_ = c.socket.Close(websocket.StatusTryAgainLater, errNoMemory.Error()) // the client may have gone
+	}
+	if err != nil {
+		return false
+	}
+	// Planning needs a deep stack, which an idle reader would keep.
+	var handling sync.WaitGroup
+	handling.Go(func() { c.handle(text) })
+	handling.Wait()
+	return true
 }
 
 // serve reads messages until the socket closes, and then ends all that the connection began.
 func (c *connection) serve() {
-	for {
-		_, text, err := c.socket.Read(c.life)
-		if err != nil {
-			break
-		}
-		// Planning needs a deep stack, which an idle reader would keep.
-		var handling sync.WaitGroup
-		handling.Go(func() { c.handle(text) })
-		handling.Wait()
+	for more := true; more; {
+		more = c.receive()
 	}
 	c.drop()
 	c.mu.Lock()
@@ -133,6 +169,10 @@ func (c *connection) greet(payload json.RawMessage) {
 		c.reject(greetingTwice, "connection_init must come once, and first")
 		return
 	}
+	if err := c.account.Take(len(payload)); err != nil {
+		c.close(websocket.StatusTryAgainLater, errNoMemory.Error())
+		return
+	}
 	header, valid := withGreeting(c.caller.Header, payload)
 	if !valid {
 		c.reject(badMessage, "the payload of connection_init must be a JSON object")
@@ -169,10 +209,10 @@ func (c *connection) keepAlive() {
 
 // close sends the replies to queries and mutations, and then closes the socket. It does not wait.
 func (c *connection) close(code websocket.StatusCode, reason string) {
-	c.closeAfter(func() {}, code, reason)
+	c.closeAfter(nil, code, reason)
 }
 
-func (c *connection) closeAfter(lastWords func(), code websocket.StatusCode, reason string) {
+func (c *connection) closeAfter(lastWords []message, code websocket.StatusCode, reason string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.closing {
@@ -182,47 +222,8 @@ func (c *connection) closeAfter(lastWords func(), code websocket.StatusCode, rea
 	c.tasks.Go(func() {
 		defer c.drop()
 		defer time.AfterFunc(c.hub.timing.farewell, c.drop).Stop()
-		lastWords()
+		c.send(lastWords...)
 		c.singles.Wait()
 		_ = c.socket.Close(code, reason) // the client may have gone
 	})
-}
-
-// chunk is the most that is copied for one connection, and that must be read within the stall time.
-const chunk = 64 << 10
-
-func (c *connection) send(messages ...message) {
-	c.writing.Lock()
-	defer c.writing.Unlock()
-	c.write(messages...)
-}
-
-// write drops a connection that fails or stalls. The caller holds c.writing.
-func (c *connection) write(messages ...message) {
-	for _, m := range messages {
-		if err := c.writeOne(m); err != nil {
-			c.drop()
-		}
-	}
-}
-
-func (c *connection) writeOne(m message) error {
-	stalled := time.AfterFunc(c.hub.timing.stall, c.drop)
-	defer stalled.Stop()
-	if len(m.Payload) <= chunk {
-		return c.socket.Write(c.life, websocket.MessageText, append(append(m.head(), m.Payload...), '}'))
-	}
-	w, err := c.socket.Writer(c.life, websocket.MessageText)
-	if err != nil {
-		return err
-	}
-	for _, part := range [][]byte{m.head(), m.Payload, []byte("}")} {
-		for ; len(part) > 0; part = part[min(chunk, len(part)):] {
-			if _, err := w.Write(part[:min(chunk, len(part))]); err != nil {
-				return err
-			}
-			stalled.Reset(c.hub.timing.stall)
-		}
-	}
-	return w.Close()
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 )
 
@@ -29,35 +30,38 @@ type feed struct {
 	// An earlier run could miss what the subscriber itself has just written.
 	members map[*subscriber]bool
 
-	// queue holds the feed at place, while it waits for a worker.
-	queue *list.List
-	place *list.Element
-	// cancel is set while it runs, and next is then the queue that it returns to.
+	// cancel is set while it runs.
 	cancel context.CancelFunc
-	next   *list.List
+	// waiting means that some of its members wait for their turn. The first to get it runs the feed for all.
+	waiting bool
 
+	// fatal is why it must not run again, once its members are being ended.
+	fatal    error
 	failures int
 	retryAt  time.Time
 }
 
 // feeds runs each feed that may be out of date.
 type feeds struct {
-	limit int
+	limit  int
+	memory *memory.Budget
 
 	mu sync.Mutex
 	// all is in the order of creation, so that a feed keeps its place from sweep to sweep.
 	all         list.List
 	byKey       map[Digest]*list.Element
 	subscribers int
-	// Feeds with a new subscriber wait in joined and the others in stale. Workers take from each in turn.
-	joined, stale list.List
-	turn          bool
+	turns       turns
+	// waiting counts the feeds that wait.
+	waiting       int
 	workers, slow int
 	stopped       bool
 	working       sync.WaitGroup
 }
 
-func newFeeds(limit int) *feeds { return &feeds{limit: limit, byKey: map[Digest]*list.Element{}} }
+func newFeeds(limits Limits) *feeds {
+	return &feeds{limit: limits.Subscriptions, memory: limits.InFlight, byKey: map[Digest]*list.Element{}}
+}
 
 func feedAt(e *list.Element) *feed {
 	f, _ := e.Value.(*feed)
@@ -67,7 +71,7 @@ func feedAt(e *list.Element) *feed {
 func (fs *feeds) counts() Counts {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
-	return Counts{Subscriptions: fs.subscribers, Feeds: len(fs.byKey), Waiting: fs.joined.Len() + fs.stale.Len()}
+	return Counts{Subscriptions: fs.subscribers, Feeds: len(fs.byKey), Waiting: fs.waiting}
 }
 
 // join puts a subscriber on an operation's feed, and takes it off any other.
@@ -83,10 +87,14 @@ func (fs *feeds) join(s *subscriber, op Operation) error {
 	if fs.byKey[op.Key] == nil {
 		fs.byKey[op.Key] = fs.all.PushBack(&feed{key: op.Key, run: op.Run, members: map[*subscriber]bool{}})
 	}
-	s.feed = feedAt(fs.byKey[op.Key])
+	f := feedAt(fs.byKey[op.Key])
+	if f.fatal != nil {
+		return f.fatal
+	}
+	s.feed = f
 	s.feed.members[s] = false
 	fs.subscribers++
-	fs.schedule(s.feed, &fs.joined)
+	fs.schedule(s)
 	return nil
 }
 
@@ -105,21 +113,26 @@ func (fs *feeds) remove(s *subscriber) {
 	}
 	s.feed = nil
 	fs.subscribers--
+	fs.turns.remove(s)
 	if delete(f.members, s); len(f.members) > 0 {
 		return
 	}
 	fs.all.Remove(fs.byKey[f.key])
 	delete(fs.byKey, f.key)
-	if f.dequeue(); f.cancel != nil {
+	fs.setWaiting(f, false)
+	if f.cancel != nil {
 		f.cancel()
 	}
 }
 
-func (f *feed) dequeue() {
-	if f.queue != nil {
-		f.queue.Remove(f.place)
-		f.queue, f.place = nil, nil
+func (fs *feeds) setWaiting(f *feed, waiting bool) {
+	switch {
+	case waiting && !f.waiting:
+		fs.waiting++
+	case !waiting && f.waiting:
+		fs.waiting--
 	}
+	f.waiting = waiting
 }
 
 // sweep schedules every feed after a write, and otherwise those whose retry is due.
@@ -129,66 +142,66 @@ func (fs *feeds) sweep(written bool) {
 	now := time.Now()
 	for e := fs.all.Front(); e != nil; e = e.Next() {
 		if f := feedAt(e); written || f.failures > 0 && f.cancel == nil && now.After(f.retryAt) {
-			fs.schedule(f, &fs.stale)
+			for s := range f.members {
+				fs.schedule(s)
+			}
 		}
 	}
 }
 
-// schedule sees to it that a run of the feed begins after now.
-func (fs *feeds) schedule(f *feed, queue *list.List) {
-	switch {
-	case f.cancel != nil:
-		if f.next != &fs.joined {
-			f.next = queue
-		}
-	case f.queue != queue && f.queue != &fs.joined:
-		f.dequeue()
-		f.queue, f.place = queue, queue.PushBack(f)
-		fs.hire()
+// schedule sees to it that a run of the subscriber's feed begins after now.
+func (fs *feeds) schedule(s *subscriber) {
+	s.owed = s.feed.cancel != nil
+	if s.owed || s.feed.fatal != nil {
+		return
 	}
+	fs.turns.add(s)
+	fs.setWaiting(s.feed, true)
+	fs.hire()
 }
+
+func (fs *feeds) mostWorkers() int { return maxWorkers + min(fs.slow, maxSlow) }
 
 func (fs *feeds) hire() {
-	if !fs.stopped && fs.workers < maxWorkers+min(fs.slow, maxSlow) {
+	if !fs.stopped && fs.workers < fs.mostWorkers() && !fs.turns.lanes.empty() {
 		fs.workers++
 		fs.working.Go(fs.work)
 	}
 }
 
-func (fs *feeds) take() *feed {
-	first, second := &fs.joined, &fs.stale
-	if fs.turn = !fs.turn; fs.turn {
-		first, second = second, first
-	}
-	if first.Len() == 0 {
-		first = second
-	}
-	if first.Len() == 0 || fs.stopped || fs.workers > maxWorkers+min(fs.slow, maxSlow) {
-		return nil
-	}
-	f := feedAt(first.Front())
-	f.dequeue()
-	return f
-}
-
 func (fs *feeds) work() {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
-	for f := fs.take(); f != nil; f = fs.take() {
-		for s := range f.members {
-			f.members[s] = true
+	for !fs.stopped && fs.workers <= fs.mostWorkers() {
+		starter := fs.turns.start()
+		if starter == nil {
+			break
 		}
-		f.publish(fs.runUnlocked(f))
-		if next := f.next; next != nil && len(f.members) > 0 {
-			f.next = nil
-			fs.schedule(f, next)
-		}
+		fs.refresh(starter.feed)
+		fs.turns.finish(starter)
 	}
 	fs.workers--
 }
 
+// refresh runs a feed once for all its members, and offers them the result.
+func (fs *feeds) refresh(f *feed) {
+	fs.setWaiting(f, false)
+	for s := range f.members {
+		f.members[s] = true
+		fs.turns.remove(s)
+	}
+	result := fs.runUnlocked(f)
+	f.publish(result)
+	result.release(nil)
+	for s := range f.members {
+		if s.owed {
+			fs.schedule(s)
+		}
+	}
+}
+
 // runUnlocked lets go of the lock while the feed runs.
-func (fs *feeds) runUnlocked(f *feed) *Result {
+func (fs *feeds) runUnlocked(f *feed) *delivery {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	f.cancel = cancel
@@ -202,7 +215,7 @@ func (fs *feeds) runUnlocked(f *feed) *Result {
 		}
 	})
 	fs.mu.Unlock()
-	result := f.run(ctx)
+	result := run(ctx, f.run, fs.memory)
 	timer.Stop()
 	fs.mu.Lock()
 	if f.cancel = nil; slow {
@@ -211,13 +224,19 @@ func (fs *feeds) runUnlocked(f *feed) *Result {
 	if fs.stopped {
 		result.Fault = Superseded
 	}
-	return &result
+	return result
 }
 
 // publish offers a result. Whoever has had one is spared an outage, and a failure that happens only once.
-func (f *feed) publish(result *Result) {
+func (f *feed) publish(result *delivery) {
 	switch result.Fault {
 	case Superseded:
+		return
+	case Fatal:
+		f.fatal = result.Err
+		for s := range f.members {
+			s.connection.spawn(func() { s.connection.fail(s, result.Err) })
+		}
 		return
 	case None:
 		f.failures = 0

@@ -2,11 +2,14 @@ package subscriptions
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 )
 
 // settle waits until the hub has looked for writes several times, and nothing waits to run.
@@ -94,13 +97,15 @@ func TestSlowRunsHoldUpNoOthers(t *testing.T) {
 		return resultOf(fmt.Sprint(value), None)
 	}}
 	f := start(t, b, nil)
-	slow := f.greeted()
+	var slow []client
 	for i := range maxWorkers {
-		slow.talk(subscribe(i, fmt.Sprint(i)))
+		slow = append(slow, f.greeted().talk(subscribe(1, fmt.Sprint(i))))
 	}
 	eventually(t, "busy workers", func() bool { return b.runs.Load() == maxWorkers })
 	f.greeted().talk(subscribe(1, "quick"), next(1, "0"))
-	_ = slow.CloseNow()
+	for _, c := range slow {
+		_ = c.CloseNow()
+	}
 	f.settle(b)
 }
 
@@ -149,4 +154,85 @@ func TestANudgeSparesTheWait(t *testing.T) {
 	b.value.Add(1)
 	f.Nudge()
 	c.talk(next(1, "1"))
+}
+
+func TestConnectionsTakeTurns(t *testing.T) {
+	release := make(chan struct{})
+	b := &counter{answer: func(ctx context.Context, request string, value uint64) Result {
+		if request != `"quick"` {
+			select {
+			case <-release:
+			case <-ctx.Done():
+			}
+		}
+		return resultOf(fmt.Sprint(value), None)
+	}}
+	const many = 200
+	f := start(t, b, func(h *Hub) { h.limits.PerConnection, h.limits.Bytes, h.feeds.limit = many, 1<<20, 2*many })
+	greedy := f.greeted()
+	for i := range many {
+		greedy.talk(subscribe(i, fmt.Sprint(i)))
+	}
+	// It also joins the other caller's feed, which must not put that behind its own.
+	other := f.greeted()
+	eventually(t, "all of them", func() bool { return f.Counts().Subscriptions == many })
+	greedy.talk(`> {"type":"complete","id":"99"}`, subscribe(99, "quick"))
+	other.talk(subscribe(1, "quick"), next(1, "0"))
+	b.value.Add(1)
+	other.talk(next(1, "1"))
+	if waiting := f.Counts().Waiting; waiting < many-runsPerConnection-1 {
+		t.Errorf("only %d of one connection's %d subscriptions wait", waiting, many)
+	}
+	close(release)
+	for heard := map[string]bool{}; len(heard) < many; {
+		if text := greedy.read(); strings.HasSuffix(text, `"payload":1}`) {
+			heard[text] = true
+		} else if strings.HasPrefix(text, "closed") {
+			t.Fatal(text)
+		}
+	}
+}
+
+func TestAFatalRunIsNotRepeated(t *testing.T) {
+	b := &counter{answer: func(context.Context, string, uint64) Result { return Result{Fault: Fatal, Err: errors.New("no more")} }}
+	f := start(t, b, nil)
+	f.greeted().talk(subscribe(1, "a"), `{"type":"error","id":"1","payload":[{"message":"no more"}]}`)
+	if counts := f.Counts(); counts.Feeds != 0 || b.runs.Load() != 1 {
+		t.Errorf("%d runs, and then %+v", b.runs.Load(), counts)
+	}
+}
+
+// stalledReader returns a client that has stopped reading in the middle of a result of 24 MiB.
+func stalledReader(t *testing.T) (fixture, client) {
+	large := `"` + strings.Repeat("x", 24<<20) + `"`
+	f := start(t, &counter{answer: func(ctx context.Context, _ string, _ uint64) Result {
+		if err := memory.Of(ctx).Take(len(large)); err != nil {
+			t.Error(err)
+		}
+		return resultOf(large, None)
+	}}, nil)
+	c := f.greeted().talk(subscribe(1, "a"))
+	eventually(t, "the result", func() bool { return f.limits.InFlight.Taken() >= len(large) })
+	return f, c
+}
+
+func TestAStalledReaderGivesUpItsMemory(t *testing.T) {
+	t.Parallel()
+	f, _ := stalledReader(t)
+	needy := f.limits.InFlight.Open()
+	defer needy.Close()
+	eventually(t, "room", func() bool { return needy.Take(40<<20) == nil })
+	eventually(t, "the drop", func() bool { return f.Counts().Connections == 0 })
+}
+
+func TestPingsDoNotCutTheStallTimeShort(t *testing.T) {
+	t.Parallel()
+	_, c := stalledReader(t)
+	// The library would give up on a pong after five seconds.
+	for range 7 {
+		unanswered, cancel := context.WithTimeout(t.Context(), time.Second)
+		_ = c.Ping(unanswered) // Only a client that reads hears the pong.
+		cancel()
+	}
+	c.talk(`xxx"}`)
 }

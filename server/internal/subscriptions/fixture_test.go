@@ -14,6 +14,8 @@ import (
 
 	"github.com/coder/websocket"
 	"go.uber.org/goleak"
+
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -57,7 +59,7 @@ type fixture struct {
 
 // start runs a hub for as long as t lasts. Configure may be nil.
 func start(t *testing.T, backend Backend, configure func(*Hub)) fixture {
-	h := New(backend, Limits{Connections: 100, Subscriptions: 100, PerConnection: 100, Bytes: 1000})
+	h := New(backend, Limits{Connections: 100, Subscriptions: 100, PerConnection: 100, Bytes: 1000, InFlight: memory.NewBudget(64<<20, "the memory"), Open: memory.NewBudget(64<<20, "the memory")})
 	if h.timing.watch, h.timing.farewell = time.Millisecond, 200*time.Millisecond; configure != nil {
 		configure(h)
 	}
@@ -74,6 +76,9 @@ func start(t *testing.T, backend Backend, configure func(*Hub)) fixture {
 	t.Cleanup(func() {
 		<-done
 		listening.Close()
+		if taken := h.limits.InFlight.Taken() + h.limits.Open.Taken(); taken != 0 {
+			t.Errorf("%d bytes were never given back", taken)
+		}
 	})
 	return fixture{h, t, listening.URL}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/coder/websocket"
 
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 )
 
@@ -34,7 +35,7 @@ type Hub struct {
 func New(backend Backend, limits Limits) *Hub {
 	return &Hub{
 		backend: backend, limits: limits, timing: defaultTiming,
-		feeds: newFeeds(limits.Subscriptions), nudges: make(chan struct{}, 1), connections: map[*connection]struct{}{},
+		feeds: newFeeds(limits), nudges: make(chan struct{}, 1), connections: map[*connection]struct{}{},
 	}
 }
 
@@ -86,15 +87,24 @@ func (h *Hub) Accept(w http.ResponseWriter, r *http.Request, caller Caller) erro
 		http.Error(w, "the Sec-WebSocket-Protocol must be "+current.name+" or "+legacy.name, http.StatusBadRequest)
 		return nil
 	}
-	if err := h.admit(); err != nil {
+	account := h.limits.Open.Open()
+	err := account.Take(memory.HeaderBytes(caller.Header) + len(caller.Claims))
+	if err == nil {
+		err = h.admit()
+	}
+	if err != nil {
+		account.Close()
 		return err
 	}
-	socket, err := websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{spoken.name}, InsecureSkipVerify: true})
+	c := newConnection(h, spoken, caller, account)
+	socket, err := websocket.Accept(w, r, &websocket.AcceptOptions{
+		Subprotocols: []string{spoken.name}, InsecureSkipVerify: true, OnPingReceived: c.mayPong,
+	})
 	if err != nil {
-		h.release(nil)
+		h.release(c)
 		return nil // Accept has answered
 	}
-	c := newConnection(h, socket, spoken, caller)
+	c.attach(socket)
 	h.mu.Lock()
 	h.connections[c] = struct{}{}
 	closed := h.closed
@@ -125,6 +135,8 @@ func (h *Hub) admit() error {
 }
 
 func (h *Hub) release(c *connection) {
+	c.drop()
+	c.account.Close()
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	delete(h.connections, c)

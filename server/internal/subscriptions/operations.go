@@ -20,15 +20,18 @@ type subscriber struct {
 	// The lock of the feeds guards these. It is taken before a connection's.
 	feed           *feed
 	answered, left bool
+	// place is where it waits for a run. Owed means that it must wait again after the run that is going on.
+	place place
+	owed  bool
 
 	// The connection's lock guards these.
-	pending *Result
+	pending *delivery
 	sent    Digest
 	// cancel is set only for a query or a mutation.
 	cancel context.CancelFunc
 }
 
-// ErrExpired ends the subscriptions of a token that has run out.
+// ErrExpired closes the connection of a token that has run out.
 var ErrExpired = errors.New("the JWT is refused: token is expired")
 
 func (c *connection) start(m message) {
@@ -88,11 +91,26 @@ func (c *connection) runOnce(s *subscriber, op Operation) {
 	c.tasks.Go(func() {
 		defer c.singles.Done()
 		defer cancel()
-		c.end(s, message{s.id, c.protocol.result, op.Run(ctx).Reply}, message{ID: s.id, Type: "complete"})
+		result := run(ctx, op.Run, c.hub.limits.InFlight)
+		defer result.release(nil)
+		if c.remove(s) {
+			c.sendLast(s, result)
+		}
 	})
 }
 
-// expireAt also closes the socket when the time comes, since a client sends a new token only on a new one.
+// sendLast sends the one result of a query or a mutation.
+func (c *connection) sendLast(s *subscriber, result *delivery) {
+	result.hold(c)
+	defer result.release(c)
+	c.writing.Lock()
+	defer c.writing.Unlock()
+	c.write(message{s.id, c.protocol.result, result.Reply}, result)
+	c.write(message{ID: s.id, Type: "complete"}, nil)
+}
+
+// expireAt closes the socket when the time comes, since a client sends a new token only on a new one.
+// It ends no operation first, for a client that reconnects starts again only those that were still open.
 func (c *connection) expireAt(when time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -100,11 +118,12 @@ func (c *connection) expireAt(when time.Time) {
 		return
 	}
 	c.expiry = time.AfterFunc(time.Until(when), func() {
-		c.closeAfter(func() {
-			for _, s := range c.subscriptions() {
-				c.fail(s, ErrExpired)
-			}
-		}, forbidden, ErrExpired.Error())
+		var lastWords []message
+		if c.protocol == legacy {
+			// Its clients do not show the reason of a close.
+			lastWords = []message{{Type: "connection_error", Payload: c.hub.backend.Errors(ErrExpired)[0]}}
+		}
+		c.closeAfter(lastWords, forbidden, ErrExpired.Error())
 	})
 }
 
@@ -148,6 +167,12 @@ func (c *connection) subscriptions() []*subscriber {
 
 func (s *subscriber) size() int { return len(s.id) + len(s.request) }
 
+// memory counts the request twice, since the feed keeps it in decoded form.
+func (s *subscriber) memory() int {
+	const bookkeeping = 512
+	return bookkeeping + 2*s.size()
+}
+
 func (c *connection) add(s *subscriber) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -156,6 +181,9 @@ func (c *connection) add(s *subscriber) error {
 		return plan.Exceeded("the number of operations on this WebSocket", limits.PerConnection, "max-subscriptions-per-connection")
 	case c.held+s.size() > limits.Bytes:
 		return plan.Exceeded("the size of the operations on this WebSocket", limits.Bytes, "max-body-bytes")
+	}
+	if err := c.account.Take(s.memory()); err != nil {
+		return err
 	}
 	c.operations[string(s.id)] = s
 	c.held += s.size()
@@ -172,7 +200,9 @@ func (c *connection) remove(s *subscriber) bool {
 	}
 	delete(c.operations, string(s.id))
 	c.held -= s.size()
+	c.account.Give(s.memory())
 	if s.pending != nil {
+		s.pending.release(c)
 		s.pending, c.unsent = nil, slices.DeleteFunc(c.unsent, func(other *subscriber) bool { return other == s })
 	}
 	if s.cancel != nil {
@@ -182,7 +212,7 @@ func (c *connection) remove(s *subscriber) bool {
 }
 
 // offer replaces the result that waits to be sent. It never blocks.
-func (s *subscriber) offer(result *Result) {
+func (s *subscriber) offer(result *delivery) {
 	c := s.connection
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -192,7 +222,10 @@ func (s *subscriber) offer(result *Result) {
 	if s.pending == nil {
 		c.unsent = append(c.unsent, s)
 	}
-	if s.pending = result; !c.flushing {
+	result.hold(c)
+	s.pending.release(c)
+	s.pending = result
+	if !c.flushing {
 		c.flushing = true
 		c.tasks.Go(c.flush)
 	}
@@ -201,26 +234,31 @@ func (s *subscriber) offer(result *Result) {
 func (c *connection) flush() {
 	for more := true; more; {
 		c.writing.Lock()
-		var m message
-		if m, more = c.nextUnsent(); more {
-			c.write(m)
+		s, result := c.nextUnsent()
+		more = s != nil
+		if more {
+			c.write(message{s.id, c.protocol.result, result.Reply}, result)
+			result.release(c)
 		}
 		c.writing.Unlock()
 	}
 }
 
-func (c *connection) nextUnsent() (message, bool) {
+// nextUnsent returns an operation and its result, which the caller must release, or nil if none is left.
+func (c *connection) nextUnsent() (*subscriber, *delivery) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for len(c.unsent) > 0 && !c.closing {
 		s := c.unsent[0]
 		result := s.pending
+		c.unsent, s.pending = c.unsent[1:], nil
 		// A result may have changed back while it waited.
-		if c.unsent, s.pending = c.unsent[1:], nil; result.Digest != s.sent {
+		if result.Digest != s.sent {
 			s.sent = result.Digest
-			return message{s.id, c.protocol.result, result.Reply}, true
+			return s, result
 		}
+		result.release(c)
 	}
 	c.unsent, c.flushing = nil, false
-	return message{}, false
+	return nil, nil
 }

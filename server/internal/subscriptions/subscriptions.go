@@ -1,10 +1,11 @@
 // Package subscriptions answers GraphQL over WebSockets.
 //
-//	connection ── subscribers ── feed ── queue ── workers ── Backend
+//	connection ── subscribers ── feed ── turns ── workers ── Backend
 //	                                       └── watch: has anything been written?
 //
 // Equal subscriptions share a feed, which runs again only after a write. A
 // subscriber holds at most one unsent result, so nobody waits for a slow reader.
+// The connections take turns at the workers, so nobody waits for another's many subscriptions.
 package subscriptions
 
 import (
@@ -13,6 +14,8 @@ import (
 	"encoding/json"
 	"net/http"
 	"time"
+
+	"github.com/gql2dql/gql2dql/internal/data/memory"
 )
 
 // Backend plans and runs operations. Its methods are called concurrently.
@@ -47,7 +50,7 @@ type Operation struct {
 	Key Digest
 	// Expires is when the caller's token does, if it does.
 	Expires time.Time
-	// Run is never called twice at once.
+	// Run is never called twice at once. Its context has the account that it is charged to.
 	Run func(context.Context) Result
 }
 
@@ -58,6 +61,7 @@ type Result struct {
 	// Digest covers the data and the errors of Reply, but not its timings.
 	Digest Digest
 	Fault  Fault
+	Err    error
 }
 
 // Fault says why a run may turn out differently though nothing is written.
@@ -66,9 +70,10 @@ type Fault int
 // The faults.
 const (
 	None        Fault = iota
-	Failed            // Dgraph refused, or took too long
+	Failed            // Dgraph refused, or took too long, or memory was short
 	Unreachable       // Dgraph is down
 	Superseded        // the schema has changed, so there is no Reply
+	Fatal             // another run could do harm, so the subscription ends with Err
 )
 
 // Limits bound what callers may hold open.
@@ -76,6 +81,8 @@ type Limits struct {
 	Connections, Subscriptions, PerConnection int
 	// Bytes bounds a message, and the open operations of a connection together.
 	Bytes int
+	// InFlight is charged for messages and results, and Open for what connections keep: their headers and operations.
+	InFlight, Open *memory.Budget
 }
 
 // timing is a struct so that tests need not wait.
