@@ -11,6 +11,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -257,6 +258,20 @@ type Query {
 		}
 		if _, err := rw.Rewrite(rewriter.Request{Query: query, Claims: []byte(`{"ROLE": "admin"}`)}); err != nil {
 			t.Errorf("%s is refused to an admin: %v", query, err)
+		}
+	}
+}
+
+// Each condition on the field tests the rule's own nested filter again.
+func TestARuleAcrossAnEdgeCountsAsANestedFilter(t *testing.T) {
+	schema := secretsUnder(t, `query { queryItem(filter: {next: {holder: {eq: "ada"}}}) { id } }`)
+	rw, err := rewriter.New(schema, rewriter.Options{})
+	must(t, err)
+	for condition, refused := range map[string]bool{`{secretInt: {eq: 1}}`: true, `{has: secretInt}`: true, `{holder: {eq: "a"}}`: false} {
+		conditions := strings.Repeat(condition, plan.DefaultLimits.NestedFilters+1)
+		_, err := rw.Rewrite(rewriter.Request{Query: "{ queryItem(filter: {or: [" + conditions + "]}) { id } }"})
+		if refused != strings.Contains(fmt.Sprint(err), "max-nested-filters") {
+			t.Errorf("many of %s gave %v", condition, err)
 		}
 	}
 }

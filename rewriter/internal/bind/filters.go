@@ -132,11 +132,11 @@ func (b *binder) filterKey(t *model.Type, v input.Value) []filter.Node {
 	case model.ByID:
 		return []filter.Node{uids(v.Items)}
 	case model.ByValue:
-		return b.gateCondition(key.Field, b.valueConditions(key.Field, v))
+		return b.gateCondition(key.Field, v, b.valueConditions(key.Field, v))
 	case model.ByElements:
-		return b.gateCondition(key.Field, b.listConditions(key.Field, v))
+		return b.gateCondition(key.Field, v, b.listConditions(key.Field, v))
 	case model.ByText:
-		return b.gateCondition(key.Field, b.textConditions(key.Field, v))
+		return b.gateCondition(key.Field, v, b.textConditions(key.Field, v))
 	case model.BySome:
 		return []filter.Node{filter.Some(b.nestedHop(key.Field, v, false))}
 	case model.ByNone, model.ByEvery:
@@ -147,7 +147,7 @@ func (b *binder) filterKey(t *model.Type, v input.Value) []filter.Node {
 	var present []filter.Node
 	for _, name := range b.entries(v) {
 		if f := t.ByName[name.Scalar.Text]; f != nil {
-			present = append(present, b.has(f))
+			present = append(present, b.countGated(f, v, b.has(f)))
 		} else {
 			present = append(present, filter.False) // vector_distance is never stored
 		}

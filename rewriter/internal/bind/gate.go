@@ -6,6 +6,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
+	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
 )
 
@@ -88,11 +89,27 @@ func (b *binder) withTargetRule(rule filter.Node, edge *model.Field) filter.Node
 }
 
 // gateCondition returns conditions on a scalar field as they hold of the values that the caller may read.
-func (b *binder) gateCondition(f *model.Field, terms []filter.Node) []filter.Node {
+func (b *binder) gateCondition(f *model.Field, v input.Value, terms []filter.Node) []filter.Node {
 	if f.Gate == nil || len(terms) == 0 {
 		return terms
 	}
-	return []filter.Node{filter.Gated(b.shown(f), filter.All(terms...))}
+	return []filter.Node{b.countGated(f, v, filter.Gated(b.shown(f), filter.All(terms...)))}
+}
+
+// countGated returns a condition on f. If f's rule has made it as costly as a nested filter, it counts against their limit.
+func (b *binder) countGated(f *model.Field, v input.Value, condition filter.Node) filter.Node {
+	if f.Gate == nil {
+		return condition
+	}
+	isScan := func(leaf filter.Node) bool {
+		_, scans := leaf.(*filter.Scan)
+		return scans
+	}
+	if filter.Nested(condition) || filter.Contains(b.shown(f), isScan) {
+		b.scans++
+		b.checkNested(v)
+	}
+	return condition
 }
 
 // has holds where a field has a value or a link that the caller may read. As in Dgraph,
@@ -166,7 +183,8 @@ func (b *binder) refuseBorrowedFields(s Selection, c *cascade) {
 				continue
 			}
 			for _, twin := range variant.Type.Fields {
-				if twin.Pred == f.Pred && !b.shownAlike(f, twin) {
+				samePredicate := twin.Pred.Name == f.Pred.Name && twin.Pred.Reverse == f.Pred.Reverse
+				if samePredicate && !b.shownAlike(f, twin) {
 					b.failf(selected.Out.At, "@cascade would ask each %s for %s, which @fieldAuth hides in another way than %s; "+
 						"add a fragment on %[1]s", variant.Type.Name, f, twin)
 				}
