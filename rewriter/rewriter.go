@@ -10,6 +10,7 @@ package rewriter
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 
 	lru "github.com/hashicorp/golang-lru/v2"
@@ -23,6 +24,7 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 	"github.com/gql2dql/gql2dql/rewriter/internal/operation"
 	"github.com/gql2dql/gql2dql/rewriter/internal/planner"
+	"github.com/gql2dql/gql2dql/rewriter/internal/writeplan"
 )
 
 // Strategy says how nested filters are evaluated. All give the same answers.
@@ -194,6 +196,10 @@ func (r *Rewriter) planBound(op *ast.OperationDefinition, vars input.Variables, 
 	}
 	planned.Mutation, planned.Subscription = op.Operation == ast.Mutation, op.Operation == ast.Subscription
 	planned.Claims = claimsRead
+	planned.Atomic = slices.ContainsFunc(planned.Fields, func(f plan.Field) bool { return f.Write != nil && f.Write.Atomic })
+	if planned.Atomic {
+		return planned, writeplan.CheckAtomic(planned.Fields)
+	}
 	if doubtful {
 		// A cached plan outlives its request, so its fallback is not charged to that request's account.
 		sure := planner.Options{Direction: options.Direction, Tuning: r.options.Tuning, Predicates: options.Predicates, Sure: true}

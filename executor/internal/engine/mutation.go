@@ -13,8 +13,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/write"
 )
 
-// mutate runs the fields in order, each in its own transaction. As in Dgraph,
-// those after a failure are left out of the data, and each gets an error.
+// mutate runs the fields of a mutation.
 func (o *operation) mutate(ctx context.Context, p *plan.Plan, out []byte) (shape.Draft, error) {
 	// A missing lambda server is known before the first write.
 	for i := range p.Fields {
@@ -23,32 +22,60 @@ func (o *operation) mutate(ctx context.Context, p *plan.Plan, out []byte) (shape
 		}
 	}
 	reply := shape.Draft{Data: append(out, '{')}
+	if p.Atomic {
+		o.mutateAtomically(ctx, p.Fields, &reply)
+	} else {
+		o.mutateInTurn(ctx, p.Fields, &reply)
+	}
+	reply.Data = append(reply.Data, '}')
+	return reply, nil
+}
+
+// mutateInTurn gives each field its own transaction. As in Dgraph, those
+// after a failure are left out of the data, and each gets an error.
+func (o *operation) mutateInTurn(ctx context.Context, fields []plan.Field, reply *shape.Draft) {
 	stopped := false
-	for i := range p.Fields {
-		f := &p.Fields[i]
+	for i := range fields {
+		f := &fields[i]
 		if stopped {
 			reply.Errors = append(reply.Errors, fieldError(f, fmt.Errorf("mutation %s was not executed because of a previous error", f.Name)))
 			continue
 		}
 		entry, err := o.field(ctx, f)
 		if err != nil {
-			entry = o.failedField(f, err)
+			entry = o.failedField(f, err, i < len(fields)-1)
 		}
-		if i > 0 {
-			reply.Data = append(reply.Data, ',')
-		}
-		reply.Data = append(reply.Data, entry.Data...)
-		reply.Errors = append(reply.Errors, entry.Errors...)
+		addEntry(reply, entry)
 		answeredByService := f.Remote != nil && f.Remote.Call != nil
 		stopped = err != nil || answeredByService && len(entry.Errors) > 0
 	}
-	reply.Data = append(reply.Data, '}')
-	return reply, nil
 }
 
-// field runs one field, and returns its key and value. Its calls follow the commit, so that none is made twice.
+// field runs one field in a transaction of its own, if it writes, and returns its key and value.
 func (o *operation) field(ctx context.Context, f *plan.Field) (shape.Draft, error) {
-	entry, err := o.writeAlone(ctx, f)
+	if f.Write == nil {
+		return o.finish(ctx, f, nil)
+	}
+	// Increments, and the locks of the directives, make writers to a popular node conflict as a matter of course.
+	patient := f.Write.Extended || len(f.Write.Increments) > 0
+	var w *writing
+	err := o.transact(ctx, patient, func(ctx context.Context, t *transaction) error {
+		w = t.start(f.Write, f)
+		return w.run(ctx, f.Write.Steps)
+	})
+	if err != nil {
+		return shape.Draft{}, err
+	}
+	return o.finish(ctx, f, w)
+}
+
+// finish makes a field's calls to other services. They follow the commit of w, if it writes, so that none is made twice.
+func (o *operation) finish(ctx context.Context, f *plan.Field, w *writing) (entry shape.Draft, err error) {
+	if w != nil {
+		entry, err = w.entry, w.lateErr
+	} else {
+		entry, err = shape.AppendPayload(nil, f, shape.Payload{}, shape.Job{Limits: o.Limits})
+	}
 	if err != nil {
 		return entry, err
 	}
@@ -60,35 +87,50 @@ func (o *operation) field(ctx context.Context, f *plan.Field) (shape.Draft, erro
 	return entry, nil
 }
 
-// writeAlone gives a field a transaction of its own, if it writes.
-func (o *operation) writeAlone(ctx context.Context, f *plan.Field) (shape.Draft, error) {
-	if f.Write == nil {
-		return shape.AppendPayload(nil, f, shape.Payload{}, shape.Job{Limits: o.Limits})
-	}
-	var w *writing
-	err := o.transact(ctx, func(ctx context.Context, t *transaction) error {
-		w = t.start(f.Write, f)
-		return w.run(ctx, f.Write.Steps)
-	})
-	if err != nil {
-		return shape.Draft{}, err
-	}
-	return w.entry, w.lateErr
-}
-
-func (o *operation) failedField(f *plan.Field, cause error) shape.Draft {
-	entry := shape.Draft{Data: []byte(`"` + f.Name + `":null`)}
-	// Dgraph answers a denial with null and no more, so as not to tell a caller what the rules hide.
-	if o.Debug || !errors.Is(cause, write.ErrDenied) {
+// failedField returns a null, with the error. Dgraph's endpoint gives none for a denial, so as not to tell a caller
+// what the rules hide. But where that stops other fields, they must have an error to refer to.
+func (o *operation) failedField(f *plan.Field, cause error, stopsOthers bool) shape.Draft {
+	entry := nullEntry(f)
+	var refusal *write.Error
+	quiet := errors.As(cause, &refusal) && refusal.Quiet && !o.Debug
+	switch {
+	case !quiet:
 		entry.Errors = gqlerror.List{fieldError(f, cause)}
+	case stopsOthers:
+		entry.Errors = gqlerror.List{fieldError(f, write.ErrDenied)}
+		entry.Errors[0].Extensions = map[string]any{"code": write.Forbidden}
 	}
 	return entry
 }
 
+func nullEntry(f *plan.Field) shape.Draft {
+	return shape.Draft{Data: []byte(`"` + f.Name + `":null`)}
+}
+
+func addEntry(reply *shape.Draft, entry shape.Draft) {
+	if reply.Data[len(reply.Data)-1] != '{' {
+		reply.Data = append(reply.Data, ',')
+	}
+	reply.Data = append(reply.Data, entry.Data...)
+	reply.Errors = append(reply.Errors, entry.Errors...)
+}
+
+// fieldError places an error at a field, with the code and the input object of a refused write.
 func fieldError(f *plan.Field, cause error) *gqlerror.Error {
 	err := gqlerror.WrapPath(ast.Path{ast.PathName(f.Name)}, cause)
 	if f.At != nil {
 		err.Locations = []gqlerror.Location{{Line: f.At.Line, Column: f.At.Column}}
+	}
+	var refusal *write.Error
+	if !errors.As(cause, &refusal) {
+		return err
+	}
+	err.Extensions = map[string]any{}
+	if refusal.Code != "" {
+		err.Extensions["code"] = refusal.Code
+	}
+	if path := f.Write.PathTo(func(in *plan.Input) bool { return in == refusal.Input }); path != nil {
+		err.Extensions["input"] = path
 	}
 	return err
 }

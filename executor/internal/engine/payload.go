@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gql2dql/gql2dql/executor/internal/shape"
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 )
 
@@ -34,6 +35,9 @@ func (w *writing) payloadMustWait(ctx context.Context, step plan.ReadPayload) (b
 		return false, nil
 	case step.AfterCommit:
 		return true, nil
+	case w.shared || w.plan.Action == model.Delete:
+		// After the commit it would show the nodes as later writes have left them.
+		return false, nil
 	}
 	sees, err := w.txn.SeesOwnWrites(ctx)
 	return !sees, err

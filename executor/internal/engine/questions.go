@@ -5,6 +5,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/write"
 )
 
 // answer reads what a question asks for, and adds it to what the write knows.
@@ -13,17 +14,30 @@ func (w *writing) answer(ctx context.Context, question facts.Question) error {
 	case *facts.Definitions:
 		return w.describe(ctx, q)()
 	case *facts.Verdicts:
-		reply, err := w.query(ctx, w.plan.Guards[q.Guard], q.UIDs)
-		if err != nil {
-			return err
-		}
-		passed, err := facts.UIDsIn(reply, plan.RowsKey)
-		w.known.LearnVerdicts(q, passed)
-		return err
+		return w.judge(ctx, q)
 	case *facts.Read:
 		return w.learn(ctx, &plan.Fetch{Title: q.Title, DQL: q.Query.String(), Reads: q.Query.Predicates()}, q.Learn)
 	}
 	panic("unknown kind of question")
+}
+
+// judge tests a rule on some nodes, and locks the edges that it has totalled.
+func (w *writing) judge(ctx context.Context, q *facts.Verdicts) error {
+	rule := w.plan.Guards[q.Guard]
+	reply, err := w.query(ctx, rule.Fetch, q.UIDs)
+	if err != nil {
+		return err
+	}
+	for _, total := range rule.Totals {
+		nodes, err := facts.UIDsIn(reply, total.Block)
+		if err != nil {
+			return err
+		}
+		w.lock(write.TotalLocks(total.Pred, nodes), nil)
+	}
+	passed, err := facts.UIDsIn(reply, plan.RowsKey)
+	w.known.LearnVerdicts(q, passed)
+	return err
 }
 
 func (w *writing) learn(ctx context.Context, fetch *plan.Fetch, learn func(reply []byte) error) error {

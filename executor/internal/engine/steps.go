@@ -60,12 +60,22 @@ func (w *writing) run(ctx context.Context, steps []plan.Step) error {
 			}
 		case *plan.LookUp:
 			err = w.lookUp(ctx, step)
+		case plan.Expect:
+			err = write.CheckExpectation(step.Tests, len(w.known.Matched))
+		case plan.Cascade:
+			err = w.cascade(ctx)
 		case plan.Compute:
 			err = w.compute(ctx)
 		case plan.CheckRule:
-			err = w.check(ctx, step.Guard)
+			err = w.checkRule(ctx, step.Guard)
 		case plan.Apply:
 			err = w.apply(ctx, rest)
+		case plan.CheckUnique:
+			for i := 0; i < len(w.changes.Unique) && err == nil; i++ {
+				err = w.checkUnique(ctx, w.changes.Unique[i])
+			}
+		case plan.CheckRequired:
+			w.beforeCommit = append(w.beforeCommit, w)
 		case plan.ReadPayload:
 			err = w.readPayload(ctx, step)
 		}
@@ -144,6 +154,19 @@ func (w *writing) lookUp(ctx context.Context, step *plan.LookUp) error {
 	return lookupErr
 }
 
+func (w *writing) cascade(ctx context.Context) error {
+	cascade := write.NewCascade(w.plan, w.known, w.Limits.Rows)
+	for {
+		read, err := cascade.Next()
+		if read == nil {
+			return err
+		}
+		if err := w.answer(ctx, read); err != nil {
+			return err
+		}
+	}
+}
+
 func (w *writing) compute(ctx context.Context) error {
 	if err := w.payForMatches(ctx); err != nil {
 		return err
@@ -161,26 +184,6 @@ func (w *writing) compute(ctx context.Context) error {
 			return err
 		}
 	}
-}
-
-// check denies the write if a node fails a rule that the changes demand of it.
-func (w *writing) check(ctx context.Context, guard model.Guard) error {
-	demands := w.changes.Demands[guard]
-	uids := make([]uint64, len(demands))
-	for i, demand := range demands {
-		uids[i] = w.uidOf(demand.Node)
-	}
-	if question := w.known.AskVerdicts(guard, uids); question != nil {
-		if err := w.answer(ctx, question); err != nil {
-			return err
-		}
-	}
-	for i, demand := range demands {
-		if !w.known.Passes(guard, uids[i]) {
-			return demand.Denial(guard)
-		}
-	}
-	return nil
 }
 
 func (w *writing) apply(ctx context.Context, rest []plan.Step) error {
@@ -216,6 +219,10 @@ func (w *writing) mayCommit(rest []plan.Step) bool {
 		switch step := step.(type) {
 		case plan.CheckRule:
 			return len(w.changes.Demands[step.Guard]) > 0
+		case plan.CheckUnique:
+			return len(w.changes.Unique) > 0
+		case plan.CheckRequired:
+			return len(w.changes.Emptied) > 0
 		case plan.ReadPayload:
 			return w.plan.Payload != nil && !step.AfterCommit
 		}

@@ -22,19 +22,29 @@ type transaction struct {
 	shared bool
 	// sentBytes counts its triples against the limit on a write.
 	sentBytes int
+	// beforeCommit lists the writes whose required fields are tested once all are made.
+	beforeCommit []*writing
 	// afterCommit runs, in order, only if this attempt is the one that commits.
 	afterCommit []func(context.Context)
 }
 
 // transact runs do in a transaction, commits it, and then runs what was left for afterwards. It starts
 // again with a new transaction after a conflict, a passing fault or a wrong guess, which all write nothing.
-func (o *operation) transact(ctx context.Context, do func(context.Context, *transaction) error) error {
+// A patient one outlasts any number of conflicts, until ctx ends.
+func (o *operation) transact(ctx context.Context, patient bool, do func(context.Context, *transaction) error) error {
 	ctx = dgraph.NoteCommit(ctx)
 	var t *transaction
+	commitWith := o.Client.Write
+	if patient {
+		commitWith = o.Client.WritePatiently
+	}
 	commit := func(mayGuess bool) error {
-		return o.Client.Write(ctx, func(txn *dgraph.Txn) error {
+		return commitWith(ctx, func(txn *dgraph.Txn) error {
 			t = &transaction{reader: reader{o, txn}, mayGuess: mayGuess}
-			return do(ctx, t)
+			if err := do(ctx, t); err != nil {
+				return err
+			}
+			return t.finish(ctx)
 		})
 	}
 	err := commit(true)
@@ -50,10 +60,19 @@ func (o *operation) transact(ctx context.Context, do func(context.Context, *tran
 	return nil
 }
 
+func (t *transaction) finish(ctx context.Context) error {
+	for _, w := range t.beforeCommit {
+		if err := w.checkRequired(ctx); err != nil {
+			return fieldFault{w.field, err}
+		}
+	}
+	return nil
+}
+
 // Transact lets a client put several writes in one transaction.
 func (e *Engine) Transact(ctx context.Context, do func(pipeline.Transaction) error) error {
 	o := &operation{Engine: e}
-	return o.transact(ctx, func(_ context.Context, t *transaction) error {
+	return o.transact(ctx, false, func(_ context.Context, t *transaction) error {
 		t.shared, t.mayGuess = true, false
 		return do(t)
 	})

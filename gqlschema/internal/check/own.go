@@ -54,6 +54,7 @@ func (c *checker) readOwnDirectives() {
 			}
 			switches := sdl.Argument(c.Directive(t.Name, "generate"), "mutation")
 			t.NoAdd = !c.Flag(sdl.Child(switches, "add"), true)
+			t.NoUpdate = !c.Flag(sdl.Child(switches, "update"), true)
 			c.readUnique(t)
 			for _, f := range t.Fields {
 				written := c.Written(f)
@@ -70,6 +71,7 @@ func (c *checker) checkOwnUses(def *ast.Definition, directives ast.DirectiveList
 	t := c.Model.ByName[def.Name]
 	for _, d := range directives {
 		own := sdl.Own().ForName(d.Name)
+		c.Model.ExtendsWrites = c.Model.ExtendsWrites || own != nil
 		switch {
 		case own == nil:
 			continue

@@ -56,6 +56,7 @@ func (c *checker) readOwnLine(at *ast.Position, words []string) {
 		return
 	}
 	c.Model.StrictWrites = true
+	c.Model.ExtendsWrites = true
 }
 
 func (c *checker) readSecretLine(at *ast.Position, words []string) {

@@ -16,7 +16,10 @@ import (
 type Facts struct {
 	// Matched are the nodes that the filter of an update or a delete picks.
 	Matched []Node
-	// ByUID and ByKey hold the stored nodes that the input names.
+	// Cascaded are the further nodes that a delete takes with it, and Referrers the required edges that lead to any of them.
+	Cascaded  []Typed
+	Referrers []Edge
+	// ByUID and ByKey hold the stored nodes that the input names. ByUID also has any other whose types have been read.
 	ByUID map[uint64]Node
 	ByKey map[Key][]Node
 
@@ -28,8 +31,11 @@ type Facts struct {
 	Predicates map[string]dql.Predicate
 	Types      map[string][]string
 
-	values  map[Slot][]Value
-	vectors map[Slot][]float32
+	// RoundsFloats means that the floats that [Facts.AskStored] has read may be rounded.
+	RoundsFloats bool
+
+	values map[Slot][]Value
+	stored map[Slot]json.RawMessage
 	// withFacets lists the texts whose facets have still to be read, language by language.
 	withFacets []Slot
 	// maybeRounded lists the slots whose floats have still to be confirmed.
@@ -64,6 +70,12 @@ func (n Node) ObjectType(t *model.Type) *model.Type {
 		return t
 	}
 	return t.Objects[i]
+}
+
+// Typed is a node together with its own type.
+type Typed struct {
+	Node
+	Type *model.Type
 }
 
 // Key is a value of an @id field.

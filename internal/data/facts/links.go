@@ -1,7 +1,6 @@
 package facts
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/gql2dql/gql2dql/dql"
@@ -34,9 +33,7 @@ func (f *Facts) AskLinks(edges []Edge) *Read {
 	}
 	read := &Read{Title: "read the links that may be displaced"}
 	for i, field := range fields {
-		slices.Sort(uids[field])
-		uids[field] = slices.Compact(uids[field])
-		read.Query.Blocks = append(read.Query.Blocks, linksBlock(i+1, dql.UIDs(uids[field]...), field))
+		read.Query.Blocks = append(read.Query.Blocks, linksBlock(i+1, sortedUIDs(uids[field]), field))
 	}
 	read.Learn = func(reply []byte) error {
 		blocks, err := decodeBlocks[record.Nodes](reply)
@@ -51,10 +48,14 @@ func (f *Facts) AskLinks(edges []Edge) *Read {
 	return read
 }
 
-// linksBlock reads an edge of some nodes. Where the way back holds only one node, it reads that too.
+// linksBlock reads an edge of some nodes. Where the way back holds only one node, it reads that too,
+// and where a delete depends on the targets, their types.
 func linksBlock(number int, nodes dql.Func, field *model.Field) dql.Block {
 	id := dql.Field{Source: dql.UID{}}
 	edge := dql.Field{Alias: "to", Source: field.Pred, Fields: []dql.Field{id}}
+	if field.CascadeDelete || field.RestrictDelete {
+		edge.Fields = append(edge.Fields, dql.Field{Source: model.TypePred})
+	}
 	if back, paired := field.WayBack(); paired && !back.List {
 		edge.Fields = append(edge.Fields, dql.Field{Alias: "to", Source: back.Pred, Fields: []dql.Field{id}})
 	}
@@ -66,11 +67,13 @@ func (f *Facts) learnLinks(field *model.Field, rows record.Nodes) {
 	back, paired := field.WayBack()
 	for _, row := range rows {
 		f.Loaded[f.learnTargets(row, field.Pred)] = true
-		if !paired || back.List {
-			continue
-		}
 		for _, target := range row.To {
-			f.learnTargets(target, back.Pred)
+			if paired && !back.List {
+				f.learnTargets(target, back.Pred)
+			}
+			if field.CascadeDelete || field.RestrictDelete {
+				f.ByUID[uint64(target.UID)] = nodeOf(target)
+			}
 		}
 	}
 }

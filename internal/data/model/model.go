@@ -30,6 +30,8 @@ type Schema struct {
 	HidesFields bool
 	// StrictWrites is set by the line "# gql2dql.Writes strict".
 	StrictWrites bool
+	// ExtendsWrites means that the schema has that line, or one of the directives that Dgraph's endpoint does not enforce.
+	ExtendsWrites bool
 
 	Authorization  *Authorization
 	AllowedOrigins []string
@@ -91,8 +93,8 @@ type Type struct {
 	LambdaOnMutate map[Action]bool
 	// Unique holds the fields of each @unique that the type itself declares. Those of its interfaces hold too.
 	Unique [][]*Field
-	// NoAdd is set by @generate(mutation: {add: false}).
-	NoAdd bool
+	// NoAdd and NoUpdate are set by @generate(mutation: {add: false}) and {update: false}.
+	NoAdd, NoUpdate bool
 
 	// Filters and Measures explain the generated keys of TFilter and TAggregateResult.
 	Filters  map[string]FilterKey

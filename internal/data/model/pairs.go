@@ -23,17 +23,6 @@ func (f *Field) WayBack() (back Half, paired bool) {
 	return Half{}, false
 }
 
-// PairedFields lists the edges whose links are also stored on their targets.
-func (t *Type) PairedFields() []*Field {
-	var fields []*Field
-	for _, f := range t.Fields {
-		if f.Stored() && (f.Inverse != nil || f.Pred.Reverse) {
-			fields = append(fields, f)
-		}
-	}
-	return fields
-}
-
 // ForwardFields lists the fields whose values a node of the type holds itself.
 func (t *Type) ForwardFields() []*Field {
 	var fields []*Field
@@ -47,3 +36,27 @@ func (t *Type) ForwardFields() []*Field {
 	}
 	return fields
 }
+
+// OtherSides returns the fields by which a target of type t reads the links of an edge backwards.
+func (f *Field) OtherSides(t *Type) []*Field {
+	var sides []*Field
+	for _, other := range t.Fields {
+		isInverse := f.Inverse != nil && other.Name == f.Inverse.Name
+		isReverse := other.Stored() && other.Pred.Name == f.Pred.Name && other.Pred.Reverse != f.Pred.Reverse
+		if isInverse || isReverse {
+			sides = append(sides, other)
+		}
+	}
+	return sides
+}
+
+// WithObjects returns the types that a node of type t may turn out to have: its object types, or else only t itself.
+func (t *Type) WithObjects() []*Type {
+	if len(t.Objects) == 1 && t.Objects[0] == t {
+		return t.Objects
+	}
+	return append([]*Type{t}, t.Objects...)
+}
+
+// Required reports whether a field must have a value. A list need not, since it may be empty.
+func (f *Field) Required() bool { return f.Def.Type.NonNull && f.Stored() && !f.List }

@@ -15,6 +15,8 @@ import (
 // Plan is one operation.
 type Plan struct {
 	Mutation bool
+	// Atomic means that all the fields of a mutation are one transaction.
+	Atomic bool
 	// Subscription marks a query that is run again whenever its answer may have changed.
 	Subscription bool
 	// Fetches are the requests that a query starts with. Most have one.

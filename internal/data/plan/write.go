@@ -4,6 +4,7 @@ import (
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // Write is one mutation field: what its input asks for, and the steps that carry that out.
@@ -13,15 +14,22 @@ type Write struct {
 
 	// Inputs are the nodes of an add.
 	Inputs []*Input
-	Upsert bool
 	// Set and Remove are the patches of an update. Either may be nil.
 	Set, Remove *Input
+	Increments  []Increment
+	// Presets has an entry for each type that the write may add or update, and that takes values from claims then.
+	Presets []Preset
+	Mode
 
 	// Steps are run in order by the executor, and printed in order by a dry run.
 	Steps []Step
-	// Guards has, for each rule that the write may have to test, the request that lists under [RowsKey]
-	// those of [UIDs] that pass it. A rule that holds of every node has no entry.
-	Guards map[model.Guard]*Fetch
+	// Guards has an entry for each rule that the write may have to test. The entry is nil if the rule
+	// holds of every node, and so is the map if no rules apply.
+	Guards map[model.Guard]*Rule
+	// Referring lists the required edges without an inverse that may lead to a node that a strict delete removes.
+	Referring []*model.Field
+	// Reads lists the predicates that its requests read, if it shares its transaction.
+	Reads []string
 	// Payload reads the selection on the nodes in [UIDs]. It is nil if there is none.
 	Payload *Fetch
 	// Listed names the lists of a payload that shows nothing but the IDs of all its nodes, and so needs no request.
@@ -32,7 +40,34 @@ type Write struct {
 	Adding func(inputs []*Input) *Write
 }
 
-// Step is one step of a write: a [*Guess], [*LookUp], [Compute], [CheckRule], [Apply] or [ReadPayload].
+// Mode is how a write behaves, by its arguments and its schema.
+type Mode struct {
+	Upsert bool
+	// Deep lets a nested object update the stored node that it names.
+	Deep bool
+	// Atomic means that the write shares its transaction with the other fields of its operation.
+	Atomic bool
+	// Strict and Extended are the schema's StrictWrites and ExtendsWrites.
+	Strict, Extended bool
+	// HiddenWrites lets the write reach a node that its own rule permits and the query rule hides.
+	HiddenWrites bool
+}
+
+// Rule is the request that lists, under [RowsKey], those of [UIDs] that pass a rule.
+type Rule struct {
+	*Fetch
+	// Totals are the edges that the rule counts or adds up. Two writes that each passed it could fail it
+	// together, so the request also lists the nodes whose edges it totals, for the write to lock.
+	Totals []Totalled
+}
+
+// Totalled is an edge that a rule totals, and the block that lists the nodes that it starts from.
+type Totalled struct {
+	Pred  dql.Pred
+	Block string
+}
+
+// Step is one step of a write. Its types follow.
 type Step interface{ step() }
 
 // LookUp is a write's first request. It matches the nodes of an update or a delete, and finds those that the input names.
@@ -52,6 +87,12 @@ type Storage struct {
 	Types   []string
 }
 
+// Expect fails the write unless the number of the matched nodes passes every test.
+type Expect struct{ Tests []scalar.Test }
+
+// Cascade finds the nodes that a delete takes with it, with one request for each level.
+type Cascade struct{}
+
 // Compute works out the triples from what has been read. Where that is too little, it first reads the rest.
 type Compute struct{}
 
@@ -60,6 +101,12 @@ type CheckRule struct{ Guard model.Guard }
 
 // Apply sends the triples.
 type Apply struct{}
+
+// CheckUnique fails the write if a node that it has changed now agrees with another under a @unique.
+type CheckUnique struct{}
+
+// CheckRequired fails the transaction if, at its commit, a required field that the write may have emptied has no value.
+type CheckRequired struct{}
 
 // ReadPayload makes the field's value.
 type ReadPayload struct {
@@ -86,12 +133,16 @@ type Guess struct {
 // Matched is the variable of the nodes that a write's filter picks.
 const Matched dql.Var = "nodes.matched"
 
-func (*Guess) step()      {}
-func (*LookUp) step()     {}
-func (Compute) step()     {}
-func (CheckRule) step()   {}
-func (Apply) step()       {}
-func (ReadPayload) step() {}
+func (*Guess) step()        {}
+func (*LookUp) step()       {}
+func (Compute) step()       {}
+func (CheckRule) step()     {}
+func (Expect) step()        {}
+func (Cascade) step()       {}
+func (CheckUnique) step()   {}
+func (CheckRequired) step() {}
+func (Apply) step()         {}
+func (ReadPayload) step()   {}
 
 // The keys of a payload's fields that need no request.
 const (

@@ -1,6 +1,8 @@
 package write
 
 import (
+	"slices"
+
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 )
@@ -8,45 +10,57 @@ import (
 func (w *writer) add() error {
 	// All top-level nodes come first, so that any nested object can refer to any of them.
 	roots := make([]*draft, len(w.Inputs))
-	var upserted []uint64
+	guards := []model.Guard{{Type: w.Type, Action: model.Update}}
+	if !w.HiddenWrites {
+		guards = append(guards, readGuard(w.Type))
+	}
+	var upserted screening
 	for i, in := range w.Inputs {
 		root, err := w.top(in)
 		if err != nil {
-			return blame(in, err)
+			return err
 		}
 		roots[i] = root
-		if root.stored() {
-			upserted = append(upserted, root.node.UID)
+		for _, guard := range guards {
+			if root.stored() {
+				upserted.add(guard, root.node)
+			}
 		}
 	}
-	protected, err := w.failing(w.Type, upserted, model.Update, model.Read)
-	if err != nil {
+	if err := w.screen(&upserted); err != nil {
 		return err
 	}
 	for i, root := range roots {
-		// As in Dgraph, an upsert skips what the caller may not update.
-		if protected[root.node.UID] {
-			continue
+		in := w.Inputs[i]
+		fails := func(guard model.Guard) bool { return !w.passes(guard, root.node) }
+		if root.stored() && slices.ContainsFunc(guards, fails) {
+			if w.quiet() {
+				continue // As in Dgraph, an upsert skips what the caller may not update.
+			}
+			return forbid(in, "the %s that this would update is protected", w.Type.Name)
+		}
+		if root.stored() {
+			w.markUpdated(root, in)
 		}
 		w.changes.Roots = append(w.changes.Roots, root.node)
-		if err := w.fill(root, w.Inputs[i], nil); err != nil {
+		if err := w.fill(root, in, nil); err != nil {
 			return err
 		}
 	}
+	if err := w.finishDrafts(); err != nil {
+		return err
+	}
+	err := w.link()
 	w.changes.Count = len(w.created)
-	return w.link()
+	return err
 }
 
 // top resolves an entry of an add's input.
 func (w *writer) top(in *plan.Input) (*draft, error) {
 	if w.Upsert {
-		node, exists, err := w.existing(in)
-		if err != nil {
-			return nil, err
-		}
-		if exists {
-			d := &draft{node: node, typ: in.Type, definition: in}
-			return d, w.claimKeys(d, in)
+		d, err := w.upserted(in)
+		if d != nil || err != nil {
+			return d, err
 		}
 	}
 	d, err := w.create(in)
@@ -55,4 +69,22 @@ func (w *writer) top(in *plan.Input) (*draft, error) {
 	}
 	d.definition = in
 	return d, nil
+}
+
+// upserted returns the stored node that an entry of an upsert names, or nil. A preset @id names it too.
+func (w *writer) upserted(in *plan.Input) (*draft, error) {
+	named := *in
+	if preset := w.preset(in.Type, model.Add); preset != nil {
+		named.Keys = slices.Concat(in.Keys, preset.Patch.Keys)
+	}
+	d, err := w.existing(&named, in, w.HiddenWrites)
+	if d == nil || err != nil {
+		return nil, err
+	}
+	for _, k := range named.Keys {
+		if slices.Contains(w.byKey[k.Fact()], d) {
+			return nil, givenTwice(in, k)
+		}
+	}
+	return d, w.claimKeys(d, named.Keys, in)
 }

@@ -9,41 +9,102 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/model"
 )
 
-// delete removes the matched nodes, and the links to them that the schema can find.
-//
-// It names each predicate. Dgraph's wildcard goes by the type definitions of the Alpha that
-// is asked, which one that joined later lacks, and under ACLs it skips what it may not write.
+// delete removes the matched nodes, those that they take with them, and the links to them that the schema can find.
 func (w *writer) delete() error {
-	var types []string
-	deleted := map[dql.Node]bool{}
-	for _, match := range w.known.Matched {
+	nodes := make([]facts.Typed, len(w.known.Matched))
+	for i, match := range w.known.Matched {
+		nodes[i] = facts.Typed{Node: match, Type: match.ObjectType(w.Type)}
 		w.changes.Roots = append(w.changes.Roots, match.Node)
-		deleted[match.Node] = true
-		types = append(types, match.Types...)
-		for _, f := range match.ObjectType(w.Type).PairedFields() {
-			w.edits = append(w.edits, edit{kind: UnlinkAll, from: match.Node, field: f})
+	}
+	w.demandMatched()
+	for _, node := range w.known.Cascaded {
+		nodes = append(nodes, node)
+		for _, action := range []model.Action{model.Read, model.Delete} {
+			w.demand(model.Guard{Type: node.Type, Action: action}, Demand{Subject: Subject{Node: node.Node.Node}, why: "the delete cascades to a node of which "})
 		}
 	}
-	w.changes.Count = len(deleted)
-	if err := ask(w, w.known.AskDefinitions(nil, types)); err != nil {
+	w.changes.Count = len(nodes)
+	deleted := make(map[dql.Node]bool, len(nodes))
+	for _, node := range nodes {
+		deleted[node.Node.Node] = true
+	}
+	layouts, err := w.layoutsOf(nodes)
+	if err != nil {
 		return err
 	}
-	if err := w.link(); err != nil {
+	if err := w.unlinkDeleted(nodes, deleted); err != nil {
 		return err
 	}
-	// The nodes' own halves go with all their other predicates.
-	w.changes.Delete = slices.DeleteFunc(w.changes.Delete, func(t dql.Triple) bool { return deleted[t.Subject] })
-	layouts := map[string]*layout{}
-	for _, match := range w.known.Matched {
-		names := strings.Join(match.Types, "\x00")
-		if layouts[names] == nil {
-			layouts[names] = w.layoutOf(match)
+	// Each predicate is named. Dgraph's wildcard goes by the type definitions of the Alpha that
+	// is asked, which one that joined later lacks, and under ACLs it skips what it may not write.
+	for i, node := range nodes {
+		for _, name := range layouts[i].predicates {
+			w.changes.Delete = append(w.changes.Delete, dql.Triple{Subject: node.Node.Node, Pred: dql.Pred{Name: name}})
 		}
-		for _, name := range layouts[names].predicates {
-			w.changes.Delete = append(w.changes.Delete, dql.Triple{Subject: match.Node, Pred: dql.Pred{Name: name}})
+		if layouts[i].keys > 0 {
+			w.changes.Locks.exclude(node.Node.Node, layouts[i].keys)
 		}
-		if keys := layouts[names].keys; keys > 0 {
-			w.changes.Locks.exclude(match.Node, keys)
+	}
+	return w.findReferrers(nodes, deleted)
+}
+
+// unlinkDeleted removes the other halves of the deleted nodes' links. Their own go with all their predicates.
+func (w *writer) unlinkDeleted(nodes []facts.Typed, deleted map[dql.Node]bool) error {
+	edges := deleteEdges(nodes)
+	if err := ask(w, w.known.AskLinks(edges)); err != nil {
+		return err
+	}
+	graph := newLinks(w.known)
+	for _, edge := range edges {
+		survives := func(target facts.Node) bool { return !deleted[target.Node] }
+		if edge.Field.RestrictDelete && slices.ContainsFunc(livingTargets(w.known, edge), survives) {
+			return fail(DeleteRestricted, nil, "a %s cannot be deleted while its field %s leads to a node", edge.Field.Owner.Name, edge.Field.Name)
+		}
+		if _, paired := edge.Field.WayBack(); !paired {
+			continue
+		}
+		w.useEdge(edge.Field)
+		for _, target := range w.storedTargets(edge) {
+			if !deleted[target] {
+				graph.cut(edit{kind: Unlink, from: edge.Node, field: edge.Field, to: target})
+			}
+		}
+	}
+	del, _ := graph.triples()
+	w.changes.Delete = slices.DeleteFunc(del, func(t dql.Triple) bool { return deleted[t.Subject] })
+	if !w.Strict {
+		return nil
+	}
+	ends, err := w.ends(graph)
+	for _, e := range ends {
+		if e.emptied && !deleted[e.node] {
+			w.mayEmpty(e.node, e.side, nil)
+		}
+	}
+	return err
+}
+
+// findReferrers looks for the required edges that lead to a deleted node and have no inverse to tell of that.
+func (w *writer) findReferrers(nodes []facts.Typed, deleted map[dql.Node]bool) error {
+	if len(w.Referring) == 0 {
+		return nil
+	}
+	var uids []uint64
+	for _, node := range nodes {
+		if slices.ContainsFunc(w.Referring, func(f *model.Field) bool { return f.Target.Includes(node.Type) }) {
+			uids = append(uids, node.UID)
+			w.changes.Locks.exclude(node.Node.Node, allKeys)
+		}
+	}
+	if err := ask(w, w.known.AskDefinitions(w.Referring, nil)); err != nil {
+		return err
+	}
+	if err := ask(w, w.known.AskReferrers(w.Referring, uids)); err != nil {
+		return err
+	}
+	for _, edge := range w.known.Referrers {
+		if !deleted[edge.Node] {
+			w.mayEmpty(edge.Node, edge.Field, nil)
 		}
 	}
 	return nil
@@ -55,17 +116,32 @@ type layout struct {
 	keys       uint64
 }
 
-// layoutOf goes by the GraphQL schema and by the live definitions of the node's types.
-func (w *writer) layoutOf(node facts.Node) *layout {
+// layoutsOf returns the layout of each node, by the GraphQL schema and by the live definitions of its types.
+func (w *writer) layoutsOf(nodes []facts.Typed) ([]*layout, error) {
+	layouts := make([]*layout, len(nodes))
+	byNames := map[string]*layout{}
+	for i, node := range nodes {
+		names := strings.Join(node.Types, "\x00")
+		if byNames[names] == nil {
+			if err := ask(w, w.known.AskDefinitions(node.Type.ForwardFields(), node.Types)); err != nil {
+				return nil, err
+			}
+			byNames[names] = w.layoutOf(node)
+		}
+		layouts[i] = byNames[names]
+	}
+	return layouts, nil
+}
+
+func (w *writer) layoutOf(node facts.Typed) *layout {
 	var l layout
-	t := node.ObjectType(w.Type)
-	for _, f := range t.Fields {
+	for _, f := range node.Type.Fields {
 		if f.Stored() {
 			l.keys = max(l.keys, w.keysFor(f))
 		}
 	}
 	var names []string
-	for _, f := range t.ForwardFields() {
+	for _, f := range node.Type.ForwardFields() {
 		names = append(names, f.Pred.Name)
 	}
 	for _, name := range node.Types {

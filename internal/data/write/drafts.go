@@ -1,7 +1,6 @@
 package write
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
 	"strconv"
@@ -9,51 +8,111 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/facts"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
-	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
-// draft is a node that a write fills in: a stored one or a new one.
+// draft is a node that a write deals with: a stored one or a new one. Each node has only one.
 type draft struct {
 	node dql.Node
-	typ  *model.Type
-	// origin is the input that first named a new node.
+	// typ is the node's own type.
+	typ *model.Type
+	// origin is the object that first made or updated the node, if one did.
 	origin *plan.Input
-	// definition is the input that gave a new node more than its keys.
+	// definition is the object that gave a new node more than its keys.
 	definition *plan.Input
-	// given holds the fields of a new node that the input names, and whether each has a value.
+	// given holds the fields that the write has named, and whether each has a value.
 	given map[string]bool
+	// updated marks a stored node that the write updates.
+	updated bool
+	// filledBy lists the objects whose values a deep write has given to a stored node.
+	filledBy []*plan.Input
 }
 
 func (d *draft) stored() bool { return d.node.Blank == "" }
 
 // field returns the node's own copy of a field that an interface may have declared.
-func (d *draft) field(f *model.Field) *model.Field { return d.typ.ByName[f.Name] }
-
-// create makes a new node for an input whose keys no other node has.
-func (w *writer) create(in *plan.Input) (*draft, error) {
-	if in.Type.Kind != ast.Object {
-		return nil, fmt.Errorf("no %s has the ID or @id value given, and an interface cannot be created", in.Type.Name)
+func (d *draft) field(f *model.Field) *model.Field {
+	if own := d.typ.ByName[f.Name]; own != nil {
+		return own
 	}
-	node := dql.Node{Blank: in.Type.Name + "_" + strconv.Itoa(len(w.created)+1)}
-	d := &draft{node: node, typ: in.Type, origin: in, given: map[string]bool{}}
-	w.created = append(w.created, d)
-	w.demand(model.Guard{Type: in.Type, Action: model.Add}, node, "the add rule of %s does not hold")
-	for _, t := range slices.Concat([]*model.Type{in.Type}, in.Type.Interfaces) {
-		w.changes.Set = append(w.changes.Set, dql.Triple{Subject: d.node, Pred: model.TypePred, Object: dql.String(t.Dgraph)})
-	}
-	return d, w.claimKeys(d, in)
+	return d.typ.Password
 }
 
-// nested resolves an object that an edge is given. One that names a stored node
-// only refers to it, as in Dgraph. One new node may be named many times.
-func (w *writer) nested(in *plan.Input, via *model.Field) (dql.Node, error) {
-	node, exists, err := w.existing(in)
-	if exists || err != nil {
-		return node, err
+func (d *draft) give(f *model.Field, hasValue bool) {
+	if d.given == nil {
+		d.given = map[string]bool{}
 	}
-	d := w.byInput[in]
+	d.given[f.Name] = d.given[f.Name] || hasValue
+}
+
+// draftOf returns the draft of a stored node, which was reached as one of type t.
+func (w *writer) draftOf(node facts.Node, t *model.Type) *draft {
+	if w.drafts[node.Node] == nil {
+		w.drafts[node.Node] = &draft{node: node.Node, typ: node.ObjectType(t)}
+	}
+	return w.drafts[node.Node]
+}
+
+// markUpdated notes that the write updates a stored node, whose rules before the write are the caller's business.
+func (w *writer) markUpdated(d *draft, in *plan.Input) {
+	if d.updated {
+		return
+	}
+	d.updated, d.origin = true, in
+	w.unfinished = append(w.unfinished, d)
+	if w.Extended {
+		w.demandOf(d, model.AfterUpdate, in, "")
+	}
+}
+
+// updateAlso is [writer.markUpdated] for a node that no filter has picked, so that its rules have yet to be tested.
+func (w *writer) updateAlso(d *draft, in *plan.Input, why string) {
+	if d.updated {
+		return
+	}
+	w.demandOf(d, model.Update, in, why)
+	if !w.HiddenWrites {
+		w.demandOf(d, model.Read, in, why)
+	}
+	w.markUpdated(d, in)
+}
+
+// create makes a new node for an object that names none.
+func (w *writer) create(in *plan.Input) (*draft, error) {
+	if in.Type.Kind != ast.Object {
+		return nil, fail(NotFound, in, "no %s has the ID or @id value given, and an interface cannot be created", in.Type.Name)
+	}
+	node := dql.Node{Blank: in.Type.Name + "_" + strconv.Itoa(len(w.created)+1)}
+	d := &draft{node: node, typ: in.Type, origin: in}
+	w.drafts[node] = d
+	w.created = append(w.created, d)
+	w.unfinished = append(w.unfinished, d)
+	w.demand(model.Guard{Type: in.Type, Action: model.Add}, Demand{Subject: Subject{node, in}, quiet: w.quiet()})
+	for _, t := range in.Type.WithInterfaces() {
+		w.changes.Set = append(w.changes.Set, dql.Triple{Subject: node, Pred: model.TypePred, Object: dql.String(t.Dgraph)})
+	}
+	keys, err := w.allKeys(in)
+	if err != nil {
+		return nil, err
+	}
+	for _, k := range keys[len(in.Keys):] {
+		w.assign(d, plan.Assignment{Field: k.Field, Values: []dql.Value{k.Value.DQL()}}, in)
+	}
+	return d, w.claimKeys(d, keys, in)
+}
+
+// nested resolves an object that an edge of a parent is given. One new node may be named many times.
+func (w *writer) nested(in *plan.Input, via facts.Edge) (*draft, error) {
+	d, err := w.reference(in)
+	if err != nil {
+		return nil, err
+	}
+	if d != nil {
+		return d, w.besideReference(d, in, via)
+	}
+	d = w.byInput[in]
 	for _, k := range in.Keys {
 		drafts := w.byKey[k.Fact()]
 		if i := slices.IndexFunc(drafts, func(other *draft) bool { return in.Type.Includes(other.typ) }); i >= 0 {
@@ -62,132 +121,63 @@ func (w *writer) nested(in *plan.Input, via *model.Field) (dql.Node, error) {
 	}
 	first := d == nil
 	if first {
-		d, err = w.create(in)
+		d, err = w.createNested(in)
 		if err != nil {
-			return node, err
+			return nil, err
 		}
-		// An update gives all its nodes the same new child.
-		w.byInput[in] = d
 	}
-	if via.Inverse != nil && !d.stored() {
-		d.given[via.Inverse.Name] = true
+	if d.stored() {
+		// The object names a node by a key that this very write gives it.
+		return d, w.besideReference(d, in, via)
 	}
-	onlyKeys := in.OnlyNames()
+	if via.Field.Inverse != nil {
+		d.give(via.Field.Inverse, true)
+	}
 	switch {
-	case !first && (onlyKeys || d.stored() || d.definition == in):
-		return d.node, nil
+	case !first && (in.OnlyNames() || d.definition == in):
+		return d, nil
 	case d.definition != nil && !sameInput(d.definition, in):
-		return node, fmt.Errorf("duplicate XID found: the new %s with %s is described twice, in different ways", in.Type.Name, describe(in.Keys[0]))
+		return nil, fail(DuplicateKey, in, "duplicate XID found: the new %s with %s is described twice, in different ways", in.Type.Name, describe(in.Keys[0]))
 	case d.definition != nil:
-		return d.node, nil
-	case !onlyKeys:
+		return d, nil
+	case !in.OnlyNames():
 		d.definition = in
 	}
-	if err := w.claimKeys(d, in); err != nil {
-		return node, err
-	}
-	return d.node, w.fill(d, in, via)
+	return d, w.fill(d, in, via.Field)
 }
 
+func (w *writer) createNested(in *plan.Input) (*draft, error) {
+	if w.Strict && in.Type.NoAdd {
+		if len(in.Keys) > 0 && in.OnlyNames() {
+			return nil, fail(NotFound, in, "no %s has %s, and @generate does not let one be added", in.Type.Name, describe(in.Keys[0]))
+		}
+		return nil, forbid(in, "@generate does not let a %s be added", in.Type.Name)
+	}
+	d, err := w.create(in)
+	// An update gives all its nodes the same new child.
+	w.byInput[in] = d
+	return d, err
+}
+
+// sameInput compares two descriptions of one new node. Their own keys may differ, since all of those name it.
 func sameInput(a, b *plan.Input) bool {
-	sameValues := func(x plan.Assignment) bool {
-		return slices.ContainsFunc(b.Values, func(y plan.Assignment) bool { return x.Field == y.Field && reflect.DeepEqual(x.Values, y.Values) })
+	within := func(a, b *plan.Input) bool {
+		return every(a.Values, func(x plan.Assignment) bool {
+			return x.Field.Key || slices.ContainsFunc(b.Values, func(y plan.Assignment) bool { return x.Field == y.Field && reflect.DeepEqual(x.Values, y.Values) })
+		})
+	}
+	sameTarget := func(x, y *plan.Input) bool {
+		sharesKey := slices.ContainsFunc(x.Keys, func(k plan.Key) bool { return slices.Contains(y.Keys, k) })
+		return (sharesKey || len(x.Keys)+len(y.Keys) == 0) && sameInput(x, y)
 	}
 	sameLinks := func(x plan.Link) bool {
-		return slices.ContainsFunc(b.Links, func(y plan.Link) bool { return x.Field == y.Field && slices.EqualFunc(x.Targets, y.Targets, sameInput) })
+		return slices.ContainsFunc(b.Links, func(y plan.Link) bool {
+			return x.Field == y.Field && slices.EqualFunc(x.Targets, y.Targets, sameTarget)
+		})
 	}
-	return a.Type == b.Type && a.UID == b.UID && len(a.Values) == len(b.Values) && len(a.Links) == len(b.Links) &&
-		every(a.Values, sameValues) && every(a.Links, sameLinks)
+	return a.Type == b.Type && a.UID == b.UID && len(a.Links) == len(b.Links) && within(a, b) && within(b, a) && every(a.Links, sameLinks)
 }
 
 func every[T any](items []T, holds func(T) bool) bool {
 	return !slices.ContainsFunc(items, func(item T) bool { return !holds(item) })
-}
-
-// fill gives a node an input's values and links. Via is the edge that led to it, if any.
-func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
-	given := d.given
-	if d.stored() {
-		given = map[string]bool{}
-	}
-	for _, a := range in.Values {
-		if given[a.Field.Name] {
-			continue
-		}
-		given[a.Field.Name] = !a.Null
-		for _, v := range a.Values {
-			w.set(d.node, a.Field, v)
-		}
-	}
-	for _, link := range in.Links {
-		field := d.field(link.Field)
-		if via != nil && via.Inverse != nil && via.Inverse.Name == field.Name && !field.List {
-			continue // As in Dgraph, the parent takes this place.
-		}
-		given[field.Name] = given[field.Name] || !link.Null
-		for _, target := range link.Targets {
-			node, err := w.nested(target, field)
-			if err != nil {
-				return blame(target, err)
-			}
-			w.edits = append(w.edits, edit{Connect, d.node, field, node, target})
-		}
-	}
-	if d.stored() {
-		return w.defaults(d, in.Type, model.Update, given)
-	}
-	return nil
-}
-
-func (w *writer) defaults(d *draft, t *model.Type, action model.Action, given map[string]bool) error {
-	for _, f := range t.Fields {
-		text, defaulted := f.Defaults[action]
-		// As in Dgraph, a null in the input turns a default down.
-		_, named := given[f.Name]
-		if named || !defaulted || d.stored() && w.clears(f) {
-			continue
-		}
-		value := scalar.OfTime(w.now)
-		if text != "$now" {
-			var err error
-			value, err = scalar.Parse(f.Scalar, text)
-			if err != nil || f.Scalar.Geo() {
-				return fmt.Errorf("the @default of %s, %q, is not a %s", f, text, f.Def.Type.Name())
-			}
-		}
-		given[f.Name] = true
-		w.set(d.node, f, value.DQL())
-	}
-	return nil
-}
-
-// finishDrafts completes the new nodes, now that every mention of them has been seen.
-func (w *writer) finishDrafts() error {
-	for _, d := range w.created {
-		if err := w.defaults(d, d.typ, model.Add, d.given); err != nil {
-			return err
-		}
-		for _, f := range d.typ.Fields {
-			if f.Def.Type.NonNull && f.Stored() && !f.Pred.Reverse && !d.given[f.Name] && settable(f) {
-				return blame(d.origin, fmt.Errorf("type %s requires a value for field %s, but no value present%s", d.typ.Name, f.Name, w.named(d)))
-			}
-		}
-	}
-	return nil
-}
-
-// settable reports whether an input can give the field a value. An edge to an interface without an ID cannot have one.
-func settable(f *model.Field) bool {
-	t := f.Target
-	return t == nil || t.Kind != ast.Interface || t.ID != nil || len(t.Keys) > 0
-}
-
-// named helps with the usual cause of a missing value: a reference to a node that does not exist.
-func (w *writer) named(d *draft) string {
-	for key, drafts := range w.byKey {
-		if slices.Contains(drafts, d) && len(d.typ.Keys) == 1 {
-			return fmt.Sprintf(" (no %s has the %s %q, so one would be created)", d.typ.Name, d.typ.Keys[0].Name, key.Value)
-		}
-	}
-	return ""
 }

@@ -44,6 +44,12 @@ func Guess(w *plan.Write, guess *plan.Guess, known *facts.Facts, now time.Time) 
 	if changes == nil || changes.Empty() || CheckStorage(guess.Named, known) != nil {
 		return nil, nil
 	}
+	// Only a rule on new nodes can be tested once the request has been sent.
+	for guard := range changes.Demands {
+		if guard.Action != model.Add {
+			return nil, nil
+		}
+	}
 	g := &Guessed{Changes: changes, action: w.Action}
 	g.Upsert = dql.Upsert{Query: guess.Query, If: guess.If, Delete: changes.Delete, Set: changes.Set}
 	g.Final = changes.Locks.Empty() && len(changes.Demands) == 0

@@ -1,7 +1,6 @@
 package write
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -17,26 +16,33 @@ type edit struct {
 	from  dql.Node
 	field *model.Field
 	to    dql.Node
-	// in is the object that names the target.
+	// in is the object that asks for it.
 	in *plan.Input
 }
 
 // EditKind says what an input does to an edge.
 type EditKind int
 
-// The kinds of edit.
+// The kinds of edit, in the order in which they take effect.
 const (
-	Connect EditKind = iota
+	UnlinkAll EditKind = iota
+	Connect
 	Unlink
-	UnlinkAll
 )
 
 // Displaces says whose stored links an edit of a field must know: those of its own node, and those of its target.
 func Displaces(kind EditKind, f *model.Field) (own, targets bool) {
 	// Dgraph deletes a to-one link whatever its target is, so the target is checked here.
-	own = kind == UnlinkAll || !f.List && (f.Inverse != nil || kind == Unlink)
+	own = kind == UnlinkAll || !f.List && (f.Inverse != nil || kind == Unlink || guardedInReverse(f))
 	targets = kind != UnlinkAll && f.Inverse != nil && !f.Inverse.List
 	return own, targets
+}
+
+// guardedInReverse reports whether a field that reads the edge in reverse has a rule or is required, so that its old target matters.
+func guardedInReverse(f *model.Field) bool {
+	return f.Storage.Reverse && slices.ContainsFunc(f.Target.WithObjects(), func(t *model.Type) bool {
+		return slices.ContainsFunc(f.OtherSides(t), func(side *model.Field) bool { return side.Rules != nil || side.Required() })
+	})
 }
 
 // displaced lists the edges whose stored links the edits must know.
@@ -59,44 +65,65 @@ type link struct {
 	to dql.Node
 }
 
-// loss is a stored node from which a link is taken, because it moves to another.
-type loss struct {
-	node dql.Node
-	typ  *model.Type
-}
-
 // links plays edits through on the part of the graph that they touch.
 type links struct {
-	// current holds the targets of the to-one slots, and the stored targets of the lists that have been read.
-	current map[facts.Slot][]dql.Node
+	// stored and current hold the targets of the slots that have been read: as they were, and for to-one slots as they are now.
+	stored, current map[facts.Slot][]dql.Node
 	// assigned holds the to-one slots that the input itself has filled.
 	assigned map[facts.Slot]dql.Node
-	// changed holds the net change of each link, true for a set, and order lists its keys.
+	// changed holds the net change of each half of a link, true for a set, and order lists its keys.
 	changed map[link]bool
 	order   []link
-	losses  []loss
+	// played lists each link that has been made or cut, also to make room for another.
+	played []edit
+	// losses are the stored links whose target loses its half because the slot is given another node.
+	losses []edit
 }
 
 func newLinks(known *facts.Facts) *links {
-	return &links{current: maps.Clone(known.Links), assigned: map[facts.Slot]dql.Node{}, changed: map[link]bool{}}
+	return &links{stored: known.Links, current: maps.Clone(known.Links), assigned: map[facts.Slot]dql.Node{}, changed: map[link]bool{}}
 }
 
-func (l *links) play(edits []edit) error {
+// play takes the edits by their kinds, so that the order of the input's keys does not matter. TargetsOf gives what a null unlinks.
+func (l *links) play(edits []edit, targetsOf func(facts.Edge) []dql.Node) error {
+	slices.SortStableFunc(edits, func(a, b edit) int { return int(a.kind - b.kind) })
 	for _, e := range edits {
 		switch e.kind {
+		case UnlinkAll:
+			for _, target := range targetsOf(facts.Edge{Node: e.from, Field: e.field}) {
+				e.to = target
+				l.cut(e)
+			}
 		case Connect:
-			if err := l.connect(e.from, e.field, e.to); err != nil {
-				return blame(e.in, err)
+			if err := l.connect(e); err != nil {
+				return err
 			}
 		case Unlink:
-			l.cut(e.from, e.field, e.to)
-		case UnlinkAll:
-			for _, target := range l.current[facts.Slot{Node: e.from, Pred: e.field.Pred}] {
-				l.cut(e.from, e.field, target)
-			}
+			l.cut(e)
 		}
 	}
 	return nil
+}
+
+// netChanges returns the links that end up otherwise than they were stored, each as a Connect or an Unlink.
+// Where neither side holds one node the stored link is not known, so each that was played counts.
+func (l *links) netChanges() []edit {
+	var changes []edit
+	for _, e := range l.played {
+		half := link{facts.Slot{Node: e.from, Pred: e.field.Pred}, e.to}
+		single := !e.field.List
+		if back, paired := e.field.WayBack(); !single && paired && !back.List {
+			half, single = link{facts.Slot{Node: e.to, Pred: back.Pred}, e.from}, true
+		}
+		if single {
+			linked := slices.Contains(l.current[half.Slot], half.to)
+			if linked == slices.Contains(l.stored[half.Slot], half.to) || linked != (e.kind == Connect) {
+				continue
+			}
+		}
+		changes = append(changes, e)
+	}
+	return changes
 }
 
 // triples returns the net effect of the edits.
@@ -116,34 +143,44 @@ func (l *links) triples() (del, set dql.Triples) {
 	return del, set
 }
 
-func (l *links) connect(from dql.Node, f *model.Field, to dql.Node) error {
-	if err := l.makeRoom(from, f, to); err != nil {
+func (l *links) connect(e edit) error {
+	if err := l.makeRoom(e); err != nil {
 		return err
 	}
-	if f.Inverse != nil {
-		if err := l.makeRoom(to, f.Inverse, from); err != nil {
+	if back := e.field.Inverse; back != nil {
+		if err := l.makeRoom(edit{from: e.to, field: back, to: e.from, in: e.in}); err != nil {
 			return err
 		}
-		l.set(to, f.Inverse, from)
+		l.set(e.to, back, e.from)
 	}
-	l.set(from, f, to)
+	l.set(e.from, e.field, e.to)
+	l.played = append(l.played, e)
 	return nil
 }
 
 // makeRoom frees a to-one slot for a new target, and removes the old target's half of the pair too.
-func (l *links) makeRoom(node dql.Node, f *model.Field, target dql.Node) error {
+func (l *links) makeRoom(e edit) error {
+	f := e.field
 	if f.List {
 		return nil
 	}
-	slot := facts.Slot{Node: node, Pred: f.Pred}
-	if other, taken := l.assigned[slot]; taken && other != target {
-		return fmt.Errorf("%s holds one node, and this mutation would give the same %s two", f, f.Owner.Name)
+	slot := facts.Slot{Node: e.from, Pred: f.Pred}
+	if other, taken := l.assigned[slot]; taken && other != e.to {
+		if f.Presets != nil {
+			return presetByServer(e.in, f)
+		}
+		return refuse(e.in, "%s holds one node, and this mutation would give the same %s two", f, f.Owner.Name)
 	}
-	l.assigned[slot] = target
-	for _, old := range l.current[slot] {
-		if old != target && f.Inverse != nil {
-			l.cut(node, f, old)
-			l.losses = append(l.losses, loss{old, f.Target})
+	l.assigned[slot] = e.to
+	// The stored target loses its link even if a null in the same write has cut it already.
+	for _, old := range l.stored[slot] {
+		if old == e.to {
+			continue
+		}
+		loss := edit{kind: Unlink, from: e.from, field: f, to: old, in: e.in}
+		l.cut(loss)
+		if f.Inverse != nil {
+			l.losses = append(l.losses, loss)
 		}
 	}
 	return nil
@@ -161,14 +198,16 @@ func (l *links) set(node dql.Node, f *model.Field, target dql.Node) {
 }
 
 // cut removes a link and its other half.
-func (l *links) cut(from dql.Node, f *model.Field, to dql.Node) {
+func (l *links) cut(e edit) {
 	// Dgraph keeps a reverse edge in step by itself.
-	if !f.Pred.Reverse {
-		l.cutHalf(from, f.Half(), to)
+	if !e.field.Pred.Reverse {
+		l.cutHalf(e.from, e.field.Half(), e.to)
 	}
-	if back, paired := f.WayBack(); paired {
-		l.cutHalf(to, back, from)
+	if back, paired := e.field.WayBack(); paired {
+		l.cutHalf(e.to, back, e.from)
 	}
+	e.kind = Unlink
+	l.played = append(l.played, e)
 }
 
 func (l *links) cutHalf(node dql.Node, half model.Half, target dql.Node) {

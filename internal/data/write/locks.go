@@ -66,6 +66,23 @@ func conflictKey(name []byte) uint64 {
 	return binary.BigEndian.Uint64(sum[:])>>1 | 1<<32
 }
 
+// name locks what a kind and a name stand for, on a node if one is given. It passes over a new node, which no other transaction can know.
+func (l *Locks) name(kind, name string, node dql.Node) {
+	if node.Blank == "" {
+		text := []byte("gql2dql." + kind + "\x00" + name + "\x00")
+		l.values = append(l.values, conflictKey(binary.BigEndian.AppendUint64(text, node.UID)))
+	}
+}
+
+// TotalLocks returns the locks for a rule that has totalled an edge of some nodes.
+func TotalLocks(edge dql.Pred, uids []uint64) *Locks {
+	locks := &Locks{}
+	for _, uid := range uids {
+		locks.name("total", edge.String(), dql.Node{UID: uid})
+	}
+	return locks
+}
+
 func (l *Locks) exclude(node dql.Node, keys uint64) {
 	have := l.nodes[node]
 	if !have.exclusive || have.keys < keys {
@@ -117,7 +134,8 @@ func (w *writer) lock() {
 		if keys := w.keysFor(f); keys > 0 {
 			locks.share(t.Subject, keys)
 		}
-		if target, isLink := t.Object.(dql.Node); isLink && f.Storage.Reverse {
+		// Such a link must clash with a delete of its target, which writes nothing that the link does.
+		if target, isLink := t.Object.(dql.Node); isLink && (f.Storage.Reverse || w.Strict && f.Required() && f.Inverse == nil) {
 			locks.share(target, allKeys)
 		}
 		// Without @upsert, or with @noconflict, Dgraph lets concurrent writes give one value to two nodes.

@@ -16,6 +16,13 @@ func (w *writer) use(f *model.Field) {
 	}
 }
 
+func (w *writer) useEdge(f *model.Field) {
+	w.use(f)
+	if f.Inverse != nil {
+		w.use(f.Inverse)
+	}
+}
+
 func (w *writer) checkWritten() error {
 	if err := ask(w, w.known.AskDefinitions(w.written, nil)); err != nil {
 		return err

@@ -1,9 +1,7 @@
 package write
 
 import (
-	"fmt"
 	"slices"
-	"time"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/facts"
@@ -11,138 +9,143 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 )
 
-// update empties the fields that remove gives as null, applies set, and then takes away what remove
+// update empties the fields that remove gives as null, applies set and inc, and then takes away what remove
 // names. So null and set together replace a list, and as in Dgraph a value that is in both goes.
 func (w *writer) update() error {
-	if w.Set == nil && w.Remove == nil {
+	if w.Set == nil && w.Remove == nil && len(w.Increments) == 0 {
 		return nil
 	}
 	nodes := make([]*draft, len(w.known.Matched))
 	for i, match := range w.known.Matched {
-		nodes[i] = &draft{node: match.Node, typ: match.ObjectType(w.Type)}
+		nodes[i] = w.draftOf(match, w.Type)
+		w.markUpdated(nodes[i], w.Set)
 		w.changes.Roots = append(w.changes.Roots, match.Node)
 	}
 	w.changes.Count = len(nodes)
-	if w.Remove != nil {
-		for _, node := range nodes {
-			w.clearLinks(node)
-		}
+	w.demandMatched()
+	if err := w.applySet(nodes); err != nil {
+		return err
 	}
-	// As in Dgraph, the update defaults come only with a set.
-	if w.Set != nil {
-		if err := w.claimNewKeys(nodes); err != nil {
-			return err
-		}
-		for _, node := range nodes {
-			if err := w.fill(node, w.Set, nil); err != nil {
+	if err := w.increment(nodes); err != nil {
+		return err
+	}
+	if w.Remove != nil {
+		for _, d := range nodes {
+			if err := w.remove(d); err != nil {
 				return err
 			}
 		}
 	}
-	if w.Remove != nil {
-		w.removeValues(nodes)
-		for _, node := range nodes {
-			if err := w.removeLinks(node); err != nil {
-				return err
-			}
-		}
+	if err := w.finishDrafts(); err != nil {
+		return err
 	}
+	w.removeValues(nodes)
 	return w.link()
 }
 
-// claimNewKeys checks the @id values that an update sets.
-func (w *writer) claimNewKeys(nodes []*draft) error {
-	if len(w.Set.Keys) > 0 && len(nodes) > 1 {
-		return fmt.Errorf("only one node is allowed in the filter while updating fields with @id directive: %s would be set on %d", describe(w.Set.Keys[0]), len(nodes))
+func (w *writer) applySet(nodes []*draft) error {
+	if w.Set == nil {
+		return nil
 	}
-	if len(nodes) == 1 {
-		return w.claimKeys(nodes[0], w.Set)
+	if len(w.Set.Keys) > 0 && len(nodes) > 1 {
+		const format = "only one node is allowed in the filter while updating fields with @id directive: %s would be set on %d"
+		return fail(DuplicateKey, w.Set, format, describe(w.Set.Keys[0]), len(nodes))
+	}
+	for _, d := range nodes {
+		if err := w.claimKeys(d, w.Set.Keys, w.Set); err != nil {
+			return err
+		}
+		if err := w.fill(d, w.Set, nil); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// clears reports whether remove gives a scalar field as null.
-func (w *writer) clears(f *model.Field) bool {
-	return w.Remove != nil && slices.ContainsFunc(w.Remove.Values, func(a plan.Assignment) bool { return a.Null && a.Field.Name == f.Name })
-}
-
-func (w *writer) clearLinks(d *draft) {
-	for _, link := range w.Remove.Links {
-		if !link.Null {
+// remove applies the remove patch to a node, but for the scalar values that it names.
+func (w *writer) remove(d *draft) error {
+	for _, a := range w.Remove.Values {
+		w.demandField(d, a.Field, w.Remove)
+		if !a.Null {
 			continue
 		}
-		w.edits = append(w.edits, edit{kind: UnlinkAll, from: d.node, field: d.field(link.Field)})
-		if link.Field.List {
-			w.changes.Locks.exclude(d.node, allKeys)
+		// Setting a single value replaces the old one anyway.
+		if a.Field.Storage.List || !d.given[a.Field.Name] {
+			w.clear(d, a.Field, w.Remove)
 		}
+		d.give(a.Field, false)
 	}
-}
-
-func (w *writer) removeLinks(d *draft) error {
 	for _, link := range w.Remove.Links {
 		field := d.field(link.Field)
+		w.demandField(d, field, w.Remove)
+		if link.Null {
+			w.unlinkAll(d, field, w.Remove)
+		}
 		for _, target := range link.Targets {
 			if !target.HasUID && len(target.Keys) == 0 {
-				return fmt.Errorf("to remove a node from %s, name it by its ID or an @id field", field)
+				return refuse(target, "to remove a node from %s, name it by its ID or an @id field", field)
 			}
-			node, exists, err := w.existing(target)
+			to, err := w.reference(target)
 			if err != nil {
 				return err
 			}
-			if exists {
-				w.edits = append(w.edits, edit{Unlink, d.node, field, node, target})
+			if to != nil {
+				w.edits = append(w.edits, edit{kind: Unlink, from: d.node, field: field, to: to.node, in: target})
 			}
 		}
 	}
 	return nil
 }
 
-// removeValues leaves the net effect of set and remove on scalars, as deletes that come before the sets.
+// clear deletes every value of a scalar field.
+func (w *writer) clear(d *draft, f *model.Field, in *plan.Input) {
+	w.use(f)
+	w.mayEmpty(d.node, d.field(f), in)
+	w.changes.Delete = append(w.changes.Delete, dql.Triple{Subject: d.node, Pred: f.Pred})
+	if f.Storage.List {
+		w.changes.Locks.exclude(d.node, allKeys)
+	}
+}
+
+func (w *writer) unlinkAll(d *draft, f *model.Field, in *plan.Input) {
+	w.edits = append(w.edits, edit{kind: UnlinkAll, from: d.node, field: f, in: in})
+	if f.List {
+		w.changes.Locks.exclude(d.node, allKeys)
+	}
+}
+
+// removeValues leaves the net effect of set and remove on the scalar values that remove names. Deletes come before sets.
 func (w *writer) removeValues(nodes []*draft) {
-	if len(w.Remove.Values) == 0 {
+	if w.Remove == nil || !slices.ContainsFunc(w.Remove.Values, func(a plan.Assignment) bool { return len(a.Values) > 0 }) {
 		return
 	}
-	set, replaced := map[dql.Triple]bool{}, map[facts.Slot]bool{}
+	type value struct {
+		facts.Slot
+		dql.Value
+	}
+	valueOf := func(t dql.Triple) value {
+		v, _ := t.Object.(dql.Value) // Links are not triples yet.
+		return value{facts.Slot{Node: t.Subject, Pred: t.Pred}, canonical(w.byPred[t.Pred.Name], v)}
+	}
+	set := map[value]bool{}
 	for _, t := range w.changes.Set {
-		set[t] = true
-		replaced[facts.Slot{Node: t.Subject, Pred: t.Pred}] = true
+		set[valueOf(t)] = true
 	}
 	for _, d := range nodes {
 		for _, a := range w.Remove.Values {
-			w.use(a.Field)
-			all, list := dql.Triple{Subject: d.node, Pred: a.Field.Pred}, a.Field.Storage.List
-			if a.Null && list {
-				w.changes.Locks.exclude(d.node, allKeys)
-			}
-			if a.Null && (list || !replaced[facts.Slot{Node: d.node, Pred: a.Field.Pred}]) {
-				w.changes.Delete = append(w.changes.Delete, all)
-			}
 			for _, v := range a.Values {
-				one := dql.Triple{Subject: d.node, Pred: a.Field.Pred, Object: v}
-				if set[one] && !list {
+				w.use(a.Field)
+				w.mayEmpty(d.node, d.field(a.Field), w.Remove)
+				removal := dql.Triple{Subject: d.node, Pred: a.Field.Pred, Object: v}
+				removed := valueOf(removal)
+				if set[removed] && !a.Field.Storage.List {
 					// The new value would have replaced any other.
-					w.changes.Delete = append(w.changes.Delete, all)
-				} else {
-					w.changes.Delete = append(append(w.changes.Delete, one), respelt(one, v)...)
+					removal.Object = nil
 				}
-				delete(set, one)
+				w.changes.Delete = append(w.changes.Delete, removal)
+				delete(set, removed)
 			}
 		}
 	}
-	w.changes.Set = slices.DeleteFunc(w.changes.Set, func(t dql.Triple) bool { return !set[t] })
-}
-
-// respelt returns the triple again with +00:00 if its value is a time in UTC.
-// Dgraph takes that and Z for two values, though it shows both as Z.
-func respelt(t dql.Triple, v dql.Value) dql.Triples {
-	text := v.String()
-	if len(text) < 2 {
-		return nil
-	}
-	at, err := time.Parse(time.RFC3339Nano, text[1:len(text)-1])
-	if err != nil || at.Location() != time.UTC || dql.Time(at) != v {
-		return nil
-	}
-	t.Object = dql.OffsetTime(at)
-	return dql.Triples{t}
+	w.changes.Set = slices.DeleteFunc(w.changes.Set, func(t dql.Triple) bool { return !set[valueOf(t)] })
 }

@@ -1,9 +1,7 @@
 package write
 
 import (
-	"encoding/json"
 	"slices"
-	"strings"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/facts"
@@ -25,12 +23,12 @@ func (w *writer) keepVectors() error {
 	if len(slots) == 0 {
 		return nil
 	}
-	if err := ask(w, w.known.AskVectors(slots)); err != nil {
+	if err := ask(w, w.known.AskStored("read the stored vectors, to write only those that change", slots)); err != nil {
 		return err
 	}
 	unchanged := map[facts.Slot]bool{}
 	for slot, value := range given {
-		unchanged[slot] = sameVector(value, w.known.Vector(slot))
+		unchanged[slot] = sameNumbers(w.byPred[slot.Pred.Name], value.String(), string(w.known.Stored(slot)))
 		// Without its triple, the write would no longer conflict with another that changes this vector.
 		w.changes.Locks.exclude(slot.Node, 1)
 	}
@@ -43,10 +41,3 @@ func (w *writer) keepVectors() error {
 
 // HasVectorIndex reports whether a predicate holds vectors that Dgraph indexes.
 func HasVectorIndex(p dql.Predicate) bool { return p.Type == "float32vector" && len(p.Indexes) > 0 }
-
-// sameVector compares a [dql.Vector] with a stored one, in the 32 bits that Dgraph keeps of each number.
-func sameVector(value dql.Value, stored []float32) bool {
-	var given []float32
-	err := json.Unmarshal([]byte(strings.Trim(value.String(), `"`)), &given)
-	return err == nil && len(stored) > 0 && slices.Equal(given, stored)
-}

@@ -24,6 +24,9 @@ type Changes struct {
 	Locks Locks
 	// Demands lists, for each rule, the nodes that must pass it.
 	Demands map[model.Guard][]Demand
+	// Emptied and Unique list what must be looked at once the triples are applied.
+	Emptied []Emptied
+	Unique  []Changed
 	// Roots are the nodes of the payload.
 	Roots []dql.Node
 	// Count is the payload's numUids.
@@ -38,16 +41,30 @@ type writer struct {
 	*plan.Write
 	known *facts.Facts
 	now   time.Time
-	// question is what stopped the computation with errAsking.
+	// question is what stopped the computation with errAsking, and fault a defect of the plan that was met on the way.
 	question facts.Question
+	fault    error
 
 	changes Changes
 	// edits are what the input asks of edges. Scalars go straight to changes.
 	edits []edit
-	// created lists the new nodes, byInput finds them by the object that made them, and byKey by the @id values that the write gives.
-	created []*draft
+	// drafts holds every node that has been met. Created lists the new ones, and unfinished those that still lack their defaults.
+	drafts              map[dql.Node]*draft
+	created, unfinished []*draft
+	// byInput finds a new node by the object that made it, and byKey any node by an @id value that the write gives it.
 	byInput map[*plan.Input]*draft
 	byKey   map[facts.Key][]*draft
+	// aliases lists the objects that give one new node several keys, by each of those keys.
+	aliases map[facts.Key][]*plan.Input
+	// presetSlots holds the edges that a @preset fills.
+	presetSlots map[facts.Slot]*model.Field
+
+	// These serve strict mode: the named nodes that the caller may not see, the objects
+	// that give values to a stored node, and the first key that was found taken.
+	hidden   map[dql.Node]bool
+	mentions []mention
+	takenKey *Error
+
 	// written are the fields that the write gives values to or takes them from, one for each predicate.
 	written []*model.Field
 	byPred  map[string]*model.Field
@@ -57,6 +74,7 @@ type writer struct {
 func Compute(write *plan.Write, known *facts.Facts, now time.Time) (*Changes, facts.Question, error) {
 	w := &writer{
 		Write: write, known: known, now: now,
+		drafts: map[dql.Node]*draft{}, presetSlots: map[facts.Slot]*model.Field{},
 		byInput: map[*plan.Input]*draft{}, byKey: map[facts.Key][]*draft{}, byPred: map[string]*model.Field{},
 	}
 	resolve := w.add
@@ -66,8 +84,12 @@ func Compute(write *plan.Write, known *facts.Facts, now time.Time) (*Changes, fa
 	case model.Delete:
 		resolve = w.delete
 	}
-	for _, stage := range []func() error{resolve, w.checkWritten, w.keepIndexes, w.keepVectors} {
+	stages := []func() error{w.screenReferences, w.findAliases, resolve, w.checkWritten, w.matchInstants, w.findUnique, w.keepIndexes, w.keepVectors}
+	for _, stage := range stages {
 		err := stage()
+		if w.fault != nil {
+			return nil, nil, w.fault
+		}
 		if errors.Is(err, errAsking) {
 			return nil, w.question, nil
 		}
@@ -92,37 +114,4 @@ func ask[Q interface {
 	}
 	w.question = question
 	return errAsking
-}
-
-// set gives a scalar field a value.
-func (w *writer) set(node dql.Node, f *model.Field, v dql.Value) {
-	w.use(f)
-	w.changes.Set = append(w.changes.Set, dql.Triple{Subject: node, Pred: f.Pred, Object: v})
-}
-
-// link completes the new nodes, and turns the edits into triples.
-func (w *writer) link() error {
-	if err := w.finishDrafts(); err != nil {
-		return err
-	}
-	if err := ask(w, w.known.AskLinks(displaced(w.edits))); err != nil {
-		return err
-	}
-	graph := newLinks(w.known)
-	if err := graph.play(w.edits); err != nil {
-		return err
-	}
-	for _, e := range w.edits {
-		w.use(e.field)
-		if e.field.Inverse != nil {
-			w.use(e.field.Inverse)
-		}
-	}
-	del, set := graph.triples()
-	w.changes.Delete = append(del, w.changes.Delete...)
-	w.changes.Set = append(w.changes.Set, set...)
-	for _, loss := range graph.losses {
-		w.demand(model.Guard{Type: loss.typ, Action: model.Update}, loss.node, "a link would be taken from a %s whose update rule does not hold")
-	}
-	return nil
 }

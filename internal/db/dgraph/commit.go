@@ -25,12 +25,21 @@ const (
 // Write runs do in a transaction and commits it. It starts again after a conflict or a passing
 // fault, when nothing was written, and never after a commit that got no answer.
 func (c *Client) Write(ctx context.Context, do func(*Txn) error) error {
+	return c.write(ctx, false, do)
+}
+
+// WritePatiently is [Client.Write] that outlasts any number of conflicts, until ctx ends.
+func (c *Client) WritePatiently(ctx context.Context, do func(*Txn) error) error {
+	return c.write(ctx, true, do)
+}
+
+func (c *Client) write(ctx context.Context, patient bool, do func(*Txn) error) error {
 	doubted := false
 	account := memory.Of(ctx)
 	usedBefore := account.Used()
 	for attempt, pause := 1, firstPause; ; attempt++ {
 		var t *Txn
-		last := attempt%maxAttempts == 0
+		last := attempt%maxAttempts == 0 && !patient
 		err := c.onAny(ctx, func(a *alpha) error {
 			// What an earlier attempt has built is garbage now.
 			account.Keep(usedBefore)

@@ -22,44 +22,10 @@ func joined(name string, path ast.Path) string {
 	return append(ast.Path{ast.PathName(name)}, path...).String()
 }
 
-// pathTo returns the path of the first input that passes a test, or nil.
-func (p *planned) pathTo(test func(*plan.Input) bool) ast.Path {
-	var search func(in *plan.Input, path ast.Path) ast.Path
-	search = func(in *plan.Input, path ast.Path) ast.Path {
-		if in == nil {
-			return nil
-		}
-		if test(in) {
-			return path
-		}
-		for _, link := range in.Links {
-			for i, target := range link.Targets {
-				below := append(slices.Clone(path), ast.PathName(link.Field.Name))
-				if link.Field.List {
-					below = append(below, ast.PathIndex(i))
-				}
-				if found := search(target, below); found != nil {
-					return found
-				}
-			}
-		}
-		return nil
-	}
-	for i, in := range p.Inputs {
-		if found := search(in, ast.Path{ast.PathName("input"), ast.PathIndex(i)}); found != nil {
-			return found
-		}
-	}
-	if found := search(p.Set, ast.Path{ast.PathName("input"), ast.PathName("set")}); found != nil {
-		return found
-	}
-	return search(p.Remove, ast.Path{ast.PathName("input"), ast.PathName("remove")})
-}
-
 // leadingAdds returns the plain adds that the writes start with, or else the first write. They are worth
 // merging, since each request costs Dgraph time for all that its transaction holds already.
 func leadingAdds(writes []*planned) []*planned {
-	end := slices.IndexFunc(writes, func(p *planned) bool { return p.Action != model.Add || p.Upsert })
+	end := slices.IndexFunc(writes, func(p *planned) bool { return p.Action != model.Add || p.Upsert || p.Deep })
 	if end < 0 {
 		return writes
 	}
@@ -87,12 +53,11 @@ func createsShared(group []*planned, changes *write.Changes) bool {
 	}
 	namer, shared := map[key]*planned{}, map[key]bool{}
 	for _, p := range group {
-		p.pathTo(func(in *plan.Input) bool {
+		p.EachInput(func(in *plan.Input, _ bool) {
 			for _, k := range in.Keys {
 				k := key{k.Field.Pred.Name, k.Value.DQL()}
 				shared[k], namer[k] = shared[k] || namer[k] != nil && namer[k] != p, p
 			}
-			return false
 		})
 	}
 	return slices.ContainsFunc(changes.Set, func(t dql.Triple) bool { return shared[key{t.Pred.Name, t.Object}] })

@@ -49,7 +49,7 @@ func (f *File) loadWrites(ctx context.Context, client *dgraph.Client, executor p
 		s.failed = nil
 		return nil
 	})
-	var input *write.InputError
+	var input *write.Error
 	var refusal *dgraph.Refusal
 	switch {
 	case err == nil && f.syntax == nil:
@@ -57,7 +57,7 @@ func (f *File) loadWrites(ctx context.Context, client *dgraph.Client, executor p
 	case err == nil:
 		fmt.Fprintf(progress, "Loaded %s from %s, which made %s.\n", counted(len(f.writes[0].Inputs), "record", "records"), f.name, counted(len(s.created), "node", "nodes"))
 	case s == nil || s.failed == nil || ctx.Err() != nil || errors.Is(err, dgraph.ErrUnavailable):
-	case errors.As(err, &input):
+	case errors.As(err, &input) && input.Input != nil:
 		return s.blame(func(in *plan.Input) bool { return in == input.Input }, err.Error())
 	case errors.As(err, &refusal) && s.refused != nil:
 		bad := s.refused[culprit(ctx, client, len(s.refused), refusal, func(txn *dgraph.Txn, from, to int) error {
@@ -74,7 +74,7 @@ func (f *File) loadWrites(ctx context.Context, client *dgraph.Client, executor p
 // blame words an error at the first input that passes a test.
 func (s *session) blame(test func(*plan.Input) bool, cause string) error {
 	for _, p := range s.failed {
-		if path := p.pathTo(test); path != nil {
+		if path := p.PathTo(test); path != nil {
 			return p.blame(path, cause)
 		}
 	}

@@ -18,6 +18,9 @@ import (
 // of nodes passes through here: at the root directly, and along an edge by
 // [binder.along], the only maker of a [filter.Hop].
 func (b *binder) among(t *model.Type, where filter.Node) filter.Node {
+	if b.uncommitted {
+		avoidScans(where)
+	}
 	return filter.All(where, b.countRule(b.permits(t, model.Read)))
 }
 
@@ -85,6 +88,10 @@ func (b *binder) permits(t *model.Type, action model.Action) filter.Node {
 
 func (b *binder) ownRule(t *model.Type, action model.Action) filter.Node {
 	rule, key := t.Rules[action], model.Guard{Type: t, Action: action}
+	// In strict mode the update rule must hold afterwards too, unless @authAfter takes its place.
+	if rule == nil && action == model.AfterUpdate && b.schema.StrictWrites {
+		rule = t.Rules[model.Update]
+	}
 	if rule == nil {
 		return filter.True
 	}
@@ -170,6 +177,9 @@ func (b *binder) graphRule(rule *model.GraphRule, deny filter.Const) filter.Node
 	if inner.err != nil {
 		b.failf(nil, "%s: %s", rule.Site, inner.err.Message)
 		return deny
+	}
+	if b.atomic {
+		avoidScans(rows.Where)
 	}
 	return rows.Where
 }

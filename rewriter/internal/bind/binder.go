@@ -25,6 +25,8 @@ type binder struct {
 
 	// inRule means that a rule is being read, to which no rule applies.
 	inRule bool
+	// atomic is set by @atomic. Uncommitted means that what is being bound will be read between a write and its commit.
+	atomic, uncommitted bool
 	// strict refuses a filter that a null would widen.
 	strict    bool
 	permitted map[model.Guard]filter.Node
@@ -50,6 +52,8 @@ type binder struct {
 // Operation binds the root fields of op, and names the claims that they depend on. Claims are nil for a caller without a token.
 func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefinition, vars input.Variables, claims map[string]any) (fields []*Field, claimsRead []string, err *gqlerror.Error) {
 	b := &binder{schema: schema, tuning: tuning, vars: vars, claims: claims}
+	b.atomic = op.Operation == ast.Mutation && op.Directives.ForName("atomic") != nil
+	b.uncommitted = tuning.Loading
 	typeName, roots := "Query", schema.Queries
 	switch op.Operation {
 	case ast.Mutation:
@@ -71,6 +75,9 @@ func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefin
 			b.fieldRules = nil
 		}
 		fields = append(append(fields, f), b.hiddenRoots...)
+	}
+	if b.atomic {
+		b.finishAtomic(fields)
 	}
 	slices.Sort(b.claimsRead)
 	return fields, slices.Compact(b.claimsRead), b.err

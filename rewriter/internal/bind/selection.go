@@ -37,7 +37,7 @@ func (b *binder) selected(t *model.Type, edge *model.Field, where filter.Node, m
 }
 
 func (b *binder) rowsOf(t *model.Type, edge *model.Field, where filter.Node, s Selection, c *cascade) *Rows {
-	r := &Rows{Type: t, Selection: s}
+	r := &Rows{Type: t, Selection: s, Uncommitted: b.uncommitted && b.atomic}
 	r.Selection.Rule = b.withTargetRule(b.readRule(t), edge)
 	if edge == nil {
 		r.Where = b.among(t, where)
@@ -57,6 +57,9 @@ func (b *binder) page(args input.Value, sorted bool) (first, offset int64) {
 	first, offset = args.Get("first").Scalar.Int, max(args.Get("offset").Scalar.Int, 0)
 	if first < 0 && sorted {
 		b.failf(args.Get("first").At, "a negative first cannot be used on sorted rows; reverse the order instead")
+	}
+	if first < 0 && b.uncommitted && b.atomic {
+		b.failf(args.Get("first").At, "a negative first cannot be used under @atomic, since Dgraph gets it wrong before the commit; use an order")
 	}
 	return first, offset
 }

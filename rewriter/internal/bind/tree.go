@@ -39,6 +39,9 @@ type Rows struct {
 	First, Offset int64
 	Selection     Selection
 
+	// Uncommitted means that the rows are read between a write and its commit, when an index would sort them wrongly.
+	Uncommitted bool
+
 	// Connection cuts the rows by cursors. First is then how many a page needs, if it lies at one end.
 	Connection *Connection
 	// Password and Similar make the two root fields that are more than a filter.
@@ -52,7 +55,7 @@ func (r *Rows) Wanted() int64 { return r.First + r.Offset }
 // SortedHere reports whether DQL cannot sort the rows exactly: they need cursors, or a key is gated or more than an own field's bytes.
 func (r *Rows) SortedHere() bool {
 	return r.Connection != nil || slices.ContainsFunc(r.Order, func(key SortKey) bool {
-		return !key.Own() || key.Gated() || key.Fold || key.Field.Pred.Lang != ""
+		return r.Uncommitted || !key.Own() || key.Gated() || key.Fold || key.Field.Pred.Lang != ""
 	})
 }
 

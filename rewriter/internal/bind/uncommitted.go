@@ -52,13 +52,15 @@ func needsCommit(w *Write) bool {
 	if p.Action == model.Delete || !slices.ContainsFunc(w.Payload, func(f *Field) bool { return f.Rows != nil }) {
 		return false
 	}
-	return slices.ContainsFunc(w.Payload, mayScan) || slices.ContainsFunc(p.Inputs, hasLanguages) || hasLanguages(p.Set) || hasLanguages(p.Remove)
+	return slices.ContainsFunc(w.Payload, mayScan) || writesLanguages(p)
 }
 
-// hasLanguages reports whether an input writes a text that has other languages, which that hides until the commit.
-func hasLanguages(in *plan.Input) bool {
-	return in != nil && (slices.ContainsFunc(in.Values, func(a plan.Assignment) bool { return a.Field.Storage.Lang }) ||
-		slices.ContainsFunc(in.Links, func(l plan.Link) bool { return slices.ContainsFunc(l.Targets, hasLanguages) }))
+// writesLanguages reports whether a write changes a text that has other languages, which that hides until the commit.
+func writesLanguages(p *plan.Write) (found bool) {
+	p.EachInput(func(in *plan.Input, _ bool) {
+		found = found || slices.ContainsFunc(in.Values, func(a plan.Assignment) bool { return a.Field.Storage.Lang })
+	})
+	return found
 }
 
 // mayScan reports whether reading a field, or one below it, may scan an index.
@@ -76,4 +78,20 @@ func mayScan(f *Field) (scans bool) {
 	}
 	eachScan(f.Shown, found)
 	return scans
+}
+
+// finishAtomic refuses a field that could not be undone, and lets the last payload wait for the commit if it must.
+func (b *binder) finishAtomic(fields []*Field) {
+	var last *Write
+	for _, f := range fields {
+		if f.Out.Remote != nil && f.Out.Remote.Call != nil {
+			b.failf(f.Out.At, "@atomic cannot hold %s: a @custom or @lambda mutation could not be undone", f.Out.Name)
+		}
+		if f.Write != nil {
+			last = f.Write
+		}
+	}
+	if last != nil {
+		last.PayloadAfterCommit = last.Plan.Action != model.Delete && writesLanguages(last.Plan)
+	}
 }

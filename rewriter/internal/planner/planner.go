@@ -47,6 +47,8 @@ type planner struct {
 	choosing bool
 	// writing means that the plan cannot be run again, so it must not count on a @reverse that may go.
 	writing bool
+	// reads, if it is set, gathers the predicates of each request.
+	reads *[]string
 	// used holds the optimisations that have shaped the plan.
 	used plan.Optimisation
 	// doubtful means that the plan needs a fallback without SortInDgraph.
@@ -161,6 +163,9 @@ func (r *request) fetch(title string) *plan.Fetch {
 	fetch := &plan.Fetch{Title: title, DQL: r.print(), Keys: r.keys, Levels: r.levelCount > 0, Sums: sums, Scans: r.scans, Doubts: r.doubts}
 	if r.search != nil {
 		fetch.Search = new(r.search.Search)
+	}
+	if r.reads != nil {
+		*r.reads = append(*r.reads, r.query.Predicates()...)
 	}
 	if db := r.Tuning.Database; db != nil && db.Restricted() {
 		fetch.Reads = r.query.Predicates()

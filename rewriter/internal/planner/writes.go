@@ -1,7 +1,6 @@
 package planner
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
 
@@ -23,17 +22,22 @@ func (p *planner) write(f *bind.Field) plan.Field {
 	out.Write = w
 	if p.Tuning.Loading && w.Action == model.Add {
 		w.Adding = func(inputs []*plan.Input) *plan.Write {
-			joined := &plan.Write{Action: model.Add, Type: w.Type, Upsert: w.Upsert, Inputs: inputs}
+			joined := &plan.Write{Action: model.Add, Type: w.Type, Mode: w.Mode, Inputs: inputs}
 			joined.Steps = writeplan.Steps(joined, writeplan.Options{})
 			return joined
 		}
 		return out
 	}
+	if w.Atomic {
+		p.reads = &w.Reads
+		// A cursor is sought in an index, which lacks what the transaction has written.
+		p.off |= plan.SeekCursor
+	}
 	match := p.match(w, f.Write.Where)
-	w.Guards = p.guards(f.Write.Guards)
+	w.Guards = p.guards(w, f.Write.Guards)
 	out.Object = p.payload(w, f.Write.Payload, mostWritten(w, f.Write.Where))
 	w.Steps = writeplan.Steps(w, writeplan.Options{
-		Match: match, Off: p.off, NeedsRoots: out.Remote != nil, PayloadAfterCommit: f.Write.PayloadAfterCommit,
+		Match: match, Expect: f.Write.Expect, Off: p.off, NeedsRoots: out.Remote != nil, PayloadAfterCommit: f.Write.PayloadAfterCommit,
 	})
 	if _, guessed := w.Steps[0].(*plan.Guess); guessed {
 		p.used |= plan.OneUpsert
@@ -52,22 +56,6 @@ func (p *planner) match(w *plan.Write, where filter.Node) *writeplan.Match {
 	r.result(plan.RowsKey, writeplan.Rows(w, nodes.block()))
 	fetch := r.fetch("match the nodes to " + string(w.Action))
 	return &writeplan.Match{Blocks: r.query.Blocks, Params: r.query.Params, Fetch: fetch, Single: nodes.size <= 1}
-}
-
-// guards plans, for each rule, the request that tells which of some nodes pass it.
-func (p *planner) guards(guards []bind.Guard) map[model.Guard]*plan.Fetch {
-	if len(guards) == 0 {
-		return nil
-	}
-	fetches := make(map[model.Guard]*plan.Fetch, len(guards))
-	for _, guard := range guards {
-		r, given := p.followUp(guessedWrites)
-		block := r.among(guard.Type, guard.Where, given).block()
-		block.Fields = []dql.Field{{Source: dql.UID{}}}
-		r.result(plan.RowsKey, block)
-		fetches[guard.Guard] = r.fetch(fmt.Sprintf("check the %s rule of %s", guard.Action, guard.Type.Name))
-	}
-	return fetches
 }
 
 // payload plans the request for a write's selection on at most that many nodes, and returns the shape of its value.

@@ -13,12 +13,14 @@ import (
 func addOnce(fields []*model.Field, f *model.Field) []*model.Field {
 	back, _ := f.WayBack()
 	for _, have := range fields {
-		if haveBack, _ := have.WayBack(); have.Pred == f.Pred && haveBack == back {
+		if haveBack, _ := have.WayBack(); have.Pred == f.Pred && haveBack == back && readsTypes(have) == readsTypes(f) {
 			return fields
 		}
 	}
 	return append(fields, f)
 }
+
+func readsTypes(f *model.Field) bool { return f.CascadeDelete || f.RestrictDelete }
 
 // copies returns a field as each object type has it, since those may have inverses that an interface's lacks.
 func copies(t *model.Type, f *model.Field) []*model.Field {
@@ -37,7 +39,7 @@ func eachLink(w *plan.Write, in *plan.Input, visit func(write.EditKind, *model.F
 	for _, link := range in.Links {
 		kind := write.Connect
 		switch {
-		case in == w.Remove && link.Null:
+		case link.Null && (in == w.Remove || in == w.Set && w.Strict):
 			kind = write.UnlinkAll
 		case len(link.Targets) == 0:
 			continue
@@ -54,7 +56,7 @@ func eachLink(w *plan.Write, in *plan.Input, visit func(write.EditKind, *model.F
 func ownEdges(w *plan.Write) (edges []*model.Field) {
 	if w.Action == model.Delete {
 		for _, t := range w.Type.Objects {
-			for _, f := range t.PairedFields() {
+			for _, f := range write.DeleteFields(t) {
 				edges = addOnce(edges, f)
 			}
 		}
@@ -88,7 +90,7 @@ func namedEdges(w *plan.Write) map[string][]*model.Field {
 	w.EachInput(func(in *plan.Input, nested bool) {
 		eachLink(w, in, func(kind write.EditKind, f *model.Field, link plan.Link) {
 			own, targets := write.Displaces(kind, f)
-			if own && w.Upsert && !nested {
+			if own && (w.Upsert && !nested || w.Deep && nested) {
 				want(in, f)
 			}
 			for _, target := range link.Targets {
@@ -114,12 +116,15 @@ func namedFields(w *plan.Write) (fields []*model.Field) {
 	}
 	w.EachInput(func(in *plan.Input, _ bool) {
 		for _, a := range in.Values {
-			if len(a.Values) > 0 || in == w.Remove {
+			if len(a.Values) > 0 || in == w.Remove || w.Strict {
 				fields = addOnce(fields, a.Field)
 			}
 		}
 		eachLink(w, in, func(_ write.EditKind, f *model.Field, _ plan.Link) { addEdge(f) })
 	})
+	for _, inc := range w.Increments {
+		fields = addOnce(fields, inc.Field)
+	}
 	for _, f := range w.Type.Fields {
 		if _, defaulted := f.Defaults[w.Action]; defaulted {
 			fields = addOnce(fields, f)

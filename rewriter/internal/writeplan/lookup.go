@@ -31,9 +31,11 @@ func lookUp(w *plan.Write, match *Match, storage plan.Storage) *plan.LookUp {
 	var uids []uint64
 	var keys keyValues
 	w.EachInput(func(in *plan.Input, _ bool) {
-		if !in.HasUID {
+		// Dgraph's endpoint drops the keys beside an ID.
+		if !in.HasUID || w.Deep || w.Strict {
 			keys.add(in.Keys)
-		} else if in.UID != 0 {
+		}
+		if in.UID != 0 {
 			uids = append(uids, in.UID)
 		}
 	})

@@ -45,7 +45,7 @@ type guess struct {
 
 // oneUpsert returns nil for a write that is not simple.
 func oneUpsert(w *plan.Write, options Options, storage plan.Storage) *plan.Guess {
-	if !options.on(plan.OneUpsert) || !simple(w, options.Match) {
+	if !options.on(plan.OneUpsert) || !simple(w, options.Match) || options.Expect != nil {
 		return nil
 	}
 	g := &guess{plan.Guess{Supposed: facts.New(), Storage: storage}, w}
@@ -67,7 +67,7 @@ func oneUpsert(w *plan.Write, options Options, storage plan.Storage) *plan.Guess
 // simple rules out what is sure to need a read first, and an update that treats its nodes differently.
 func simple(w *plan.Write, match *Match) bool {
 	switch {
-	case w.Upsert:
+	case w.Upsert || w.Deep || w.Atomic || w.Extended || len(w.Increments) > 0:
 		return false
 	case match != nil && (w.Type.Kind != ast.Object || match.Fetch.Sums || len(match.Fetch.Scans)+len(match.Fetch.Doubts) > 0):
 		return false

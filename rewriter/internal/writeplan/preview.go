@@ -1,6 +1,7 @@
 package writeplan
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -30,7 +31,8 @@ type preview struct {
 // Preview lists the requests of a write's steps. What is written depends on what is
 // read, so it goes by the facts that [suppose] makes up, and takes the schema as applied.
 func Preview(w *plan.Write, storage dql.Schema) []*plan.Fetch {
-	if len(w.Steps) == 1 {
+	switch w.Steps[0].(type) {
+	case plan.Expect, plan.ReadPayload:
 		return []*plan.Fetch{{Title: "write", DQL: "# nothing: the filter and the caller's rules let no node through\n"}}
 	}
 	p := &preview{w: w, storage: storage}
@@ -49,6 +51,14 @@ func (p *preview) walk(steps []plan.Step, prefix string) {
 			p.walk(step.Otherwise, p.guess(step))
 		case *plan.LookUp:
 			p.show(prefix, step.Fetch, "")
+		case plan.Expect:
+			p.note(prefix, "test expect", "the field fails unless the number of the matched nodes passes")
+		case plan.Cascade:
+			p.note(prefix, "follow @cascadeDelete", "one request for each level reads the links of its nodes, which are then deleted as the matched ones are")
+		case plan.CheckUnique:
+			p.checkUnique(prefix)
+		case plan.CheckRequired:
+			p.checkRequired(prefix)
 		case plan.Compute:
 			p.compute(prefix)
 		case plan.CheckRule:
@@ -71,6 +81,27 @@ func (p *preview) show(prefix string, fetch *plan.Fetch, suffix string) {
 		titled := *fetch
 		titled.Title = prefix + fetch.Title + suffix
 		p.requests = append(p.requests, &titled)
+	}
+}
+
+// note adds a step that sends nothing of its own, or nothing that can be known beforehand.
+func (p *preview) note(prefix, title, text string) {
+	p.show(prefix, &plan.Fetch{Title: title, DQL: "# " + text + "\n"}, "")
+}
+
+func (p *preview) checkUnique(prefix string) {
+	for _, changed := range p.changes.Unique {
+		p.note(prefix, "check that "+changed.Constraint.String()+" is unique", "one request reads those fields on the changed nodes, and another on the nodes that may agree with them")
+	}
+}
+
+func (p *preview) checkRequired(prefix string) {
+	var shown []*model.Field
+	for _, emptied := range p.changes.Emptied {
+		if !slices.Contains(shown, emptied.Field) {
+			shown = append(shown, emptied.Field)
+			p.note(prefix, "check that "+emptied.Field.String()+" has a value, just before the commit", "one request reads it on the nodes that may have lost it")
+		}
 	}
 }
 
@@ -102,7 +133,7 @@ func (p *preview) compute(prefix string) {
 		case *facts.Definitions:
 			p.known.LearnDefinitions(q, p.storage)
 		case *facts.Verdicts:
-			p.show(prefix, p.w.Guards[q.Guard], "")
+			p.show(prefix, p.w.Guards[q.Guard].Fetch, "")
 			p.known.LearnVerdicts(q, q.UIDs)
 		case *facts.Read:
 			p.show(prefix, &plan.Fetch{Title: q.Title, DQL: q.Query.String()}, "")
@@ -115,9 +146,12 @@ func (p *preview) compute(prefix string) {
 func (p *preview) check(prefix string, guard model.Guard) {
 	switch {
 	case len(p.changes.Demands[guard]) > 0:
-		p.show(prefix, p.w.Guards[guard], "")
-	case guard.Action != model.Add:
-		p.show(prefix, p.w.Guards[guard], ", if one is upserted or loses a link")
+		p.show(prefix, p.w.Guards[guard].Fetch, "")
+	case guard.Action == model.Add && guard.Field == nil, guard.Action == model.Read && p.w.Action != model.Delete:
+	case p.w.Extended || p.w.Deep:
+		p.show(prefix, p.w.Guards[guard].Fetch, ", if the write comes to need it")
+	default:
+		p.show(prefix, p.w.Guards[guard].Fetch, ", if one is upserted or loses a link")
 	}
 }
 

@@ -1,19 +1,19 @@
 // Package writeplan puts the steps of a write in order. That order is written here and nowhere else:
 //
-//	look up ── compute ── check before ── apply ── check after ── read the payload
-//	└────────── or one upsert, if it is simple ──┘
+//	look up ── expect ── cascade ── compute ── check before ── apply ── check after ── read the payload
+//	└─────────────────────── or one upsert, if it is simple ───────┘
 //
 // The planner supplies the requests that have filters in them: the match, the rules and the payload.
 package writeplan
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
 // Match is how an update or a delete finds its nodes.
@@ -31,6 +31,8 @@ type Match struct {
 type Options struct {
 	// Match is nil for an add, and where the filter and the rules let no node through.
 	Match *Match
+	// Expect tests the number of the nodes that match.
+	Expect []scalar.Test
 	// Off holds the optimisations that may not be used.
 	Off plan.Optimisation
 	// NeedsRoots means that something besides the payload needs the uids of the nodes, as a webhook does.
@@ -44,12 +46,20 @@ func (o Options) on(optimisation plan.Optimisation) bool { return o.Off&optimisa
 // Steps returns the steps of a write whose Guards and Payload are planned.
 func Steps(w *plan.Write, options Options) []plan.Step {
 	payload := plan.ReadPayload{AfterCommit: options.PayloadAfterCommit}
+	var expect []plan.Step
+	if options.Expect != nil {
+		expect = append(expect, plan.Expect{Tests: options.Expect})
+	}
 	if w.Action != model.Add && options.Match == nil {
-		return []plan.Step{payload}
+		return append(expect, payload)
 	}
 	storage := storageOf(w)
+	reads := append([]plan.Step{lookUp(w, options.Match, storage)}, expect...)
+	if cascades(w) {
+		reads = append(reads, plan.Cascade{})
+	}
 	before, after := checks(w)
-	reads := slices.Concat([]plan.Step{lookUp(w, options.Match, storage), plan.Compute{}}, before)
+	reads = slices.Concat(reads, []plan.Step{plan.Compute{}}, before)
 	if guess := oneUpsert(w, options, storage); guess != nil {
 		guess.Otherwise = append(reads, plan.Apply{})
 		return slices.Concat([]plan.Step{guess}, after, []plan.Step{payload})
@@ -61,17 +71,32 @@ func Steps(w *plan.Write, options Options) []plan.Step {
 	return slices.Concat(reads, []plan.Step{plan.Apply{}}, after, []plan.Step{payload})
 }
 
-// checks sorts the rules into those of stored nodes, which are tested before the
-// write, and those of new nodes, which can be tested only once they are written.
+func cascades(w *plan.Write) bool {
+	return w.Action == model.Delete && slices.ContainsFunc(ownEdges(w), func(f *model.Field) bool { return f.CascadeDelete })
+}
+
+// checks returns the steps that look at the nodes as they are before the write, and those that look at them afterwards.
+// The rules come before @unique, so that a caller who may not write learns nothing of what is taken.
 func checks(w *plan.Write) (before, after []plan.Step) {
-	byTitle := func(a, b model.Guard) int { return cmp.Compare(w.Guards[a].Title, w.Guards[b].Title) }
-	for _, guard := range slices.SortedFunc(maps.Keys(w.Guards), byTitle) {
-		switch guard.Action {
-		case model.Add:
+	var guards []model.Guard
+	for guard, rule := range w.Guards {
+		if rule != nil {
+			guards = append(guards, guard)
+		}
+	}
+	slices.SortFunc(guards, func(a, b model.Guard) int { return cmp.Compare(a.String(), b.String()) })
+	for _, guard := range guards {
+		if guard.AfterWrite() {
 			after = append(after, plan.CheckRule{Guard: guard})
-		case model.Update:
+		} else {
 			before = append(before, plan.CheckRule{Guard: guard})
 		}
+	}
+	if w.Extended && w.Action != model.Delete {
+		after = append(after, plan.CheckUnique{})
+	}
+	if w.Strict {
+		after = append(after, plan.CheckRequired{})
 	}
 	return before, after
 }

@@ -21,8 +21,8 @@ func (o Options) prepare(sources []gqlschema.Source, folder *localdb.Folder, dat
 	if len(data) == 0 {
 		return nil
 	}
-	// Data files get a schema of their own, in which every type has its mutations.
-	schema, err := gqlschema.Load(withoutGenerate(sources)...)
+	// Data files get a schema of their own, in which every type has its mutations, and every field its input.
+	schema, err := gqlschema.Load(unrestricted(sources)...)
 	if err != nil {
 		// A mutation that @generate left out may have the name of one of the user's.
 		schema, err = gqlschema.Load(sources...)
@@ -53,8 +53,8 @@ func (o Options) prepare(sources []gqlschema.Source, folder *localdb.Folder, dat
 	return nil
 }
 
-// withoutGenerate blanks out each @generate(...).
-func withoutGenerate(sources []gqlschema.Source) []gqlschema.Source {
+// unrestricted blanks out each @generate(...) and @preset(...).
+func unrestricted(sources []gqlschema.Source) []gqlschema.Source {
 	sources = slices.Clone(sources)
 	for i, source := range sources {
 		text, from := []rune(source.Text), -1
@@ -65,9 +65,9 @@ func withoutGenerate(sources []gqlschema.Source) []gqlschema.Source {
 				break
 			}
 			switch {
-			case previous.Kind == lexer.At && token.Value == "generate":
+			case previous.Kind == lexer.At && (token.Value == "generate" || token.Value == "preset"):
 				from = previous.Pos.Start
-			case from >= 0 && previous.Value == "generate" && token.Kind != lexer.ParenL:
+			case from >= 0 && (previous.Value == "generate" || previous.Value == "preset") && token.Kind != lexer.ParenL:
 				from = -1
 			case from >= 0 && token.Kind == lexer.ParenR:
 				copy(text[from:], slices.Repeat([]rune{' '}, token.Pos.End-from))
