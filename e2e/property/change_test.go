@@ -128,6 +128,20 @@ func update(nodes []*node, set, remove patch) {
 	}
 }
 
+// intOf returns a node's Int, or 0 if it has none.
+func intOf(n *node, f *field) int64 {
+	value, _ := first(n.values[f.pred]).(int64)
+	return value
+}
+
+func increment(nodes []*node, inc patch) {
+	for _, n := range nodes {
+		for f, by := range inc {
+			n.values[f.pred] = []any{intOf(n, f) + by[0].(int64)}
+		}
+	}
+}
+
 // erase deletes a node. The links to it that have no other half stay.
 func erase(n *node) {
 	for _, from := range slices.Clone(n.links["~inside"]) {

@@ -6,11 +6,14 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/rewriter"
 )
 
 var (
@@ -182,21 +185,93 @@ func (h *history) next() step {
 				remove[f] = h.operands(f, pick(h.Rand, nodes), false)
 			}
 		}
-		s.action, s.args, s.nodes = "update", object{"input": object{"filter": filter, "set": set.input(), "remove": remove.input()}}, nodes
-		s.refused, s.apply = givesTwo(nodes, slices.Repeat([]patch{set}, len(nodes))), func() { update(nodes, set, remove) }
+		inc := h.increments(s.typ, nodes, set, remove)
+		input := object{"filter": filter, "set": set.input(), "remove": h.respelt(remove).input(), "inc": inc.input()}
+		s.action, s.args, s.nodes = "update", object{"input": input}, nodes
+		s.refused = givesTwo(nodes, slices.Repeat([]patch{set}, len(nodes)))
+		s.apply = func() {
+			update(nodes, set, remove)
+			increment(nodes, inc)
+		}
 	}
 	return s
+}
+
+// increments sometimes picks a small number that the patches leave alone.
+func (h *history) increments(typ string, nodes []*node, set, remove patch) patch {
+	f := fieldOf(typ, pick(h.Rand, []string{"age", "score", "floor", "size"}))
+	_, isSet := set[f]
+	_, isRemoved := remove[f]
+	if f == nil || isSet || isRemoved || slices.ContainsFunc(nodes, func(n *node) bool { return max(intOf(n, f), -intOf(n, f)) > 1000 }) {
+		return patch{}
+	}
+	return patch{f: {int64(h.IntN(7) - 3)}}
+}
+
+// respelt gives each time in a patch another offset, which must make no difference to what is removed.
+func (h *history) respelt(p patch) patch {
+	p = maps.Clone(p)
+	for _, f := range p.fields() {
+		p[f] = slices.Clone(p[f])
+		for i, v := range p[f] {
+			if at, isTime := v.(time.Time); isTime {
+				p[f][i] = at.In(time.FixedZone("", 3600*h.IntN(3)))
+			}
+		}
+	}
+	return p
+}
+
+// payload returns a step as a field of a mutation.
+func (h *history) payload(s step, alias string) selection {
+	payload := selection{alias: alias, name: s.action + s.typ, args: s.args, fields: []selection{{name: "numUids"}}}
+	if s.action != "add" && h.chance(20) {
+		payload.args["expect"] = object{"eq": int64(len(s.nodes))}
+	}
+	if h.chance(60) {
+		payload.fields = append(payload.fields, h.list(strings.ToLower(s.typ), s.typ, h.maybeFilter(object{}, s.typ, 1), 2))
+	}
+	return payload
+}
+
+// outcome applies a step to the model, and returns the value that its field must have. A step that makes nodes must have been sent.
+func (h *history) outcome(t *testing.T, s step, payload selection) json.RawMessage {
+	t.Helper()
+	want := object{"numUids": len(s.nodes)}
+	if s.action == "add" {
+		want["numUids"] = len(h.made)
+	}
+	if s.action != "delete" {
+		s.apply()
+		h.adopt(t)
+	}
+	for _, shown := range payload.fields[1:] {
+		want[shown.name] = rows(slices.SortedFunc(slices.Values(s.nodes), byUID), s.typ, shown)
+	}
+	text, err := json.Marshal(want)
+	harness.Must(t, err)
+	if s.action == "delete" {
+		s.apply()
+	}
+	return text
+}
+
+func wantReply(t *testing.T, mutation string, reply harness.Reply, fields func() map[string]json.RawMessage) {
+	t.Helper()
+	if len(reply.Errors) > 0 {
+		t.Fatalf("%s\nfailed: %s", mutation, reply.Messages())
+	}
+	text, err := json.Marshal(fields())
+	harness.Must(t, err)
+	if got, want := harness.Canonical(t, reply.Data), harness.Canonical(t, text); got != want {
+		t.Errorf("got  %.2500s\nwant %.2500s", got, want)
+	}
 }
 
 // take sends a step and checks its reply. It returns the mutation, and whether that wrote.
 func (h *history) take(t *testing.T, s step) (mutation string, wrote bool) {
 	t.Helper()
-	payload := selection{alias: "w", name: s.action + s.typ, args: s.args, fields: []selection{{name: "numUids"}}}
-	var shown selection
-	if h.chance(60) {
-		shown = h.list(strings.ToLower(s.typ), s.typ, h.maybeFilter(object{}, s.typ, 1), 2)
-		payload.fields = append(payload.fields, shown)
-	}
+	payload := h.payload(s, "w")
 	mutation = "mutation { " + payload.String() + " }"
 	reply := pick(h.Rand, h.servers).Ask(t, mutation)
 	// A filter is refused before the input is looked at.
@@ -207,28 +282,41 @@ func (h *history) take(t *testing.T, s step) (mutation string, wrote bool) {
 		harness.Contains(t, mutation+"\n"+reply.Messages(), "holds one node")
 		return mutation, false
 	}
-	if len(reply.Errors) > 0 {
-		t.Fatalf("%s\nfailed: %s", mutation, reply.Messages())
-	}
-	want := object{"numUids": len(s.nodes)}
-	if s.action == "add" {
-		want["numUids"] = len(h.made)
-	}
-	if s.action != "delete" {
-		s.apply()
-		h.adopt(t)
-	}
-	if shown.name != "" {
-		want[shown.name] = rows(slices.SortedFunc(slices.Values(s.nodes), byUID), s.typ, shown)
-	}
-	if s.action == "delete" {
-		s.apply()
-	}
-	text, err := json.Marshal(object{"w": want})
+	wantReply(t, mutation, reply, func() map[string]json.RawMessage { return map[string]json.RawMessage{"w": h.outcome(t, s, payload)} })
+	return mutation, true
+}
+
+// takeAtomic sends several steps as one transaction, in which each filter and payload must see the writes before it.
+// A step that makes nodes comes last, since the model knows their uids only afterwards.
+func (h *history) takeAtomic(t *testing.T) (mutation string, wrote bool) {
+	t.Helper()
+	rw, err := rewriter.New(h.schema, rewriter.Options{})
 	harness.Must(t, err)
-	if got, want := harness.Canonical(t, reply.Data), harness.Canonical(t, text); got != want {
-		t.Errorf("got  %.1500s\nwant %.1500s", got, want)
+	var fields string
+	want := map[string]json.RawMessage{}
+	finish := func() {}
+	for tries := 0; len(want) < 4 && tries < 12; tries++ {
+		s := h.next()
+		payload := h.payload(s, fmt.Sprint("w", len(want)))
+		longer := "mutation @atomic { " + fields + payload.String() + " }"
+		// What cannot be exact is refused before anything is written, so a dry run tells.
+		if _, err := rw.Rewrite(rewriter.Request{Query: longer}); err != nil || s.refused {
+			continue
+		}
+		mutation, fields = longer, fields+payload.String()+"\n"
+		if len(h.made) > 0 {
+			finish = func() { want[payload.alias] = h.outcome(t, s, payload) }
+			break
+		}
+		want[payload.alias] = h.outcome(t, s, payload)
 	}
+	if mutation == "" {
+		return "", false
+	}
+	wantReply(t, mutation, pick(h.Rand, h.servers).Ask(t, mutation), func() map[string]json.RawMessage {
+		finish()
+		return want
+	})
 	return mutation, true
 }
 
@@ -269,8 +357,13 @@ func TestRandomWrites(t *testing.T) {
 			}
 			written := 0
 			for i := range *steps {
-				s := h.next()
-				mutation, wrote := h.take(t, s)
+				var mutation string
+				var wrote bool
+				if h.chance(30) {
+					mutation, wrote = h.takeAtomic(t)
+				} else {
+					mutation, wrote = h.take(t, h.next())
+				}
 				if wrote {
 					written++
 				}

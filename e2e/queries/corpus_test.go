@@ -2,6 +2,7 @@
 package queries
 
 import (
+	"fmt"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -55,7 +56,7 @@ func sameAnswer(t *testing.T, query string, got []byte, want string) {
 // A golden file shows only that the DQL is stable. Its comment says what that DQL must answer.
 // A folder's cases run in the order of their names, so a mutation may build on those before it.
 func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
-	for _, dir := range []string{root + "examples/invoices", root + "examples/roles", root + "examples/films", blog, league} {
+	for _, dir := range []string{root + "examples/invoices", root + "examples/roles", root + "examples/shop", root + "examples/films", blog, league} {
 		schema := harness.Load(t, install(t, dir))
 		if dir != league { // Its data has a link to a deleted node on purpose.
 			wantNoFindings(t, dir, schema)
@@ -81,6 +82,10 @@ func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
 					planned, err := rw.Rewrite(c.Request)
 					harness.Must(t, err)
 					data, errs := db.Run(planned)
+					// An answer that is no JSON is the code of an error.
+					if len(errs) > 0 && fmt.Sprint(errs[0].Extensions["code"]) == c.Answer {
+						return
+					}
 					if len(errs) > 0 {
 						t.Fatal(errs)
 					}

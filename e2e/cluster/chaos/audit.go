@@ -27,6 +27,7 @@ func (r *run) audit(t harness.T, db *harness.DB) {
 		orders(func: has(Order.code)) {code: Order.code lines: Order.lines {order: Line.order {code: Order.code}}}
 		counters(func: has(Counter.name)) {name: Counter.name a: Counter.a b: Counter.b}
 	}`), &stored))
+	r.checkAccounts(string(db.DQL(t, `{accounts(func: has(Account.name)) {balance: Account.balance}}`)))
 	found := map[string]bool{}
 	for _, o := range stored.Orders {
 		if found[o.Code] || len(o.Lines) != 2 || o.Lines[0].Order.Code != o.Code || o.Lines[1].Order.Code != o.Code {
@@ -60,7 +61,7 @@ func (r *run) audit(t harness.T, db *harness.DB) {
 
 // report prints the figures, and reports whether they are as they must be.
 func (r *run) report(out io.Writer) bool {
-	fmt.Fprintf(out, "\nrequests: %d, the slowest in %v\nacknowledged writes: %d\n", r.requests.Load(), r.slowest.Round(100*time.Millisecond), r.writes.Load())
+	fmt.Fprintf(out, "\nrequests: %d, the slowest in %v\nacknowledged writes: %d\nacknowledged transfers: %d\n", r.requests.Load(), r.slowest.Round(100*time.Millisecond), r.writes.Load(), r.transfers.Load())
 	for _, cause := range slices.Sorted(maps.Keys(r.failures)) {
 		fmt.Fprintf(out, "failed with %s: %d\n", cause, r.failures[cause])
 	}
@@ -72,5 +73,5 @@ func (r *run) report(out io.Writer) bool {
 	}
 	list("wrong answers", r.wrong)
 	list("acknowledged writes lost", r.lost)
-	return len(r.wrong)+len(r.lost) == 0 && r.writes.Load() > 0
+	return len(r.wrong)+len(r.lost) == 0 && r.writes.Load() > 0 && (r.transfers.Load() > 0 || *tellers == 0)
 }

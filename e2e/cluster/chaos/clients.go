@@ -43,6 +43,8 @@ type run struct {
 	endpoint         harness.Endpoint
 	writers          []*writer
 	requests, writes atomic.Int64
+	// transfers counts those that were acknowledged.
+	transfers atomic.Int64
 
 	mu sync.Mutex
 	// failures counts the errors by their codes.
@@ -58,6 +60,7 @@ func newRun(t harness.T, e harness.Endpoint, writers int) *run {
 		e.Data(t, fmt.Sprintf(`mutation {addCounter(input: {name: %q, a: 0, b: 0}) {numUids}}`, w.name))
 		r.writers = append(r.writers, w)
 	}
+	r.openAccounts(t)
 	return r
 }
 
@@ -88,7 +91,10 @@ func (r *run) send(operation string) (string, outcome) {
 		r.failures[reply.Messages()]++
 	default:
 		code := reply.Errors[0].Extensions.Code
-		r.failures[code]++
+		// An account that lacks the money is no fault.
+		if code != "EXPECTATION_FAILED" {
+			r.failures[code]++
+		}
 		if code != "OUTCOME_UNKNOWN" {
 			return "", notWritten
 		}

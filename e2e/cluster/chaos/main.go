@@ -20,6 +20,7 @@ var (
 	rounds  = flag.Int("rounds", 1, "how often to go through the faults")
 	writers = flag.Int("writers", 4, "clients that write, and read what they wrote")
 	readers = flag.Int("readers", 4, "clients that read what the others write")
+	tellers = flag.Int("tellers", 2, "clients that move money between accounts, and add it up")
 	pause   = flag.Duration("pause", 3*time.Second, "the least time that an Alpha stays down, and between two faults")
 )
 
@@ -38,13 +39,17 @@ type Counter {
   a: Int
   b: Int
 }
+type Account {
+  name: String! @id
+  balance: Int @search
+}
 # Dgraph.Authorization {"VerificationKey": "unused", "Header": "X-Token", "Namespace": "app", "Algo": "HS256"}
 `
 
 func main() {
 	flag.Parse()
 	p := &harness.Process{}
-	db := harness.StartSharded(p, schema, "Line.order", "Counter.b")
+	db := harness.StartSharded(p, schema, "Line.order", "Counter.b", "Account.balance")
 	binary := harness.Build(p)
 	path := filepath.Join(filepath.Dir(binary), "schema.graphql")
 	harness.Must(p, os.WriteFile(path, []byte(schema), 0o600))
@@ -56,6 +61,9 @@ func main() {
 	var clients sync.WaitGroup
 	for _, w := range run.writers {
 		clients.Go(func() { run.write(running, w) })
+	}
+	for range *tellers {
+		clients.Go(func() { run.transfer(running) })
 	}
 	for range *readers {
 		clients.Go(func() { run.read(running) })

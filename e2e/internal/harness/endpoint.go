@@ -40,7 +40,10 @@ type Reply struct {
 	Errors []struct {
 		Message    string
 		Path       json.RawMessage
-		Extensions struct{ Code string }
+		Extensions struct {
+			Code  string
+			Input json.RawMessage
+		}
 	}
 	// Extensions is filled in under --debug.
 	Extensions struct {

@@ -20,7 +20,7 @@ func (w *writer) delete() error {
 	for _, node := range w.known.Cascaded {
 		nodes = append(nodes, node)
 		for _, action := range []model.Action{model.Read, model.Delete} {
-			w.demand(model.Guard{Type: node.Type, Action: action}, Demand{Subject: Subject{Node: node.Node.Node}, why: "the delete cascades to a node of which "})
+			w.demand(model.Guard{Type: node.Type, Action: action}, Demand{Subject: Subject{Node: node.Node.Node}, why: "the delete cascades to another node, and "})
 		}
 	}
 	w.changes.Count = len(nodes)

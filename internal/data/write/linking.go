@@ -22,7 +22,7 @@ func (w *writer) link() error {
 	}
 	if !w.Strict {
 		for _, loss := range graph.losses {
-			taken := Demand{Subject{loss.to, loss.in}, "a link would be taken from a node of which ", w.quiet()}
+			taken := Demand{Subject{loss.to, loss.in}, "a link would be taken from a " + loss.field.Target.Name + ", and ", w.quiet()}
 			w.demand(model.Guard{Type: loss.field.Target, Action: model.Update}, taken)
 		}
 	}
