@@ -37,7 +37,9 @@ type Field struct {
 	Filter Expr
 	// Cascade drops the nodes that lack one of these predicates, at each level where it is read.
 	Cascade []Pred
-	Fields  []Field
+	// Facet, if it is set, asks for the facet of that name on an edge.
+	Facet  string
+	Fields []Field
 }
 
 // Page sorts and cuts a list of nodes. Its zero fields are not printed.
@@ -64,6 +66,7 @@ type UID struct{}
 type Count struct {
 	Of     Source
 	Filter Expr
+	Facet  string // as in [Field]
 }
 
 // Aggregate applies "min", "max", "sum" or "avg" to a variable, or under
@@ -190,6 +193,7 @@ func (p *printer) field(f *Field, depth int) {
 	f.Source.printSource(p)
 	hasArguments := p.page(f.Page, "(")
 	p.when(hasArguments, ")")
+	p.facet(f.Facet)
 	p.filter(f.Filter)
 	p.cascade(f.Cascade)
 	p.fields(f.Fields, depth)
@@ -241,6 +245,12 @@ func (p *printer) binding(v Var) {
 	}
 }
 
+func (p *printer) facet(name string) {
+	if name != "" {
+		p.text(" @facets(" + escape(name) + ")")
+	}
+}
+
 func (p *printer) filter(e Expr) {
 	if e != nil {
 		p.text(" @filter")
@@ -279,6 +289,7 @@ func (pred Pred) printSource(p *printer) {
 func (c Count) printSource(p *printer) {
 	p.text("count(")
 	c.Of.printSource(p)
+	p.facet(c.Facet)
 	p.filter(c.Filter)
 	p.text(")")
 }

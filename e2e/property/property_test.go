@@ -59,6 +59,7 @@ func (m madeUp) HasReverse(pred string) bool { return m.reversed[pred] }
 
 func (madeUp) Indexes(string) ([]dql.Index, bool) { return nil, false }
 func (madeUp) Restricted() bool                   { return false }
+func (m madeUp) MixesMoments() bool               { return m.salt%2 == 0 }
 
 func (m madeUp) Pair(edge *model.Field) plan.PairState {
 	best := plan.InStep

@@ -18,6 +18,7 @@ func (vast) Version() uint64                    { return 0 }
 func (vast) HasReverse(string) bool             { return false }
 func (vast) Marks(*model.Field) plan.Marks      { return plan.Marks{} }
 func (vast) Restricted() bool                   { return false }
+func (vast) MixesMoments() bool                 { return true }
 func (vast) Indexes(string) ([]dql.Index, bool) { return nil, false }
 func (vast) Pair(*model.Field) plan.PairState   { return plan.Unchecked }
 

@@ -27,6 +27,8 @@ type view struct {
 	predicates map[string]dql.Predicate
 	// barred lists the ways back that the ACL login cannot read.
 	barred []string
+	// oneMoment means that Dgraph is known to read everything at a query's own moment.
+	oneMoment bool
 	// generation counts the changes before it.
 	generation uint64
 }
@@ -56,6 +58,9 @@ func (m *Monitor) Indexes(predicate string) ([]dql.Index, bool) {
 
 // Restricted implements plan.Database.
 func (m *Monitor) Restricted() bool { return m.Client.LogsIn() }
+
+// MixesMoments implements plan.Database. Until Dgraph has told its version, it assumes the worst.
+func (m *Monitor) MixesMoments() bool { return !m.storage.view.Load().oneMoment }
 
 // Generation changes with the live schema.
 func (m *Monitor) Generation() uint64 { return m.storage.view.Load().generation }
@@ -90,7 +95,7 @@ func (m *Monitor) ReadSince(ctx context.Context, since time.Time) {
 		return
 	}
 	next.generation = old.generation
-	if !reflect.DeepEqual(next.predicates, old.predicates) || !slices.Equal(next.barred, old.barred) {
+	if !reflect.DeepEqual(next.predicates, old.predicates) || !slices.Equal(next.barred, old.barred) || next.oneMoment != old.oneMoment {
 		next.generation++
 	}
 	m.storage.view.Store(next)
@@ -102,6 +107,7 @@ func (m *Monitor) readView(ctx context.Context, first bool) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
+	v.oneMoment = !m.Client.MixesMoments(ctx)
 	var ways []string
 	for _, p := range live.Predicates {
 		if v.predicates[p.Name] = p; p.Reverse {

@@ -31,6 +31,9 @@ type Tuning struct {
 	Account *memory.Account
 }
 
+// MixesMoments is that of the Database. A dry run has none, and so plans for a Dgraph without that fault.
+func (t *Tuning) MixesMoments() bool { return t.Database != nil && t.Database.MixesMoments() }
+
 // Live returns the field with the indexes that the database has, which decide what Dgraph gets right.
 func (t *Tuning) Live(f *model.Field) *model.Field {
 	if t.Database == nil || !f.Stored() {
@@ -169,6 +172,8 @@ type Database interface {
 	Indexes(predicate string) ([]dql.Index, bool)
 	// Restricted reports whether the login is one whose ACLs may hide predicates.
 	Restricted() bool
+	// MixesMoments reports whether a read may take edges and indexes from a later commit than its values.
+	MixesMoments() bool
 }
 
 // Marks are values of a field in ascending order, with about Stride values from each to the next.

@@ -36,6 +36,8 @@ type alpha struct {
 	// lost is when the Alpha or a peer of it was last missed. Until hopeUntil, a refused connection is worth another try.
 	lost, hopeUntil atomic.Pointer[time.Time]
 	recent          recent
+	// version is what the Alpha said when it was last connected to, if it has.
+	version atomic.Pointer[string]
 	// maxTriples is the most that the Alpha takes in a request, or zero until it has said so.
 	maxTriples atomic.Int64
 	// receiving is the client's, which all its Alphas share.

@@ -3,6 +3,7 @@ package dgraph
 import (
 	"context"
 	"regexp"
+	"slices"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 )
@@ -31,11 +32,27 @@ func (c *Client) Version(ctx context.Context) (tag string, err error) {
 // mixesMoments matches v25.3.0 to v25.3.8, and builds that add a suffix to one of them.
 var mixesMoments = regexp.MustCompile(`^v?25\.3\.[0-8]($|[^0-9])`)
 
+// MixesMoments reports whether a read may take edges and indexes from a later commit than its values.
+// It does if any Alpha has a version with that fault, or if the version cannot be told.
+func (c *Client) MixesMoments(ctx context.Context) bool {
+	var tags []string
+	for _, a := range c.alphas {
+		if tag := a.version.Load(); tag != nil {
+			tags = append(tags, *tag)
+		}
+	}
+	if len(tags) == 0 {
+		tag, _ := c.Version(ctx) // it is empty after an error
+		tags = append(tags, tag)
+	}
+	return slices.ContainsFunc(tags, func(tag string) bool { return tag == "" || mixesMoments.MatchString(tag) })
+}
+
 // VersionWarning returns what a user of a version of Dgraph should know, if anything.
 func VersionWarning(tag string) string {
 	const untested = "; gql2dql is tested only with " + TestedVersion
-	const mixed = " can mix two moments in a read that runs during a commit, so a filter or an @auth rule across an edge may see one and the values the other;" +
-		" this is reported fixed in v25.4.0"
+	const mixed = " can mix two moments in a read that runs during a commit, so a filter may see one and the values the other;" +
+		" gql2dql guards @auth rules against that, and it is reported fixed in v25.4.0"
 	switch {
 	case tag == TestedVersion:
 		return "Dgraph " + tag + mixed

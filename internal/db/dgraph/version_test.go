@@ -24,3 +24,17 @@ func TestVersionWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestOneAlphaIsEnoughToMixMoments(t *testing.T) {
+	for tags, want := range map[string]bool{"v25.3.8": true, "v25.4.0": false, "v24.1.5": false, "v25.4.0,v25.3.1": true, "": true} {
+		c := &Client{alphas: []*alpha{{}}} // the first has not been reached
+		for tag := range strings.SplitSeq(tags, ",") {
+			a := &alpha{}
+			a.version.Store(&tag)
+			c.alphas = append(c.alphas, a)
+		}
+		if got := c.MixesMoments(t.Context()); got != want {
+			t.Errorf("%q: got %t", tags, got)
+		}
+	}
+}

@@ -40,6 +40,7 @@ func (c *Client) logVersion(a *alpha) {
 			continue
 		}
 		cancel()
+		a.version.Store(new(version.GetTag()))
 		if _, seen := c.versions.LoadOrStore(version.GetTag(), true); !seen {
 			c.config.Log.Info("Dgraph's version", "version", version.GetTag(), "alpha", a.address)
 			if warning := VersionWarning(version.GetTag()); warning != "" {

@@ -99,7 +99,7 @@ func (b *binder) ownRule(t *model.Type, action model.Action) filter.Node {
 		b.permitted = map[model.Guard]filter.Node{}
 	}
 	if b.permitted[key] == nil {
-		b.permitted[key] = b.rule(rule, filter.False)
+		b.permitted[key] = b.atOneMoment(b.rule(rule, filter.False), action)
 	}
 	return b.permitted[key]
 }

@@ -30,6 +30,8 @@ type binder struct {
 	// strict refuses a filter that a null would widen.
 	strict    bool
 	permitted map[model.Guard]filter.Node
+	// edgeRules says what kind of rules across edges have been bound so far.
+	edgeRules EdgeRules
 	// fieldRules holds the rules of @fieldAuth that have been bound.
 	fieldRules map[*model.Rule]filter.Node
 
@@ -74,6 +76,7 @@ func Operation(schema *model.Schema, tuning *plan.Tuning, op *ast.OperationDefin
 			f.Out.Err, b.err, b.permitted, b.hiddenRoots = b.err, nil, nil, nil
 			b.fieldRules = nil
 		}
+		f.EdgeRules = b.edgeRules
 		fields = append(append(fields, f), b.hiddenRoots...)
 	}
 	if b.atomic {

@@ -45,7 +45,7 @@ func (b *binder) allFieldRules(rules []*model.Rule) filter.Node {
 			b.fieldRules = map[*model.Rule]filter.Node{}
 		}
 		if b.fieldRules[rule] == nil {
-			b.fieldRules[rule] = b.rule(rule, filter.False)
+			b.fieldRules[rule] = b.atOneMoment(b.rule(rule, filter.False), model.Read)
 		}
 		terms[i] = b.countRule(b.fieldRules[rule])
 	}

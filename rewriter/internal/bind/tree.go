@@ -29,6 +29,9 @@ type Field struct {
 	Groups *Groups
 	Write  *Write
 	Custom *plan.Fetch
+
+	// EdgeRules is set on a root field, and covers the root fields before it too.
+	EdgeRules EdgeRules
 }
 
 // Rows is a list of nodes: those along Edge, or at the root those of Type.

@@ -179,13 +179,7 @@ func pattern(f *model.Field, test scalar.TextTest, ignoreCase bool) *Compare {
 	if anchoredAtStart(test) {
 		literal = append(literal, `\A`...)
 	}
-	for _, r := range test.Operand {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == ' ' {
-			literal = utf8.AppendRune(literal, r)
-		} else {
-			literal = fmt.Appendf(literal, `\x{%x}`, r)
-		}
-	}
+	literal = appendEscaped(literal, test.Operand)
 	if test.Op == scalar.Equals || test.Op == scalar.EndsWith {
 		literal = append(literal, `\z`...)
 	}
@@ -204,6 +198,18 @@ func pattern(f *model.Field, test scalar.TextTest, ignoreCase bool) *Compare {
 		c.Wants = "exact"
 	}
 	return c
+}
+
+// appendEscaped appends a pattern that matches just the text.
+func appendEscaped(literal []byte, text string) []byte {
+	for _, r := range text {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == ' ' {
+			literal = utf8.AppendRune(literal, r)
+		} else {
+			literal = fmt.Appendf(literal, `\x{%x}`, r)
+		}
+	}
+	return literal
 }
 
 // hasTrigrams reports whether Dgraph can look a text up in a trigram index. It gives up on one with many spellings.

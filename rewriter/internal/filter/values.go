@@ -44,15 +44,20 @@ func InVariables(n Node) Node {
 			return leaf
 		case *Compare:
 			if readable(leaf.Field) && !leaf.Field.List && len(leaf.Bounds) > 0 {
-				byValue := *leaf
-				byValue.Indexed = false
-				byValue.Identifies = false
-				byValue.ByValue = true
-				return &byValue
+				return withoutIndex(leaf)
 			}
 		}
 		return ifUnsure
 	})
+}
+
+// withoutIndex returns a comparison with Bounds as one that is tested on the values.
+func withoutIndex(c *Compare) *Compare {
+	byValue := *c
+	byValue.Indexed = false
+	byValue.Identifies = false
+	byValue.ByValue = true
+	return &byValue
 }
 
 // implied replaces each leaf of n with what leaf returns. A leaf that cannot be tested becomes ifUnsure, which

@@ -25,6 +25,8 @@ type traits struct {
 	fixedSize bool
 	// oneParent means that at most one node links to any other.
 	oneParent bool
+	// edge means that it leads to nodes.
+	edge bool
 }
 
 // PredicatesOf reads the traits from a schema. Fields that share a predicate must all make a promise for it to hold.
@@ -45,7 +47,7 @@ func PredicatesOf(schema *model.Schema) *Predicates {
 				all.promise(forward, traits{single: !f.List && !isShape, fixedSize: !isText})
 				continue
 			}
-			all.promise(dql.Pred{Name: f.Pred.Name, Reverse: true}, traits{fixedSize: true, oneParent: !f.Storage.List})
+			all.promise(dql.Pred{Name: f.Pred.Name, Reverse: true}, traits{edge: true, fixedSize: true, oneParent: !f.Storage.List})
 			if f.Pred.Reverse {
 				continue
 			}
@@ -55,7 +57,7 @@ func PredicatesOf(schema *model.Schema) *Predicates {
 				oneParent = !seen || earlier == f.Inverse.Pred
 				wayBack[f.Pred.Name] = f.Inverse.Pred
 			}
-			all.promise(forward, traits{single: !f.Storage.List, fixedSize: true, oneParent: oneParent})
+			all.promise(forward, traits{edge: true, single: !f.Storage.List, fixedSize: true, oneParent: oneParent})
 		}
 	}
 	return all

@@ -78,6 +78,9 @@ func (p *planner) needsCandidates(n filter.Node, nodes set) bool {
 		if exists, ok := leaf.(*filter.Exists); ok {
 			return !p.goesBackward(exists, p.asAverage(nodes, exists.Edge))
 		}
+		if c, ok := leaf.(*filter.Compare); ok {
+			return c.ByValue && p.steady == allEdges
+		}
 		_, isAggregate := leaf.(*filter.Aggregate)
 		return isAggregate
 	})

@@ -49,6 +49,8 @@ type planner struct {
 	writing bool
 	// reads, if it is set, gathers the predicates of each request.
 	reads *[]string
+	// steady says which edges must be read at the query's own moment.
+	steady steadyEdges
 	// used holds the optimisations that have shaped the plan.
 	used plan.Optimisation
 	// doubtful means that the plan needs a fallback without SortInDgraph.
@@ -98,6 +100,7 @@ func Plan(fields []*bind.Field, options Options) (planned *plan.Plan, doubtful b
 	case Backward:
 		p.off |= autoOnly
 	}
+	p.guardMoments(fields)
 	main, mainFetch := p.request(), &plan.Fetch{}
 	for i, f := range fields {
 		p.plan.Fields[i] = p.root(f, main, mainFetch)
@@ -160,6 +163,7 @@ func (p *planner) followUp(size float64) (*request, set) {
 func (r *request) fetch(title string) *plan.Fetch {
 	r.query.Blocks = append(r.query.Blocks, r.levels...)
 	sums := r.reportGaps()
+	r.steadyBlocks()
 	fetch := &plan.Fetch{Title: title, DQL: r.print(), Keys: r.keys, Levels: r.levelCount > 0, Sums: sums, Scans: r.scans, Doubts: r.doubts}
 	if r.search != nil {
 		fetch.Search = new(r.search.Search)

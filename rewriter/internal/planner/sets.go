@@ -152,7 +152,7 @@ func (r *request) flat(s set) set {
 
 // pin evaluates the set once, for several blocks to start from. An index is cheap to read again, but has() reads each node.
 func (r *request) pin(s set) set {
-	if s.filter == nil && len(s.steps) == 0 && s.having == nil {
+	if s.filter == nil && len(s.steps) == 0 && s.having == nil && !r.rereadMayDiffer(s) {
 		return s
 	}
 	return s.held(r.bind(s))
