@@ -97,6 +97,7 @@ func beforeAnnOwns(t *testing.T, giveTo func(string) *api.Mutation, query string
 	_, err := older.Query(t.Context(), "{ q(func: uid(0x1)) { uid } }", nil)
 	harness.Must(t, err)
 	harness.Must(t, commit(t.Context(), giveTo("ann")))
+	db.DQL(t, query) // this puts the new links in Dgraph's cache
 	reply, err := older.Query(t.Context(), query, nil)
 	harness.Must(t, err)
 	return string(reply.JSON)
