@@ -71,6 +71,7 @@ func (w *writing) run(ctx context.Context, steps []plan.Step) error {
 		case plan.Apply:
 			err = w.apply(ctx, rest)
 		case plan.CheckUnique:
+			err = w.changes.TakenKey
 			for i := 0; i < len(w.changes.Unique) && err == nil; i++ {
 				err = w.checkUnique(ctx, w.changes.Unique[i])
 			}
@@ -220,7 +221,7 @@ func (w *writing) mayCommit(rest []plan.Step) bool {
 		case plan.CheckRule:
 			return len(w.changes.Demands[step.Guard]) > 0
 		case plan.CheckUnique:
-			return len(w.changes.Unique) > 0
+			return len(w.changes.Unique) > 0 || w.changes.TakenKey != nil
 		case plan.CheckRequired:
 			return len(w.changes.Emptied) > 0
 		case plan.ReadPayload:

@@ -103,6 +103,7 @@ type CheckRule struct{ Guard model.Guard }
 type Apply struct{}
 
 // CheckUnique fails the write if a node that it has changed now agrees with another under a @unique.
+// It also reports a taken @id value that has waited for the rules.
 type CheckUnique struct{}
 
 // CheckRequired fails the transaction if, at its commit, a required field that the write may have emptied has no value.

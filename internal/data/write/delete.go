@@ -20,7 +20,7 @@ func (w *writer) delete() error {
 	for _, node := range w.known.Cascaded {
 		nodes = append(nodes, node)
 		for _, action := range []model.Action{model.Read, model.Delete} {
-			w.demand(model.Guard{Type: node.Type, Action: action}, Demand{Subject: Subject{Node: node.Node.Node}, why: "the delete cascades to another node, and "})
+			w.demand(model.Guard{Type: node.Type, Action: action}, cascadedTo(node))
 		}
 	}
 	w.changes.Count = len(nodes)
@@ -58,7 +58,7 @@ func (w *writer) unlinkDeleted(nodes []facts.Typed, deleted map[dql.Node]bool) e
 	for _, edge := range edges {
 		survives := func(target facts.Node) bool { return !deleted[target.Node] }
 		if edge.Field.RestrictDelete && slices.ContainsFunc(livingTargets(w.known, edge), survives) {
-			return fail(DeleteRestricted, nil, "a %s cannot be deleted while its field %s leads to a node", edge.Field.Owner.Name, edge.Field.Name)
+			return w.restricted(edge.Field)
 		}
 		if _, paired := edge.Field.WayBack(); !paired {
 			continue
@@ -75,13 +75,36 @@ func (w *writer) unlinkDeleted(nodes []facts.Typed, deleted map[dql.Node]bool) e
 	if !w.Strict {
 		return nil
 	}
-	ends, err := w.ends(graph)
+	changes, _ := graph.netChanges()
+	ends, err := w.ends(graph, changes)
 	for _, e := range ends {
 		if e.emptied && !deleted[e.node] {
 			w.mayEmpty(e.node, e.side, nil)
 		}
 	}
 	return err
+}
+
+func cascadedTo(node facts.Typed) Demand {
+	return Demand{Subject: Subject{Node: node.Node.Node}, why: "the delete cascades to another node, and "}
+}
+
+// restricted returns the error for an edge with @restrictDelete that leads to a node. If the delete
+// reaches a hidden node, it is denied for that instead, so that the error tells nothing of that node's links.
+func (w *writer) restricted(f *model.Field) error {
+	var readable screening
+	for _, node := range w.known.Cascaded {
+		readable.add(readGuard(node.Type), node.Node.Node)
+	}
+	if err := w.screen(&readable); err != nil {
+		return err
+	}
+	for _, node := range w.known.Cascaded {
+		if guard := readGuard(node.Type); !w.passes(guard, node.Node.Node) {
+			return cascadedTo(node).Denial(guard)
+		}
+	}
+	return fail(DeleteRestricted, nil, "a %s cannot be deleted while its field %s leads to a node", f.Owner.Name, f.Name)
 }
 
 // findReferrers looks for the required edges that lead to a deleted node and have no inverse to tell of that.

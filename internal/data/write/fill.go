@@ -21,6 +21,10 @@ func (w *writer) fill(d *draft, in *plan.Input, via *model.Field) error {
 		}
 	}
 	for _, a := range in.Values {
+		// A reference keeps an @id that has @preset, so an object can give it a null.
+		if a.Null && a.Field.Presets != nil && w.nullClears(d) {
+			return presetByServer(in, a.Field)
+		}
 		// A new node has its keys from the first object that names it.
 		if d.stored() || !d.given[a.Field.Name] {
 			w.assign(d, a, in)
@@ -88,9 +92,6 @@ func (w *writer) finishDrafts() error {
 		}
 	}
 	w.unfinished = nil
-	if w.takenKey != nil {
-		return w.takenKey
-	}
 	return nil
 }
 

@@ -41,7 +41,7 @@ func Guess(w *plan.Write, guess *plan.Guess, known *facts.Facts, now time.Time) 
 	if definitions, asked := question.(*facts.Definitions); asked {
 		return nil, definitions
 	}
-	if changes == nil || changes.Empty() || CheckStorage(guess.Named, known) != nil {
+	if changes == nil || changes.Empty() || changes.TakenKey != nil || CheckStorage(guess.Named, known) != nil {
 		return nil, nil
 	}
 	// Only a rule on new nodes can be tested once the request has been sent.

@@ -58,13 +58,45 @@ func (w *writer) eachLinkRule(edge facts.Edge, target dql.Node, visit func(model
 		return
 	}
 	visit(readGuard(edge.Field.Target), target)
-	if !w.Extended {
-		return
+	if w.Extended {
+		w.eachFieldRule(edge, target, visit)
 	}
+}
+
+// eachFieldRule is [writer.eachLinkRule] for the rules of @fieldAuth alone.
+func (w *writer) eachFieldRule(edge facts.Edge, target dql.Node, visit func(model.Guard, dql.Node)) {
 	visit(model.FieldGuard(edge.Field, model.Read), edge.Node)
 	for _, side := range edge.Field.OtherSides(w.drafts[target].typ) {
 		visit(model.FieldGuard(side, model.Read), target)
 	}
+}
+
+// hiddenByFields returns the caller's edits between stored nodes whose link a @fieldAuth hides, or would hide if it were there.
+func (w *writer) hiddenByFields(edits []edit) ([]edit, error) {
+	edits = slices.DeleteFunc(slices.Clone(edits), func(e edit) bool {
+		return e.from.Blank != "" || e.to.Blank != "" || e.in.Preset
+	})
+	var nodes []reached
+	for _, e := range edits {
+		nodes = append(nodes, reached{e.to, e.field.Target})
+	}
+	if err := w.draftAll(nodes); err != nil {
+		return nil, err
+	}
+	var readable screening
+	for _, e := range edits {
+		w.eachFieldRule(facts.Edge{Node: e.from, Field: e.field}, e.to, readable.add)
+	}
+	if err := w.screen(&readable); err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(edits, func(e edit) bool {
+		visible := true
+		w.eachFieldRule(facts.Edge{Node: e.from, Field: e.field}, e.to, func(guard model.Guard, node dql.Node) {
+			visible = visible && w.passes(guard, node)
+		})
+		return visible
+	}), nil
 }
 
 // reached is a node, and the type that the edge to it declares.

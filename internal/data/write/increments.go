@@ -46,6 +46,10 @@ func (w *writer) increment(nodes []*draft) error {
 
 func (w *writer) addTo(d *draft, inc plan.Increment) error {
 	f := inc.Field
+	// The binder has refused the same field in the patches themselves, but only now is it known which node a nested object names.
+	if _, named := d.given[f.Name]; named {
+		return refuse(nil, "%s is in inc, so a nested object cannot give it to the same node too", f.Name)
+	}
 	// An overflow would tell the caller how large a hidden number is.
 	if guard := model.FieldGuard(d.field(f), model.Read); w.Extended && !w.passes(guard, d.node) {
 		return forbid(nil, "inc reads the number, and %s does not hold", guard)

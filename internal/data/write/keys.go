@@ -110,6 +110,18 @@ func (w *writer) checkFree(d *draft, k plan.Key, in *plan.Input) error {
 	return nil
 }
 
+// reportTakenKey fails a strict write that has met a taken key, or leaves that to the plan if there are rules to test first.
+func (w *writer) reportTakenKey() error {
+	if w.takenKey == nil {
+		return nil
+	}
+	if len(w.changes.Demands) == 0 {
+		return w.takenKey
+	}
+	w.changes.TakenKey = w.takenKey
+	return nil
+}
+
 // hasKey reports whether a stored node has an @id value already.
 func (w *writer) hasKey(d *draft, k plan.Key) bool {
 	return slices.ContainsFunc(w.known.ByKey[k.Fact()], func(stored facts.Node) bool { return stored.Node == d.node })

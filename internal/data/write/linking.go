@@ -61,7 +61,13 @@ func (w *writer) play() (*links, error) {
 // updated, and its presets may change further links, so the edits are played again until no new one comes.
 func (w *writer) followEnds(graph *links) (*links, error) {
 	for {
-		ends, err := w.ends(graph)
+		changes, idle := graph.netChanges()
+		// An edit of a hidden link counts even if it changes nothing, or the reply would tell whether the link is there.
+		hidden, err := w.hiddenByFields(idle)
+		if err != nil {
+			return nil, err
+		}
+		ends, err := w.ends(graph, append(changes, hidden...))
 		if err != nil {
 			return nil, err
 		}

@@ -105,10 +105,9 @@ func (l *links) play(edits []edit, targetsOf func(facts.Edge) []dql.Node) error 
 	return nil
 }
 
-// netChanges returns the links that end up otherwise than they were stored, each as a Connect or an Unlink.
-// Where neither side holds one node the stored link is not known, so each that was played counts.
-func (l *links) netChanges() []edit {
-	var changes []edit
+// netChanges returns the links that end up otherwise than they were stored, each as a Connect or an Unlink, and the
+// edits that came to nothing. Where neither side holds one node the stored link is not known, so each that was played counts.
+func (l *links) netChanges() (changes, idle []edit) {
 	for _, e := range l.played {
 		half := link{facts.Slot{Node: e.from, Pred: e.field.Pred}, e.to}
 		single := !e.field.List
@@ -118,12 +117,13 @@ func (l *links) netChanges() []edit {
 		if single {
 			linked := slices.Contains(l.current[half.Slot], half.to)
 			if linked == slices.Contains(l.stored[half.Slot], half.to) || linked != (e.kind == Connect) {
+				idle = append(idle, e)
 				continue
 			}
 		}
 		changes = append(changes, e)
 	}
-	return changes
+	return changes, idle
 }
 
 // triples returns the net effect of the edits.

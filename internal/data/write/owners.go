@@ -19,9 +19,8 @@ type end struct {
 	in       *plan.Input
 }
 
-// ends returns both sides of each link that changes.
-func (w *writer) ends(graph *links) ([]end, error) {
-	changes := graph.netChanges()
+// ends returns both sides of each of the changes.
+func (w *writer) ends(graph *links, changes []edit) ([]end, error) {
 	var nodes []reached
 	for _, c := range changes {
 		nodes = append(nodes, reached{c.from, c.field.Owner}, reached{c.to, c.field.Target})

@@ -27,6 +27,8 @@ type Changes struct {
 	// Emptied and Unique list what must be looked at once the triples are applied.
 	Emptied []Emptied
 	Unique  []Changed
+	// TakenKey, if set, fails the write once its demands are met. So a caller who may not write learns nothing of which @id values are taken.
+	TakenKey error
 	// Roots are the nodes of the payload.
 	Roots []dql.Node
 	// Count is the payload's numUids.
@@ -84,7 +86,7 @@ func Compute(write *plan.Write, known *facts.Facts, now time.Time) (*Changes, fa
 	case model.Delete:
 		resolve = w.delete
 	}
-	stages := []func() error{w.screenReferences, w.findAliases, resolve, w.checkWritten, w.matchInstants, w.findUnique, w.keepIndexes, w.keepVectors}
+	stages := []func() error{w.screenReferences, w.findAliases, resolve, w.reportTakenKey, w.checkWritten, w.matchInstants, w.findUnique, w.keepIndexes, w.keepVectors}
 	for _, stage := range stages {
 		err := stage()
 		if w.fault != nil {
