@@ -25,7 +25,9 @@ type Block struct {
 	Cascade   bool
 	CascadeOn []Pred
 	GroupBy   []Field
-	Fields    []Field
+	// Recurse follows the block's edges again from the nodes that they lead to, until no new link is left.
+	Recurse bool
+	Fields  []Field
 }
 
 // Field is one entry of a block, or of an edge inside it.
@@ -156,6 +158,7 @@ func (p *printer) block(b *Block) {
 	p.filter(b.Filter)
 	p.cascade(b.CascadeOn)
 	p.when(b.Cascade && len(b.CascadeOn) == 0, " @cascade")
+	p.when(b.Recurse, " @recurse")
 	for i := range b.GroupBy {
 		p.separate(i, " @groupby(")
 		p.field(&b.GroupBy[i], 0)

@@ -51,6 +51,9 @@ func (p *Plan) appendPlan(steps []Step, prefix string, planned *plan.Plan) []Ste
 		steps = appendSteps(steps, prefix, fetch)
 	}
 	walkFields(planned.Fields, func(f *plan.Field) {
+		if f.Walk != nil && f.Walk.Fetch != nil {
+			steps = appendSteps(steps, prefix, f.Walk.Fetch)
+		}
 		if f.Sort != nil && f.Sort.Page != nil {
 			steps = appendSteps(steps, prefix, f.Sort.Page)
 		}

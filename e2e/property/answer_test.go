@@ -91,6 +91,8 @@ func selected(n *node, typ string, s selection) any {
 		return fmt.Sprintf("%#x", n.uid)
 	case f.domain != nil:
 		return shown(valueOf(n, f))
+	case suffix == "Recursive":
+		return rows(reachable(n, f), f.target, s)
 	case suffix == "Connection":
 		return connection(related(n, f, nil), f.target, s)
 	}

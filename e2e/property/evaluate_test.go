@@ -162,7 +162,7 @@ func matches(n *node, typ string, filter object) bool {
 	})
 }
 
-var suffixed = regexp.MustCompile(`^(\w+?)(Every|None|Aggregate|List|Text|Connection|Min|Max|Sum|Avg)?$`)
+var suffixed = regexp.MustCompile(`^(\w+?)(Every|None|Aggregate|List|Text|Connection|Recursive|Min|Max|Sum|Avg)?$`)
 
 func split(typ, name string) (f *field, suffix string) {
 	parts := suffixed.FindStringSubmatch(name)
@@ -190,6 +190,8 @@ func filterKey(n *node, typ, name string, v any) (holds, present bool) {
 		return passes(n.values[f.pred], object{"eq": v})
 	case f.domain != nil:
 		return passes(n.values[f.pred], asObject(v))
+	case suffix == "Recursive":
+		return len(keep(reachable(n, f), f.target, asObject(v))) > 0, true
 	case suffix == "Aggregate":
 		return totalsPass(related(n, f, nil), f.target, asObject(v))
 	}

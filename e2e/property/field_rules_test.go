@@ -96,6 +96,7 @@ func (rules fieldRules) schema() string {
 		}
 		if strings.Contains(line, "implements Item") {
 			out = append(out, "title: String"+directive("title"), "score: Int"+directive("score"), "owner: User"+directive("owner"))
+			out = append(out, "parent: Item"+directive("parent"), "children: [Item]"+directive("children"))
 		}
 	}
 	return strings.Join(out, "\n")
@@ -117,7 +118,7 @@ func otherSide(from *node, f *field, to *node) *field {
 	case f.reverse():
 		return fieldOf(to.typ, "box")
 	case f.pred == "inside":
-		return fieldOf("Box", strings.ToLower(from.typ)+"s")
+		return fieldOf("Box", map[string]string{"Post": "posts", "Note": "notes", "Box": "boxes"}[from.typ])
 	}
 	return fieldOf(to.typ, f.inverse)
 }
@@ -133,7 +134,7 @@ func (rules fieldRules) view(g graph, c caller) graph {
 	copies := map[*node]*node{}
 	for i, n := range g {
 		view[i] = &node{uid: n.uid, typ: n.typ, deleted: n.deleted, values: map[string][]any{}, links: map[string][]*node{}}
-		for _, at := range []place{{"Post", "box"}, {"Note", "box"}, {"Box", "posts"}, {"Box", "notes"}} {
+		for _, at := range []place{{"Post", "box"}, {"Note", "box"}, {"Box", "posts"}, {"Box", "notes"}, {"Box", "box"}, {"Box", "boxes"}} {
 			view[i].typedBack = view[i].typedBack || rules[at].holds != nil
 		}
 		copies[n] = view[i]
@@ -145,7 +146,7 @@ func (rules fieldRules) view(g graph, c caller) graph {
 				seen.values[f.pred] = n.values[f.pred]
 			}
 			for _, to := range n.links[f.pred] {
-				// The two fields of a box share a predicate, and each has the links from its own type.
+				// The lists of a box share a predicate, and each has the links from its own type.
 				if (!f.reverse() || to.is(f.target)) && rules.showsLink(n, f, to, c) {
 					seen.links[f.pred] = append(seen.links[f.pred], copies[to])
 				}

@@ -109,6 +109,9 @@ func (g generator) addKey(out object, typ string, depth int) {
 		if edge.list {
 			suffix = pick(g.Rand, []string{"", "", "", "Every", "None"})
 		}
+		if isRecursive(edge) && g.chance(30) {
+			suffix = "Recursive"
+		}
 		out[edge.name+suffix] = g.filter(edge.target, depth-1)
 	case roll < 54 && depth > 0 && countable != nil:
 		out[countable.name+"Aggregate"] = g.totalConditions(countable.target, depth-1)
@@ -271,6 +274,8 @@ func (g generator) fields(typ string, depth int) []selection {
 		s := selection{name: g.field(typ, isSingle).name}
 		if depth > 0 && g.chance(75) {
 			switch args := g.maybeFilter(object{}, edge.target, 2); {
+			case isRecursive(edge) && g.chance(25):
+				s = g.recursiveList(edge, g.fields(edge.target, depth-1))
 			case !edge.list:
 				s = selection{name: edge.name, args: args, fields: g.fields(edge.target, depth-1)}
 			case g.chance(15):

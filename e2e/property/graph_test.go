@@ -102,6 +102,7 @@ func rank(owner string) *field { return scalar("n", owner+".n", ints, comparison
 var itemFields = []*field{
 	rank("Item"), scalar("title", "Item.title", words, append([]string{"regexp"}, comparison...)),
 	scalar("score", "Item.score", ints, comparison), edge("owner", "Item.owner", "User", "items"),
+	edge("parent", "Item.parent", "Item", "children"), many(edge("children", "Item.children", "Item", "parent")),
 }
 
 var fieldsOf = map[string][]*field{
@@ -127,11 +128,12 @@ var fieldsOf = map[string][]*field{
 		edge("desk", "Person.desk", "Desk", "user"), edge("boss", "Person.boss", "User", ""), edge("pinned", "Person.pinned", "Post", ""),
 		many(edge("likes", "Person.likes", "Post", "")), many(edge("things", "Person.things", "Thing", "")),
 	},
-	"Desk": {rank("Desk"), scalar("floor", "Desk.floor", ints, comparison), edge("user", "Desk.user", "User", "desk")},
+	"Desk": {rank("Desk"), scalar("floor", "Desk.floor", ints, comparison), edge("user", "Desk.user", "User", "desk"), edge("boss", "Desk.boss", "User", "")},
 	"Tag":  {rank("Tag"), scalar("name", "label", words, equality), many(edge("posts", "Tag.posts", "Post", "tags"))},
 	"Box": {
 		rank("Box"), scalar("size", "Box.size", ints, comparison),
 		many(edge("posts", "~inside", "Post", "")), many(edge("notes", "~inside", "Note", "")),
+		edge("box", "inside", "Box", ""), many(edge("boxes", "~inside", "Box", "")),
 	},
 }
 
@@ -219,7 +221,7 @@ func link(from *node, f *field, to *node) {
 		return
 	}
 	from.links[f.pred] = append(from.links[f.pred], to)
-	if back != nil && from != to {
+	if back != nil && (from != to || back != f) {
 		to.links[back.pred] = append(to.links[back.pred], from)
 	}
 	if f.pred == "inside" {

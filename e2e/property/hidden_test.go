@@ -74,6 +74,9 @@ func (v viewer) anyRoot() selection {
 	if v.chance(25) {
 		return v.fromTheOtherSide()
 	}
+	if v.chance(25) {
+		return v.recursiveRoot()
+	}
 	return v.root()
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"strings"
 	"time"
 
@@ -69,13 +70,18 @@ func (r reader) parameters(ctx context.Context, fetch *plan.Fetch, uids []uint64
 		return fetch.Vars, nil
 	}
 	vars, lists := map[string]string{}, map[string][]byte{}
+	maps.Copy(vars, fetch.Vars)
 	if uids != nil {
 		vars["$"+string(plan.UIDs)] = dql.UIDList(uids)
 	}
 	size := len(fetch.DQL)
 	for _, scan := range fetch.Scans {
 		if lists[scan.Fetch.DQL] == nil {
-			list, err := r.query(ctx, scan.Fetch, nil)
+			earlier := *scan.Fetch
+			if scan.Paths != nil {
+				earlier.Vars = vars
+			}
+			list, err := r.query(ctx, &earlier, nil)
 			if err != nil {
 				return nil, err
 			}

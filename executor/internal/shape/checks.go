@@ -50,6 +50,9 @@ func Fills(reply []byte, window plan.Window, limits plan.Limits) (fills bool, er
 func Matches(reply []byte, scan plan.Scan, limits plan.Limits) (uids []uint64, err error) {
 	defer catch(&err)
 	t, rows := text(reply), 0
+	if scan.Paths != nil {
+		return t.leadingToGoals(scan.Paths, limits), nil
+	}
 	t.each(t.member(0, plan.RowsKey), func(row int) {
 		countRow(&rows, limits)
 		if t.some(row, scan.Column, scan.Passes) {

@@ -10,6 +10,10 @@ var emptyRow = text("{}")
 
 // hiddenField writes a field that a rule hides, just as it would be written if the node lacked it.
 func (s *shaper) hiddenField(f *plan.Field, of *row) outcome {
+	if f.Kind == plan.Walked { // It needs the node's uid, which the empty row lacks.
+		s.out = append(s.out, "[]"...)
+		return written
+	}
 	empty := s.open(emptyRow, 0, of.object)
 	defer s.close(&empty)
 	return s.ungatedField(f, &empty)

@@ -40,6 +40,7 @@ type shaper struct {
 	errs    gqlerror.List
 	path    []step
 	sorter  sorter
+	walker  walker
 	sources map[*plan.Fetch]*row
 	// payload and payloadRows are set if the one root field is that of a mutation.
 	payload     *Payload
@@ -101,11 +102,14 @@ func (s *shaper) draft() (draft Draft, err error) {
 	// more pass, and one more request, for each level of them.
 	for {
 		s.root()
-		if len(s.sorter.wanted) == 0 {
+		if len(s.sorter.wanted)+len(s.walker.wanted) == 0 {
 			s.fillGaps()
 			return Draft{Data: s.out, Errors: s.errs, shaper: s}, nil
 		}
 		if err := s.fetchPages(); err != nil {
+			return Draft{}, err
+		}
+		if err := s.fetchAreas(); err != nil {
 			return Draft{}, err
 		}
 	}
@@ -288,6 +292,8 @@ func (s *shaper) ungatedField(f *plan.Field, r *row) outcome {
 		return s.connectionField(f, r)
 	case f.Kind == plan.Inline:
 		return s.object(f.Object.Variants[0].Fields, r)
+	case f.Kind == plan.Walked:
+		return s.walked(f, r)
 	case f.Kind == plan.Grouped:
 		return s.groups(f, r.text)
 	case f.Kind == plan.Picked:

@@ -53,6 +53,11 @@ func (s *shaper) sorted(f *plan.Field, t text, at int) outcome {
 			s.want(p, rows)
 		}
 	}
+	return s.sortedRows(f, p, t, rows)
+}
+
+// sortedRows writes the page of one list, whose rows are in t.
+func (s *shaper) sortedRows(f *plan.Field, p *page, t text, rows []keyed) outcome {
 	s.out = append(s.out, '[')
 	if len(p.uids) > 0 {
 		return s.endList(true) // the next pass writes the rows
@@ -103,14 +108,14 @@ func (s *shaper) want(p *page, rows []keyed) {
 
 // selection returns where the selection of a row of t is.
 func (p *page) selection(t text, row keyed) node {
-	if p.sort.Page == nil {
-		return t.node(row.at)
+	n := t.node(row.at)
+	if p.sort.Page != nil {
+		at, found := p.rows[row.uid]
+		if !found {
+			t.fail(row.at, "a sorted row that its page lacks")
+		}
+		n = p.text.node(at)
 	}
-	at, found := p.rows[row.uid]
-	if !found {
-		t.fail(row.at, "a sorted row that its page lacks")
-	}
-	n := p.text.node(at)
 	n.shared = n.shared || p.sort.Shared
 	return n
 }

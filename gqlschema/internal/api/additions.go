@@ -14,6 +14,7 @@ func (g *generator) additions() {
 		for _, f := range t.Fields {
 			if f.Stored() {
 				g.filterKeys(f)
+				g.recursiveKey(f)
 				g.orderKey(f)
 			}
 		}

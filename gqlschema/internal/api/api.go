@@ -71,6 +71,7 @@ func Generate(s *sdl.Schema) map[*model.Type]*ast.FieldDefinition {
 	g.additions()
 	for _, t := range g.Model.Types {
 		g.outputFields(t)
+		g.recursiveFields(t)
 	}
 	g.connections()
 	g.finish()

@@ -59,6 +59,7 @@ func TestTheModelExplainsEachFilterKey(t *testing.T) {
 	want := map[string]model.FilterKind{
 		"id": model.ByID, "s": model.ByValue, "sText": model.ByText, "nsList": model.ByElements,
 		"parts": model.BySome, "partsEvery": model.ByEvery, "partsNone": model.ByNone, "partsAggregate": model.ByAggregate,
+		"partsRecursive": model.ByRecursion,
 	}
 	if !maps.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)

@@ -223,6 +223,7 @@ const (
 	ByAggregate
 	ByElements
 	ByText
+	ByRecursion
 	OfMember
 )
 

@@ -60,7 +60,7 @@ type Sort struct {
 	First, Offset int64
 	// Page fetches the selection of the rows in [UIDs]. If it is nil, the rows come with theirs.
 	Page *Fetch
-	// Shared means that one row of Page may be in the lists of many parents.
+	// Shared means that one row may be in the lists of many parents.
 	Shared bool
 	// Margins means that Dgraph has cut the page, with one more row at each end. Where a
 	// margin cannot be told from the page's row next to it, the plan's Fallback answers.

@@ -75,6 +75,8 @@ type Scan struct {
 	Column Column
 	Passes scalar.Condition
 	Param  dql.Param
+	// Paths, if it is set, takes the place of Column and Passes.
+	Paths *Paths
 }
 
 // Window looks for a page among the first candidates only. Its reply stands if
@@ -122,6 +124,7 @@ const (
 	Geo                     // GeoJSON in the slot
 	Totals                  // a list of one-entry objects in the slot, read as one
 	Sorted                  // sort keys in the slot; the page's rows come with them, or from Sort.Page
+	Walked                  // the rows that Walk reaches from the row that it is in, in the order of Sort
 	Grouped                 // computed from the whole reply to Fetch
 	Picked                  // the one of Extremes, from the row that it is in
 	Written                 // the payload of Write
@@ -150,6 +153,7 @@ type Field struct {
 	Gate *Check
 
 	Sort  *Sort
+	Walk  *Walk
 	Group *Grouping
 	// Extremes are totals that the front-end adds to those in the reply.
 	Extremes []Extreme

@@ -119,6 +119,10 @@ func (c *Client) explain(ctx context.Context, a *alpha, err error) error {
 		// Dgraph quotes the token, which must reach neither a client nor a log.
 		return &Refusal{"the auth token does not match the one of its --security flag"}
 	}
+	if strings.Contains(message, "Exceeded query edge limit") {
+		// Dgraph's words give a count, which includes the links of nodes that the caller may not read.
+		return &Refusal{"a query that follows an edge to any depth met more links than the Alpha's --limit query-edge allows"}
+	}
 	return &Refusal{message + hint(message)}
 }
 

@@ -88,6 +88,7 @@ func (r reader) members(t *model.Type, set ast.SelectionSet, keys map[string]str
 		}
 		if !r.graphQL { // a GraphQL service is asked for it, and may have one
 			r.refuseConnection(t, m[0], r.name+", which another service gives")
+			r.refuseRecursive(t, m[0], r.name+", which another service gives")
 		}
 		r.refuseGated(t, m, r.name+", which another service gives")
 		field, selection := r.read(m)

@@ -22,6 +22,8 @@ type cascade struct {
 	// only is nil when every selected field is required. Dgraph matches by
 	// predicate, so a deeper level of the same type is affected too.
 	only []dql.Pred
+	// recursive holds the edges whose fRecursive is required too.
+	recursive map[dql.Pred]bool
 }
 
 func (b *binder) cascade(t *model.Type, m operation.Merged, inherited *cascade) *cascade {
@@ -37,7 +39,7 @@ func (b *binder) cascade(t *model.Type, m operation.Merged, inherited *cascade) 
 	if b.err != nil {
 		return inherited
 	}
-	c := &cascade{}
+	c := &cascade{recursive: map[dql.Pred]bool{}}
 	for _, name := range scalars(args.Get("fields").Items) {
 		if b.schema.API.Types[t.Name].Fields.ForName(name.Text) == nil {
 			b.failf(d.Position, "@cascade names %.80q, which is not a field of %s", name.Text, t.Name)
@@ -47,6 +49,9 @@ func (b *binder) cascade(t *model.Type, m operation.Merged, inherited *cascade) 
 			pred = f.Pred
 		}
 		c.only = append(c.only, pred)
+		if edge := t.RecursiveEdge(name.Text); edge != nil {
+			c.recursive[edge.Pred] = true
+		}
 	}
 	return c
 }
@@ -104,6 +109,8 @@ func (c *cascade) requiresField(s Selection, f *Field) filter.Node {
 	switch {
 	case f.Model != nil && f.Model.Stored() && c.covers(f.Model):
 		return whereShown(f.Shown, hasValue(f.Model))
+	case f.Rows != nil && f.Rows.Path != nil:
+		return c.requiresPath(s, f.Rows)
 	case f.Rows != nil && c.covers(f.Rows.Edge):
 		return ofAnyType(s, f.Rows.Hop, func(hop filter.Hop) filter.Node { return hasRows(hop, f.Rows) })
 	case f.Totals != nil && f.Totals.OfConnection && c.covers(f.Totals.Edge):

@@ -78,6 +78,7 @@ func (b *binder) customMember(object *plan.Object, t *model.Type, m operation.Me
 	key := m[0].Name
 	b.refuseConnection(t, m[0], "a @custom(dql:) query")
 	b.refuseGated(t, m, "a @custom(dql:) query")
+	b.refuseRecursive(t, m[0], "a @custom(dql:) query")
 	switch f := t.ByName[key]; {
 	case key == "__typename":
 		return constant(m[0], t.Name)

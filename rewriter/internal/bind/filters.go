@@ -141,6 +141,8 @@ func (b *binder) filterKey(t *model.Type, v input.Value) []filter.Node {
 		return []filter.Node{filter.Some(b.nestedHop(key.Field, v, false))}
 	case model.ByNone, model.ByEvery:
 		return []filter.Node{filter.Negate(filter.Some(b.nestedHop(key.Field, v, key.Kind == model.ByEvery)))}
+	case model.ByRecursion:
+		return []filter.Node{b.recursiveCondition(key.Field, v)}
 	case model.ByAggregate:
 		return b.aggregateConditions(key.Field, v)
 	}

@@ -128,12 +128,14 @@ func (b *binder) selection(t *model.Type, set ast.SelectionSet, c *cascade) Sele
 	return s
 }
 
-// storedField finds the field behind a name, which for fAggregate and fConnection is f. It
+// storedField finds the field behind a name, which for fAggregate, fConnection and fRecursive is f. It
 // prefers that of the selected type t, which all its objects share.
 func storedField(t, object *model.Type, name string) *model.Field {
 	if object.ByName[name] == nil && name != model.DistanceField {
 		if edge, isConnection := strings.CutSuffix(name, "Connection"); isConnection {
 			name = edge
+		} else if edge := object.RecursiveEdge(name); edge != nil {
+			name = edge.Name
 		} else {
 			name = strings.TrimSuffix(name, "Aggregate")
 		}
@@ -152,6 +154,8 @@ func (b *binder) field(f *model.Field, m operation.Merged, c *cascade) *Field {
 		field := &Field{Out: b.out(m[0], plan.Inline)}
 		b.connection(field, f.Target, f, m, c)
 		return field
+	case f.Name+model.RecursiveSuffix == m[0].Name:
+		return b.recursiveField(f, m, c)
 	case f.Name != m[0].Name:
 		out := b.out(m[0], plan.Inline)
 		totals := b.totals(f.Target, m)

@@ -47,6 +47,8 @@ type Rows struct {
 
 	// Connection cuts the rows by cursors. First is then how many a page needs, if it lies at one end.
 	Connection *Connection
+	// Path is set for an fRecursive, whose rows lie at any depth along Edge.
+	Path *Path
 	// Password and Similar make the two root fields that are more than a filter.
 	Password *scalar.Value
 	Similar  *Similar

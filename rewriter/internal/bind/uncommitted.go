@@ -27,6 +27,8 @@ func eachScan(n filter.Node, visit func(filter.Node)) {
 			eachScan(leaf.Term, visit)
 		case *filter.Exists:
 			eachScan(leaf.Where, visit)
+		case *filter.Reaches:
+			eachScan(filter.And{leaf.From, leaf.To, leaf.Goal}, visit)
 		case *filter.Aggregate:
 			eachScan(leaf.Where, visit)
 		}
@@ -70,6 +72,9 @@ func mayScan(f *Field) (scans bool) {
 	case f.Rows != nil:
 		scans = len(f.Rows.Order) > 0 || f.Rows.First < 0 && f.Rows.Edge != nil || slices.ContainsFunc(f.Rows.Selection.Fields, mayScan)
 		eachScan(f.Rows.Where, found)
+		if path := f.Rows.Path; path != nil {
+			eachScan(filter.And{path.First.From, path.First.To, path.Later.From, path.Later.To}, found)
+		}
 	case f.Totals != nil:
 		eachScan(f.Totals.Where, found)
 		for _, total := range f.Totals.Fields {

@@ -28,6 +28,8 @@ func Rewrite(n Node, rule func(Node) Node) Node {
 		if where := Rewrite(n.Where, rule); where != nil {
 			changed = Some(Hop{Edge: n.Edge, Where: where, Typed: n.Typed})
 		}
+	case *Reaches:
+		changed = n.rewrite(rule)
 	case *Aggregate:
 		if where := Rewrite(n.Where, rule); where != nil {
 			rewritten := *n

@@ -178,7 +178,7 @@ func Contains(n Node, match func(Node) bool) bool {
 func Nested(n Node) bool {
 	return Contains(n, func(leaf Node) bool {
 		switch leaf.(type) {
-		case *Exists, *Aggregate:
+		case *Exists, *Aggregate, *Reaches:
 			return true
 		}
 		return false

@@ -64,6 +64,8 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 			return cond{dql.InVars(r.bind(parents)), parents.proof}
 		}
 		return cond{dql.InVars(r.forward(n, scope)), proofOf(t, n.Edge)}
+	case *filter.Reaches:
+		return cond{expr: r.reaching(n, scope)}
 	case *filter.Aggregate:
 		return cond{expr: r.aggregate(n, scope)}
 	}

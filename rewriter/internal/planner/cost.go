@@ -47,6 +47,8 @@ func (p *planner) testCost(t *model.Type, n filter.Node, size float64) float64 {
 		return min(size, p.share(t, n)*p.population(t)*indexEntryCost)
 	case *filter.Exists:
 		return min(p.forwardCost(n.Hop, size), p.backwardCost(n))
+	case *filter.Reaches:
+		return min(p.fromCandidatesCost(n, size), p.fromGoalsCost(n))
 	case *filter.Aggregate:
 		return p.forwardCost(n.Hop, size)
 	default:
@@ -72,7 +74,7 @@ func (p *planner) backwardCost(e *filter.Exists) float64 {
 		t, where := e.Edge.Target, p.linkedChildren(e)
 		cost = p.findCost(t, where) + p.share(t, where)*p.population(t)*listCost + p.matchingLinks(e)*linkCost
 		if p.backCosts == nil {
-			p.backCosts = map[*filter.Exists]float64{}
+			p.backCosts = map[filter.Node]float64{}
 		}
 		p.backCosts[e] = cost
 	}

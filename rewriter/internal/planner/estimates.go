@@ -82,6 +82,8 @@ func (p *planner) share(t *model.Type, n filter.Node) float64 {
 		return p.share(t, n.Term)
 	case *filter.Compare:
 		return p.compareShare(n)
+	case *filter.Reaches:
+		return p.reachingShare(n)
 	case *filter.Exists:
 		share, known := p.shares[n]
 		if !known {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
@@ -27,12 +28,17 @@ func (r *request) noteForward(e *filter.Exists, parents float64, how string) {
 		why += r.indexHint(e)
 	case !e.Typed && !provesAlive(e.Where):
 		why = "a link to a deleted node counts here, as in Dgraph's @cascade"
-	case e.Edge.Inverse != nil:
-		why = fmt.Sprintf("the pair with %s is not known to be in step (see --inverse and doctor)", e.Edge.Inverse)
 	default:
-		why = "the edge has no way back; @hasInverse or apply --reverse would give it one"
+		why = noWayBack(e.Edge)
 	}
 	r.notef("%s: %s from about %.0f parents, since %s", e.Edge, how, parents, why)
+}
+
+func noWayBack(edge *model.Field) string {
+	if edge.Inverse != nil {
+		return fmt.Sprintf("the pair with %s is not known to be in step (see --inverse and doctor)", edge.Inverse)
+	}
+	return "the edge has no way back; @hasInverse or apply --reverse would give it one"
 }
 
 // noteBackward says why a nested filter runs from its children. Parents is negative if it starts the search.
@@ -49,6 +55,8 @@ func (r *request) noteBackward(e *filter.Exists, parents float64) {
 		switch first := terms[i].(type) {
 		case *filter.Compare:
 			start = "the index of " + first.Field.String()
+		case *filter.Reaches:
+			start = "the result for " + first.Edge.String() + model.RecursiveSuffix
 		case *filter.Exists:
 			start = "the result for " + first.Edge.String()
 		default:

@@ -81,6 +81,9 @@ func (p *planner) needsCandidates(n filter.Node, nodes set) bool {
 		if c, ok := leaf.(*filter.Compare); ok {
 			return c.ByValue && p.steady == allEdges
 		}
+		if reaches, ok := leaf.(*filter.Reaches); ok {
+			return p.readsCandidates(reaches, nodes.size)
+		}
 		_, isAggregate := leaf.(*filter.Aggregate)
 		return isAggregate
 	})

@@ -70,6 +70,10 @@ func (p *planner) startCost(t *model.Type, n filter.Node) float64 {
 		if byIndex && p.goesBackward(n, p.population(t)) {
 			return p.backwardCost(n)
 		}
+	case *filter.Reaches:
+		if byIndex && p.startsFromGoals(n, p.population(t)) {
+			return p.fromGoalsCost(n)
+		}
 	case filter.Or:
 		if !byIndex && t.Kind != ast.Union {
 			break
@@ -107,6 +111,8 @@ func (r *request) start(t *model.Type, n filter.Node) set {
 	case *filter.Exists:
 		r.noteBackward(n, -1)
 		return r.backward(t, n)
+	case *filter.Reaches:
+		return r.fromGoals(n, r.population(t))
 	case filter.Or:
 		union := set{size: size, proof: checked}
 		vars := make([]dql.Var, len(n))

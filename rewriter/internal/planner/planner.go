@@ -57,8 +57,10 @@ type planner struct {
 	doubtful bool
 	// shares and backCosts remember estimates, which would otherwise take exponential time.
 	shares    map[filter.Node]float64
-	backCosts map[*filter.Exists]float64
+	backCosts map[filter.Node]float64
 	samples   map[subject]sampled
+	// parentKinds holds what is known of the parents of each fRecursive.
+	parentKinds map[*bind.Rows]parentKind
 }
 
 // request builds one DQL request.
@@ -120,6 +122,7 @@ func (p *planner) root(f *bind.Field, main *request, mainFetch *plan.Fetch) plan
 	out := f.Out
 	p.choosing = f.Rows == nil || hasChoices(f.Rows.Where) || selectsNested(f.Rows.Selection) || p.sortsHere(f.Rows)
 	p.prepare(f)
+	p.classifyParents(f.Rows)
 	switch {
 	case f.Write != nil:
 		return p.write(f)

@@ -84,6 +84,8 @@ func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql
 		out.Gate = r.gate(s.Variants[len(s.Variants)-1].Type, f.Shown, rows, &row)
 		switch {
 		case f.Model != nil && filter.Is(f.Shown, filter.False): // there is no need to read it
+		case f.Rows != nil && f.Rows.Path != nil:
+			r.walk(&out, f.Rows, rows)
 		case f.Rows != nil:
 			field := r.selectedEdge(&out, f.Rows, rows)
 			if out.Slot = row.predicate(f.Rows.Edge, field); f.Rows.Connection != nil {

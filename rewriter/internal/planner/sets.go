@@ -130,16 +130,20 @@ func (r *request) bind(s set) dql.Var {
 	if hint == "" {
 		hint = "nodes"
 	}
-	return r.define(hint, func(v dql.Var) dql.Block {
-		block := dql.Block{Func: s.root, Filter: s.filter}
-		if len(s.steps) == 0 {
-			block.Var = v
-		}
-		for _, step := range slices.Backward(s.steps) {
-			block.Fields, v = []dql.Field{{Var: v, Source: step.pred, Page: dql.Page{First: step.first}, Filter: step.filter, Fields: block.Fields}}, ""
-		}
-		return block
-	})
+	return r.define(hint, s.binding)
+}
+
+// binding returns the block that puts the set in v.
+func (s set) binding(v dql.Var) dql.Block {
+	block := dql.Block{Func: s.root, Filter: s.filter}
+	if len(s.steps) == 0 {
+		block.Var = v
+	}
+	for _, step := range slices.Backward(s.steps) {
+		block.Fields = []dql.Field{{Var: v, Source: step.pred, Page: dql.Page{First: step.first}, Filter: step.filter, Fields: block.Fields}}
+		v = ""
+	}
+	return block
 }
 
 // flat returns the set in a form that can head a block.
