@@ -141,7 +141,7 @@ func shown(v any) any {
 // keyOf returns a node's value for one entry of by, and that value as the reply nests it.
 func keyOf(n *node, typ string, by object) (value any, nested object) {
 	if name, own := by["field"]; own {
-		value = valueOf(n, fieldOf(typ, plain(name)))
+		value = inPeriod(valueOf(n, fieldOf(typ, plain(name))), by)
 		return value, object{plain(name): shown(value)}
 	}
 	name := slices.Collect(maps.Keys(by))[0]

@@ -307,6 +307,9 @@ func (g generator) groupKey(typ string, depth int) (object, selection) {
 		by, inner := g.groupKey(toOne.target, depth-1)
 		return object{toOne.name: by}, selection{name: toOne.name, fields: []selection{inner}}
 	}
+	if date := g.field(typ, isDate); date != nil && g.chance(50) {
+		return g.periodKey(date), selection{name: date.name}
+	}
 	name := g.field(typ, isSingle).name
 	return object{"field": enum(name)}, selection{name: name}
 }
@@ -315,6 +318,9 @@ func (g generator) group(typ string) selection {
 	s := selection{name: "group" + typ, args: g.maybeFilter(object{}, typ, 2), fields: []selection{g.totals("aggregate", typ, nil)}}
 	for i := range 1 + g.IntN(2) {
 		by, key := g.groupKey(typ, 2)
+		if i > 0 && key.String() == s.fields[1].fields[0].String() {
+			by = asObject(list(s.args["by"])[0]) // one field cannot have two periods
+		}
 		s.args["by"] = append(list(s.args["by"]), by)
 		s.fields = append(s.fields, selection{alias: "key" + strconv.Itoa(i), name: "key", fields: []selection{key}})
 	}

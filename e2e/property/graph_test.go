@@ -61,6 +61,8 @@ var (
 	moments  = &domain{values: []any{
 		instant("1969-12-31T23:00:00Z"), instant("2020-01-01T00:00:00Z"), instant("2020-01-01T00:00:00.5Z"),
 		instant("2020-01-01T18:00:00Z"), instant("2020-12-31T23:30:00-02:00"), instant("2021-06-01T00:00:00Z"),
+		// The clocks change around these, in Berlin, São Paulo and Havana.
+		instant("2020-10-25T00:30:00Z"), instant("2020-10-25T01:30:00Z"), instant("2018-11-04T05:30:00Z"),
 	}, ordered: true}
 )
 

@@ -16,6 +16,8 @@ type Column struct {
 	Lang string
 	// Fold compares that text without regard to case.
 	Fold bool
+	// Period, if it is set, makes each DateTime the start of its period.
+	Period *scalar.Period
 	// Pick is "min" or "max" if the last key but one holds a list, of whose values the column is that one.
 	Pick string
 	// Gates are the rules that may hide the value, or a link on the way to it.
@@ -35,6 +37,9 @@ type Gate struct {
 func (c *Column) Comparable(v scalar.Value) scalar.Value {
 	if c.Fold && v.Kind == model.String {
 		v.Text = scalar.Fold(v.Text)
+	}
+	if c.Period != nil && v.Kind == model.DateTime {
+		return c.Period.Start(v)
 	}
 	return v.In(c.Lang)
 }

@@ -49,7 +49,7 @@ func (b *binder) groups(f *Field, t *model.Type, m operation.Merged) {
 }
 
 func (g *grouper) key(t *model.Type, by input.Value, hops []filter.Hop, prefix string) {
-	given := slices.DeleteFunc(slices.Clone(by.Items), func(v input.Value) bool { return !v.Given() })
+	given := slices.DeleteFunc(slices.Clone(by.Items), func(v input.Value) bool { return !v.Given() || isPeriodKey(v) })
 	switch {
 	case g.err != nil:
 	case len(given) != 1:
@@ -58,13 +58,19 @@ func (g *grouper) key(t *model.Type, by input.Value, hops []filter.Hop, prefix s
 		g.exceed(by.At, "the depth of the group key", g.tuning.Limits.Depth, "max-depth")
 	case given[0].Kind == input.Object:
 		edge := t.ByName[given[0].Name]
+		g.period(edge, by) // This refuses a per beside an edge.
 		hop := g.nestedHop(edge, input.Value{At: by.At}, false)
 		g.key(edge.Target, given[0], append(slices.Clip(hops), hop), prefix+edge.Name+".")
 	default:
 		field := t.ByName[given[0].Scalar.Text]
-		if path := prefix + field.Name; !slices.Contains(g.paths, path) {
-			g.Keys = append(g.Keys, g.column(hops, field))
+		column := g.column(hops, field)
+		column.Period = g.period(field, by)
+		path := prefix + field.Name
+		if i := slices.Index(g.paths, path); i < 0 {
+			g.Keys = append(g.Keys, column)
 			g.paths = append(g.paths, path)
+		} else if !samePeriod(g.Keys[i].Period, column.Period) {
+			g.failf(by.At, "by names %s twice with different periods, but key has only one value for it", path)
 		}
 	}
 }

@@ -89,8 +89,10 @@ type Variant struct {
 
 // Column is a value that a row has: at the end of Path, a field or a total over a hop.
 type Column struct {
-	Path    []filter.Hop
-	Field   *model.Field
+	Path  []filter.Hop
+	Field *model.Field
+	// Period, if it is set, puts the start of a period in the place of Field's DateTime.
+	Period  *scalar.Period
 	Over    *filter.Hop
 	Measure model.Measure
 	// Shown is that of Field, as in [Field].

@@ -107,7 +107,9 @@ func (r *request) ungatedColumn(c bind.Column, rows set, row *layout) plan.Colum
 	case !c.Field.Stored() && len(row.fields) == 0:
 		slot = row.add("uid", dql.Field{Source: dql.UID{}})
 	default:
-		return row.column(c.Field)
+		column = row.column(c.Field)
+		column.Period = c.Period
+		return column
 	}
 	column.Path = slices.Insert(column.Path, 0, row.keys[slot])
 	return column
