@@ -119,7 +119,7 @@ func (tr trial) newWalk() *walk {
 	switch roll := tr.IntN(100); {
 	case w.parent != nil && tr.chance(50):
 	case roll < 35:
-		w.args["order"] = object{tr.direction(): enum(tr.field(w.typ, isOrderable).name)}
+		w.args["order"] = object{tr.direction(): tr.sortKey(w.typ)}
 	case roll < 50:
 		w.args["order"] = tr.ownOrder(w.typ)
 	case roll < 75:
@@ -219,7 +219,7 @@ func (w *walk) ask(t *testing.T, args object, behind bool) (page walked, report 
 func (w *walk) disturb(t *testing.T) {
 	order := literal(w.args["order"])
 	if !w.chance(40) || strings.Contains(order, "Aggregate") || strings.Contains(order, "filter") || slices.ContainsFunc(
-		[]string{"boss", "desk", "owner", "pinned"}, func(edge string) bool { return strings.Contains(order, edge) }) {
+		[]string{"boss", "desk", "owner", "pinned", "parent", "box"}, func(edge string) bool { return strings.Contains(order, edge) }) {
 		return
 	}
 	gone := pick(w.Rand, w.graph.all(w.typ))

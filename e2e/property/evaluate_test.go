@@ -282,7 +282,7 @@ func compareBy(a, b *node, typ string, order object) int {
 		switch {
 		case name == "then" || name == "ignoreCase":
 		case name == "asc" || name == "desc":
-			x, y := valueOf(a, fieldOf(typ, plain(v))), valueOf(b, fieldOf(typ, plain(v)))
+			x, y := sortValue(a, typ, plain(v)), sortValue(b, typ, plain(v))
 			if order["ignoreCase"] == true {
 				x, y = lower(x), lower(y)
 			}

@@ -28,7 +28,7 @@ func isEdge(f *field) bool       { return f.domain == nil }
 func isToOne(f *field) bool      { return isEdge(f) && !f.list }
 func isCountable(f *field) bool  { return isEdge(f) && f.list && f.target != "Thing" }
 func isSingle(f *field) bool     { return f.domain != nil && !f.list }
-func isOrderable(f *field) bool  { return isSingle(f) && f.domain.ordered }
+func isMeasurable(f *field) bool { return isSingle(f) && f.domain.ordered }
 func isSearchable(f *field) bool { return f.operators != nil }
 
 // some returns up to most entries, and now and then none or a null.
@@ -164,7 +164,7 @@ func (g generator) listFilter(d *domain) object {
 
 // measure returns a field of a TAggregateResult, and values to compare it with.
 func (g generator) measure(typ string) (string, *domain) {
-	f, suffix := g.field(typ, isOrderable), pick(g.Rand, []string{"Min", "Max", "Sum", "Avg"})
+	f, suffix := g.field(typ, isMeasurable), pick(g.Rand, []string{"Min", "Max", "Sum", "Avg"})
 	switch {
 	case g.chance(40) || !f.domain.numeric && (suffix == "Sum" || suffix == "Avg"):
 		return "count", ints
@@ -211,7 +211,7 @@ func (g generator) order(typ string, depth int) (order object, crossing bool) {
 	case roll < 60 && countable != nil:
 		order, crossing = object{countable.name + "Aggregate": g.totalOrder(countable.target)}, true
 	default:
-		order = (object{g.direction(): enum(g.field(typ, isOrderable).name)})
+		order = (object{g.direction(): g.sortKey(typ)})
 		if g.chance(20) {
 			order["ignoreCase"] = true
 		}
@@ -256,7 +256,7 @@ func (g generator) list(name, typ string, args object, depth int) selection {
 
 // ownOrder returns an order by two or three different fields of the type itself.
 func (g generator) ownOrder(typ string) (order object) {
-	fields := slices.DeleteFunc(slices.Clone(fieldsOf[typ]), func(f *field) bool { return !isOrderable(f) })
+	fields := slices.DeleteFunc(slices.Clone(fieldsOf[typ]), func(f *field) bool { return !isSingle(f) })
 	for _, i := range g.Perm(len(fields))[:min(len(fields), 2+g.IntN(2))] {
 		next := object{g.direction(): enum(fields[i].name)}
 		if order != nil {

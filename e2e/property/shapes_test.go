@@ -98,7 +98,7 @@ func TestStartsFromTheOtherSide(t *testing.T) {
 func (tr trial) fromTheOtherSide() selection {
 	typ := pick(tr.Rand, []string{"User", "Post"})
 	toOne, countable := tr.field(typ, func(f *field) bool { return isToOne(f) && f.inverse != "" }), tr.field(typ, func(f *field) bool { return isCountable(f) && f.inverse != "" })
-	own := func(typ string) object { return object{tr.direction(): enum(tr.field(typ, isOrderable).name)} }
+	own := func(typ string) object { return object{tr.direction(): tr.sortKey(typ)} }
 	args := object{"first": 1 + tr.IntN(6), "offset": tr.IntN(3) * tr.IntN(5)}
 	if tr.chance(50) {
 		args["filter"] = tr.chain(typ, 1, leadsToOneType)

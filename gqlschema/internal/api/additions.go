@@ -20,6 +20,7 @@ func (g *generator) additions() {
 		}
 		g.group(t)
 	}
+	g.addOrderables()
 	g.periods()
 	g.textConditions()
 	g.completeLists()

@@ -23,11 +23,11 @@ func (g *generator) order(t *model.Type) {
 	g.define(t, ast.InputObject, t.Name+"Order", field("asc", enum), field("desc", enum), field("then", t.Name+"Order"))
 }
 
-// claimOrders gives a TOrder to the types that can be sorted only across edges.
+// claimOrders gives a TOrder to the types that Dgraph cannot sort, and gql2dql can.
 func (g *generator) claimOrders() {
 	g.claimAlongToOneEdges(func(t *model.Type) bool {
 		return slices.ContainsFunc(t.Fields, func(f *model.Field) bool {
-			return orderable(f) || f.Stored() && f.List && f.Target != nil && g.added[f.Target.Name+"AggregateOrder"] != nil
+			return orderable(f) || orderableHere(f) || f.Stored() && f.List && f.Target != nil && g.added[f.Target.Name+"AggregateOrder"] != nil
 		})
 	}, func(t *model.Type) bool {
 		name := t.Name + "Order"

@@ -16,6 +16,8 @@ type Column struct {
 	Lang string
 	// Fold compares that text without regard to case.
 	Fold bool
+	// Ranks, if it is set, orders the values of an enum.
+	Ranks scalar.Ranks
 	// Period, if it is set, makes each DateTime the start of its period.
 	Period *scalar.Period
 	// Pick is "min" or "max" if the last key but one holds a list, of whose values the column is that one.
@@ -41,7 +43,7 @@ func (c *Column) Comparable(v scalar.Value) scalar.Value {
 	if c.Period != nil && v.Kind == model.DateTime {
 		return c.Period.Start(v)
 	}
-	return v.In(c.Lang)
+	return v.In(c.Lang).Ranked(c.Ranks)
 }
 
 // Check is a condition on a row's own values. Exactly one of All, Any, Not and Passes is set.

@@ -19,7 +19,7 @@ type Value struct {
 	Int   int64   // Int and Int64; 1 for true; a DateTime's Unix seconds
 	Float float64 // Float; a DateTime's nanoseconds
 	Text  string  // String, ID and enums; a DateTime in RFC 3339 form
-	// Rank orders text that has a language: see [Value.In].
+	// Rank orders text that has a language, and an enum: see [Value.In] and [Value.Ranked].
 	Rank string
 }
 

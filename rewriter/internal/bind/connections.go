@@ -187,7 +187,7 @@ func (p *pager) position(v input.Value, order []SortKey) *cursor.Position {
 		return nil
 	}
 	for i, key := range order {
-		position.Keys[i] = position.Keys[i].In(Language(cmp.Or(key.Field, key.Measure.Field)))
+		position.Keys[i] = position.Keys[i].In(Language(cmp.Or(key.Field, key.Measure.Field))).Ranked(key.Ranks)
 	}
 	return &position
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 )
@@ -19,7 +20,7 @@ func (b *binder) order(t *model.Type, v input.Value, path []filter.Hop, fold boo
 		chosen := name != ""
 		ignoreCase := v.Get("ignoreCase").True()
 		if chosen {
-			keys = addKey(keys, SortKey{Column: b.column(path, t.ByName[name]), Desc: desc, Fold: fold || ignoreCase})
+			keys = b.addKey(keys, SortKey{Column: b.column(path, t.ByName[name]), Desc: desc, Fold: fold || ignoreCase})
 		}
 		for _, item := range v.Items {
 			if item.Kind != input.Object || item.Name == "then" {
@@ -47,19 +48,36 @@ func (b *binder) orderAlong(edge *model.Field, v input.Value, path []filter.Hop,
 			measure := edge.Target.Measures[name]
 			over := b.nestedHop(edge, v.Get("filter"), false).With(b.measured(measure))
 			column := Column{Path: path, Over: &over, Measure: measure}
-			keys = addKey(keys, SortKey{Column: column, Desc: desc, Fold: fold, filter: v.Get("filter")})
+			keys = b.addKey(keys, SortKey{Column: column, Desc: desc, Fold: fold, filter: v.Get("filter")})
 		}
 	}
 	return keys
 }
 
 // addKey appends a key, unless an earlier one is on the same field. Such a key never decides, and Dgraph refuses it.
-func addKey(keys []SortKey, key SortKey) []SortKey {
+func (b *binder) addKey(keys []SortKey, key SortKey) []SortKey {
 	key.Fold = key.Fold && key.Scalar() == model.String
 	if key.Own() && slices.ContainsFunc(keys, func(k SortKey) bool { return k.Own() && k.Field == key.Field && (key.Fold || !k.Fold) }) {
 		return keys
 	}
+	if key.Scalar() == model.Enum {
+		var names []string
+		for _, value := range b.schema.API.Types[key.Field.Def.Type.Name()].EnumValues {
+			names = append(names, value.Name)
+		}
+		key.Ranks = scalar.RanksOf(names)
+	}
 	return append(keys, key)
+}
+
+// Native reports whether Dgraph puts the values of a key's field in the same order as gql2dql does.
+func (k SortKey) Native() bool {
+	return k.Field.Scalar.Ordered() && !k.Fold && k.Field.Pred.Lang == ""
+}
+
+// ByID reports whether the first key is the rows' own ID. It never ties, so no other key counts.
+func (r *Rows) ByID() bool {
+	return len(r.Order) > 0 && r.Order[0].Own() && r.Order[0].Field.Scalar == model.ID
 }
 
 // direction returns the name under asc or desc. Given both, Dgraph uses asc.

@@ -19,6 +19,9 @@ func (b *binder) rows(t *model.Type, edge *model.Field, m operation.Merged, inhe
 	r := b.selected(t, edge, b.listFilter(t, args.Get("filter")), m, inherited)
 	r.Order = b.order(t, args.Get("order"), nil, false, nil)
 	r.First, r.Offset = b.page(args, len(r.Order) > 0)
+	if r.ByID() && !r.Order[0].Desc {
+		r.Order = nil // Dgraph lists nodes in that order anyway.
+	}
 	return r
 }
 

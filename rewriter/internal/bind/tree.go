@@ -60,7 +60,7 @@ func (r *Rows) Wanted() int64 { return r.First + r.Offset }
 // SortedHere reports whether DQL cannot sort the rows exactly: they need cursors, or a key is gated or more than an own field's bytes.
 func (r *Rows) SortedHere() bool {
 	return r.Connection != nil || slices.ContainsFunc(r.Order, func(key SortKey) bool {
-		return r.Uncommitted || !key.Own() || key.Gated() || key.Fold || key.Field.Pred.Lang != ""
+		return r.Uncommitted || !key.Own() || key.Gated() || !key.Native()
 	})
 }
 
@@ -122,6 +122,8 @@ type SortKey struct {
 	Desc bool
 	// Fold compares text without regard to case.
 	Fold bool
+	// Ranks is set for an enum.
+	Ranks scalar.Ranks
 	// filter is that of a total as it was written, to tell orders apart.
 	filter input.Value
 }

@@ -16,8 +16,8 @@ import (
 
 // SeekCursor
 //
-// When: a connection at the root is paged in one direction, without an order or by an indexed own field first.
-// Or one along an edge has no order, and is paged forwards or from its end.
+// When: a connection at the root is paged in one direction, without an order, by ID or by an indexed own field first.
+// Or one along an edge has no order, and is paged forwards or from its end. Or a root list is a page in descending order of ID.
 //
 //	before: q(func: type(Post)) { uid Post.likes }
 //	after:  q(func: between(Post.likes, 40, 43)) @filter(type(Post)) { uid Post.likes }, or q(func: type(Post), after: 0x2a, first: 22)
@@ -32,11 +32,11 @@ func (p *planner) seekCursor(f *bind.Field) []plan.Window {
 	switch {
 	case !p.on(plan.SeekCursor):
 		return nil
-	case len(rows.Order) == 0:
+	case len(rows.Order) == 0 || rows.ByID():
 		return p.seekUID(f, at)
 	}
 	key := rows.Order[0]
-	if !key.Own() || key.Fold || key.Field.Pred.Lang != "" || !filter.Sortable(p.Tuning.Live(key.Field)) ||
+	if !key.Own() || !key.Native() || !filter.Sortable(p.Tuning.Live(key.Field)) ||
 		p.counted(rows.Type) && p.share(rows.Type, rows.Where)*p.population(rows.Type) < float64(4*rows.First) {
 		return nil
 	}
@@ -51,8 +51,16 @@ func (p *planner) seekCursor(f *bind.Field) []plan.Window {
 }
 
 func (p *planner) seekUID(f *bind.Field, at *cursor.Position) []plan.Window {
-	rows, forwards := f.Rows, f.Rows.Connection.Forwards()
-	page := dql.Page{First: min(rows.First+1, allRows)}
+	if !p.on(plan.SeekCursor) {
+		return nil
+	}
+	rows := f.Rows
+	// Forwards means towards larger uids.
+	forwards := rows.Connection == nil || rows.Connection.Forwards()
+	if rows.ByID() && rows.Order[0].Desc {
+		forwards = !forwards
+	}
+	page := dql.Page{First: min(rows.Wanted()+1, allRows)}
 	var windows []plan.Window
 	if !forwards {
 		page.First = -page.First
@@ -64,7 +72,7 @@ func (p *planner) seekUID(f *bind.Field, at *cursor.Position) []plan.Window {
 	}
 	return append(windows, p.window(f, plan.SeekCursor, "the rows next to the cursor", len(windows) > 0, func(r *request, w *plan.Window) set {
 		found := r.rootSet(rows.Type, rows.Where)
-		if w.Whole = rows.First < allRows; !forwards && at != nil {
+		if w.Whole = rows.Wanted() < allRows; !forwards && at != nil {
 			found = r.pin(found)
 			later := r.page(found, dql.Page{After: at.UID}, "later")
 			found = found.where(cond{expr: dql.Not(later.root)}, 1)

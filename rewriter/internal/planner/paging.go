@@ -46,7 +46,7 @@ func (p *planner) tiesByID(rows *bind.Rows) bool {
 
 // dgraphSorts reports whether Dgraph can be asked for the first nodes by a key's field.
 func (p *planner) dgraphSorts(key bind.SortKey) bool {
-	return key.Field.Pred.Lang == "" && !key.Fold && (p.checksDgraph() || !p.Tuning.Live(key.Field).Indexed("float"))
+	return key.Native() && (p.checksDgraph() || !p.Tuning.Live(key.Field).Indexed("float"))
 }
 
 // firstBy returns the first of a flat set by a key's field.

@@ -69,6 +69,7 @@ func (r *request) sortKeys(rows *bind.Rows, nodes set, row *layout) []plan.SortK
 	for i, key := range rows.Order {
 		keys[i] = plan.SortKey{Column: r.column(key.Column, nodes, row), Desc: key.Desc}
 		keys[i].Fold = key.Fold
+		keys[i].Ranks = key.Ranks
 	}
 	return keys
 }

@@ -40,6 +40,8 @@ func (p *planner) windows(f *bind.Field) []plan.Window {
 		return nil
 	case len(rows.Order) == 0:
 		return p.stopEarly(f, 0)
+	case rows.ByID():
+		return p.seekUID(f, nil)
 	case rows.Order[0].Own():
 		return p.sortFromIndex(f)
 	case rows.Order[0].Over == nil:
