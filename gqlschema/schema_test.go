@@ -130,6 +130,22 @@ func TestUsersNamesWin(t *testing.T) {
 			"is left out, since the name TextFilter is taken", "PostFilter", "titleText", "",
 		},
 		{
+			"a recursive field", "type Author { boss: Author bossRecursive: Int }",
+			"Author.bossRecursive is left out for Author.boss", "Author", "bossRecursive", "Int",
+		},
+		{
+			"the periods", "type DatePeriod { from: DateTime }",
+			"is left out, since the name DatePeriod is taken", "DatePeriodGroupBy", "per", "",
+		},
+		{
+			"a key of a group", "type Author { born: DateTime per: Post }",
+			"AuthorGroupBy.per is left out", "AuthorGroupBy", "per", "PostGroupBy",
+		},
+		{
+			"an order's enum", "type Flag { on: Boolean } enum FlagOrderable { UP }",
+			"ordering by the enums, Booleans and ID of Flag is left out", "FlagOrder", "asc", "",
+		},
+		{
 			"a text's field", "type Author { name: String nameText: Int @search }",
 			"AuthorFilter.nameText is left out for Author.name", "AuthorFilter", "nameText", "IntFilter",
 		},

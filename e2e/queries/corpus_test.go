@@ -13,9 +13,10 @@ import (
 )
 
 const (
-	root   = "../../"
-	blog   = root + "cmd/gql2dql/internal/example"
-	league = root + "rewriter/testdata"
+	root    = "../../"
+	blog    = root + "cmd/gql2dql/internal/example"
+	folders = root + "examples/folders"
+	league  = root + "rewriter/testdata"
 )
 
 var db *harness.DB
@@ -56,7 +57,7 @@ func sameAnswer(t *testing.T, query string, got []byte, want string) {
 // A golden file shows only that the DQL is stable. Its comment says what that DQL must answer.
 // A folder's cases run in the order of their names, so a mutation may build on those before it.
 func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
-	for _, dir := range []string{root + "examples/invoices", root + "examples/roles", root + "examples/shop", root + "examples/films", blog, league} {
+	for _, dir := range []string{root + "examples/invoices", root + "examples/roles", root + "examples/shop", root + "examples/films", folders, blog, league} {
 		schema := harness.Load(t, install(t, dir))
 		if dir != league { // Its data has a link to a deleted node on purpose.
 			wantNoFindings(t, dir, schema)
@@ -100,7 +101,11 @@ func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
 var example = regexp.MustCompile("(?s)```graphql\n(.*?)```\n[^`]*```(\\w+)\n(.*?)```")
 
 func TestExamplesInTheDocs(t *testing.T) {
-	sdl := install(t, blog)
+	// Some examples are on the folders, which share no name with the blog.
+	sdl := harness.Read(t, blog+"/schema.graphql") + harness.Read(t, folders+"/schema.graphql")
+	db.Apply(t, sdl)
+	db.LoadFile(t, blog+"/data.rdf")
+	db.LoadFile(t, folders+"/data.rdf")
 	for _, strategy := range harness.Strategies {
 		endpoint := db.Serve(t, sdl, func(c *harness.Config) { c.Strategy = strategy })
 		for _, page := range []string{"docs/filters.md", "README.md"} {
