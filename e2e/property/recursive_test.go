@@ -17,9 +17,14 @@ func isRecursive(f *field) bool { return isEdge(f) && fieldOf(f.target, f.name) 
 func reachable(from *node, f *field) []*node {
 	nodes := related(from, f, nil)
 	onward := fieldOf(f.target, f.name)
+	seen := map[*node]bool{}
+	for _, n := range nodes {
+		seen[n] = true
+	}
 	for i := 0; i < len(nodes); i++ {
 		for _, next := range related(nodes[i], onward, nil) {
-			if !slices.Contains(nodes, next) {
+			if !seen[next] {
+				seen[next] = true
 				nodes = append(nodes, next)
 			}
 		}

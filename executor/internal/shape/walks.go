@@ -106,6 +106,9 @@ type area struct {
 	steps int
 }
 
+// bytesPerListedRow is the size of a [keyed], and of the uid by which its selection may be fetched.
+const bytesPerListedRow = 48
+
 // walked writes the fRecursive of a parent.
 func (s *shaper) walked(f *plan.Field, parent *row) outcome {
 	uid := parent.text.uid(parent.start)
@@ -121,6 +124,10 @@ func (s *shaper) walked(f *plan.Field, parent *row) outcome {
 	rows, known := a.lists[uid]
 	if !known {
 		rows = slices.Clone(cut(a.reachedFrom(uid, s.Limits), f.Sort.First, f.Sort.Offset))
+		// The lists of many parents can take far more memory than the reply that they come from.
+		if err := s.Account.Take(len(rows) * bytesPerListedRow); err != nil {
+			panic(malformed{err})
+		}
 		a.lists[uid] = rows
 		s.want(p, rows)
 	}

@@ -22,7 +22,7 @@ type Walk struct {
 	Fetch *Fetch
 	// Rows names the block of the rows that any parent reaches.
 	Rows string
-	// First names the block of the links from the parents, and Later that of the links from there on.
+	// First names the block of the links from the parents, and Later that of the links from there on, if any may be used.
 	// Both are empty if there is only one parent, which then reaches every row.
 	First, Later string
 }

@@ -11,6 +11,9 @@ type Step struct {
 // Open reports whether a path may use every link.
 func (s Step) Open() bool { return Is(s.From, True) && Is(s.To, True) }
 
+// Closed reports whether a path may use no link.
+func (s Step) Closed() bool { return Is(s.From, False) || Is(s.To, False) }
+
 // Reaches holds of a node from which steps lead to one that passes Goal, and is of the edge's type. Make one with [Reach] or [AtOrBeyond].
 type Reaches struct {
 	Step
@@ -32,7 +35,7 @@ func Reach(edge *model.Field, goal Node) Node {
 
 // AtOrBeyond asks for a goal that is the node itself, or is any number of steps from it.
 func AtOrBeyond(step Step, goal Node) Node {
-	if Is(step.From, False) || Is(step.To, False) || Is(goal, False) {
+	if step.Closed() || Is(goal, False) {
 		return All(step.To, goal)
 	}
 	return &Reaches{Step: step, Goal: goal, OrSelf: true}

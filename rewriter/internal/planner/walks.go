@@ -122,6 +122,9 @@ func (r *request) doubtSecond(nodes set) {
 // follow returns the nodes that a path reaches from any of the parents. With sendLinks, it adds the walk's blocks of links.
 func (r *request) follow(path bind.Path, parents set, walk *plan.Walk, sendLinks bool) set {
 	first, later := path.First, path.Later
+	if first.Closed() {
+		return set{root: dql.UIDs(), proof: checked}
+	}
 	size := r.areaSize(later.Edge, r.reached(parents, first.Edge))
 	if path.Plain() {
 		if !sendLinks {
@@ -139,6 +142,12 @@ func (r *request) follow(path bind.Path, parents set, walk *plan.Walk, sendLinks
 	nearest := parents.along(first.Edge.Pred, first.Edge.Name, r.reached(parents, first.Edge))
 	_, nearest = r.conjunction(first.Edge.Target, filter.Terms(first.To), nearest)
 	nearest = r.inVariable(nearest)
+	if sendLinks {
+		walk.First = r.links("links", parents, first.Edge, nearest.root)
+	}
+	if later.Closed() {
+		return nearest
+	}
 
 	// A condition may need the nodes that it is tested on, so those are found first.
 	area := r.union(nearest, r.beyond(nearest, later.Edge.Pred, nil, size))
@@ -153,7 +162,6 @@ func (r *request) follow(path bind.Path, parents set, walk *plan.Walk, sendLinks
 		reached = r.union(nearest, further)
 	}
 	if sendLinks {
-		walk.First = r.links("links", parents, first.Edge, nearest.root)
 		walk.Later = r.links("links", inner, later.Edge, mayEnter)
 	}
 	return reached
