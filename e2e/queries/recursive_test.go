@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
 // A folder is open to its owner, and to the owner of any folder above it. One rule says so with a filter, and one with a selection.
@@ -58,14 +59,18 @@ func TestAccessToAFolderReachesAllBelowIt(t *testing.T) {
 
 const rings = `type Ring { n: Int! @id  next: Ring }`
 
-// storeRing links that many nodes in one circle.
 func storeRing(t *testing.T, size int) {
 	db.Apply(t, rings)
+	db.Mutate(t, "", ring(size))
+}
+
+// ring returns the triples of that many nodes in one circle.
+func ring(size int) string {
 	var quads strings.Builder
 	for i := range size {
 		fmt.Fprintf(&quads, "_:n%d <dgraph.type> \"Ring\" .\n_:n%[1]d <Ring.n> \"%[1]d\" .\n_:n%[1]d <Ring.next> _:n%d .\n", i, (i+1)%size)
 	}
-	db.Mutate(t, "", quads.String())
+	return quads.String()
 }
 
 func TestRecursionGoesRoundALongCircleOnce(t *testing.T) {
@@ -101,4 +106,18 @@ func TestTwoParentsWithOneKeyKeepTheirOwnRows(t *testing.T) {
 	db.Mutate(t, "", "_:twin <dgraph.type> \"Ring\" .\n_:twin <Ring.n> \"0\" .")
 	query := `{ queryRing(filter: {n: {eq: 0}}) { nextRecursive { n } } }`
 	sameAnswer(t, query, db.Serve(t, rings, nil).Data(t, query), `{"queryRing": [{"nextRecursive": [{"n": 0}]}, {"nextRecursive": []}]}`)
+}
+
+func TestRecursionPastDgraphsLimitIsRefused(t *testing.T) {
+	small := harness.Start(t, localdb.Options{AlphaFlags: []string{"--limit", "query-edge=20"}})
+	small.Apply(t, rings)
+	small.Mutate(t, "", ring(30))
+	server := small.Serve(t, rings, nil)
+	for _, query := range []string{
+		`{ getRing(n: 1) { nextRecursive { n } } }`,
+		`{ queryRing(filter: {n: {eq: 1}, not: {nextRecursive: {n: {eq: 0}}}}) { n } }`,
+		`mutation { deleteRing(filter: {not: {nextRecursive: {n: {eq: 0}}}}) { numUids } }`,
+	} {
+		harness.Contains(t, server.Ask(t, query).Messages(), "more links than the Alpha's --limit query-edge allows")
+	}
 }

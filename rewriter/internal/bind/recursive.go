@@ -21,15 +21,19 @@ func (p Path) Plain() bool {
 	return p.First.Open() && p.Later.Open() && first.Pred == later.Pred && later.Owner.Includes(first.Owner)
 }
 
-// reaching returns the condition that the path leads to a goal. It may ask for the goal twice.
+// uniform reports whether the first node that a path reaches answers to the same conditions as the later ones.
+func (p Path) uniform() bool {
+	return p.First.Edge.Target == p.Later.Edge.Target && reflect.DeepEqual(p.First.To, p.Later.To)
+}
+
+// reaching returns the condition that the path leads to a goal. Unless the path is uniform, that holds the goal twice.
 func (p Path) reaching(goal func() filter.Node) filter.Node {
 	if p.Plain() {
 		return filter.Reach(p.Later.Edge, goal())
 	}
-	if p.First.Edge.Target == p.Later.Edge.Target && reflect.DeepEqual(p.First.To, p.Later.To) {
+	if p.uniform() {
 		return oneStep(p.First, filter.AtOrBeyond(p.Later, goal()))
 	}
-	// The first node of a path answers to other conditions than the rest.
 	further := oneStep(p.Later, filter.AtOrBeyond(p.Later, goal()))
 	return oneStep(p.First, filter.All(p.First.To, filter.Any(goal(), further)))
 }
@@ -69,15 +73,20 @@ func (b *binder) recursiveCondition(edge *model.Field, v input.Value) filter.Nod
 // recursiveField binds T.fRecursive. The filter of its rows picks among the nodes that the path reaches.
 func (b *binder) recursiveField(edge *model.Field, m operation.Merged, c *cascade) *Field {
 	out := b.out(m[0], plan.Walked)
+	before := b.nested
 	b.nested++
-	b.checkNested(input.Value{At: m[0].Position})
 	rows := b.rows(edge.Target, nil, m, c)
 	rows.Edge = edge
 	rows.Path = new(b.path(edge))
+	required := c != nil && c.coversRecursive(edge)
+	if required && !rows.Path.uniform() {
+		b.nested += b.nested - before // The cascade's condition holds all that is below twice.
+	}
+	b.checkNested(input.Value{At: m[0].Position})
 	switch {
 	case rows.First < 0:
 		b.failf(m[0].Position, "a negative first cannot be used on %s; give it a descending order instead", m[0].Name)
-	case rows.Offset > 0 && c != nil && c.coversRecursive(edge):
+	case rows.Offset > 0 && required:
 		b.failf(m[0].Position, "offset cannot be used on %s under @cascade", m[0].Name)
 	}
 	return &Field{Out: out, Rows: rows}

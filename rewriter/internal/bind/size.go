@@ -61,6 +61,8 @@ func (s *size) addOperands(n filter.Node) {
 			s.values += len(leaf)
 		case *filter.Exists:
 			s.addOperands(leaf.Where)
+		case *filter.Reaches:
+			s.addOperands(filter.And{leaf.From, leaf.To, leaf.Goal})
 		case *filter.Aggregate:
 			s.addOperands(leaf.Where)
 		case *filter.Compare:

@@ -45,6 +45,8 @@ func distrust(n Node, admits bool) Node {
 		hop := n.Hop
 		hop.Where = distrust(hop.Where, false)
 		return Totals(hop, n.Tests)
+	case *Reaches:
+		return n.with(each([]Node{n.From, n.To, n.Goal}))
 	case *Compare:
 		return distrustCompare(n, admits)
 	}
@@ -105,6 +107,8 @@ func Negates(n Node) bool {
 		return slices.ContainsFunc(n, Negates)
 	case *Exists:
 		return Negates(n.Where)
+	case *Reaches:
+		return Negates(n.From) || Negates(n.To) || Negates(n.Goal)
 	case *Aggregate:
 		return Negates(n.Where) || Negates(n.Tests)
 	}

@@ -41,13 +41,9 @@ func AtOrBeyond(step Step, goal Node) Node {
 	return &Reaches{Step: step, Goal: goal, OrSelf: true}
 }
 
-// rewrite is [Rewrite] for the parts of a Reaches.
-func (r *Reaches) rewrite(rule func(Node) Node) Node {
-	parts := rewriteEach([]Node{r.From, r.To, r.Goal}, rule)
-	switch {
-	case parts == nil:
-		return nil
-	case r.OrSelf:
+// with returns the condition with another From, To and Goal, which are given in that order.
+func (r *Reaches) with(parts []Node) Node {
+	if r.OrSelf {
 		return AtOrBeyond(Step{r.Edge, parts[0], parts[1]}, parts[2])
 	}
 	return Reach(r.Edge, parts[2])

@@ -29,7 +29,9 @@ func Rewrite(n Node, rule func(Node) Node) Node {
 			changed = Some(Hop{Edge: n.Edge, Where: where, Typed: n.Typed})
 		}
 	case *Reaches:
-		changed = n.rewrite(rule)
+		if parts := rewriteEach([]Node{n.From, n.To, n.Goal}, rule); parts != nil {
+			changed = n.with(parts)
+		}
 	case *Aggregate:
 		if where := Rewrite(n.Where, rule); where != nil {
 			rewritten := *n

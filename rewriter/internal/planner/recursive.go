@@ -98,9 +98,14 @@ func (r *request) reachingInMemory(n *filter.Reaches, scope set) dql.Param {
 // links adds a block that lists the nodes, each with its links to those that pass to. It returns the block's name.
 func (r *request) links(name string, nodes set, edge *model.Field, to dql.Expr) string {
 	uid := dql.Field{Source: dql.UID{}}
+	links := dql.Field{Alias: plan.LinksKey, Source: edge.Pred, Filter: to, Fields: []dql.Field{uid}}
+	// These links decide a filter, as those of a var block do.
+	if r.steady != noEdges {
+		links.Facet = noFacet
+	}
 	block := r.flat(nodes).block()
 	block.Page = r.oneRowTooMany()
-	block.Fields = []dql.Field{uid, {Alias: plan.LinksKey, Source: edge.Pred, Filter: to, Fields: []dql.Field{uid}}}
+	block.Fields = []dql.Field{uid, links}
 	slot := r.result(name, block)
 	return r.keys[slot]
 }
