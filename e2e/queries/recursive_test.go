@@ -64,11 +64,11 @@ func storeRing(t *testing.T, size int) {
 	db.Mutate(t, "", ring(size))
 }
 
-// ring returns the triples of that many nodes in one circle.
+// ring returns the triples of that many nodes in one circle. Its links have a facet, as those that other tools write may.
 func ring(size int) string {
 	var quads strings.Builder
 	for i := range size {
-		fmt.Fprintf(&quads, "_:n%d <dgraph.type> \"Ring\" .\n_:n%[1]d <Ring.n> \"%[1]d\" .\n_:n%[1]d <Ring.next> _:n%d .\n", i, (i+1)%size)
+		fmt.Fprintf(&quads, "_:n%d <dgraph.type> \"Ring\" .\n_:n%[1]d <Ring.n> \"%[1]d\" .\n_:n%[1]d <Ring.next> _:n%d (weight=1) .\n", i, (i+1)%size)
 	}
 	return quads.String()
 }
@@ -79,6 +79,8 @@ func TestRecursionGoesRoundALongCircleOnce(t *testing.T) {
 	query := `{ aggregateRing(filter: {n: {eq: 7}, nextRecursive: {n: {eq: 6}}}) { count }
 		getRing(n: 7) { nextRecursive(order: {desc: n}, offset: 1192, first: 2) { n } } }`
 	sameAnswer(t, query, server.Data(t, query), `{"aggregateRing": {"count": 1}, "getRing": {"nextRecursive": [{"n": 7}, {"n": 6}]}}`)
+	mutation := `mutation { deleteRing(filter: {n: {eq: 7}, nextRecursive: {n: {eq: 7}}}) { numUids } }`
+	sameAnswer(t, mutation, server.Data(t, mutation), `{"deleteRing": {"numUids": 1}}`)
 }
 
 func TestRecursionUnderManyParentsIsBounded(t *testing.T) {
@@ -109,7 +111,7 @@ func TestTwoParentsWithOneKeyKeepTheirOwnRows(t *testing.T) {
 }
 
 func TestRecursionPastDgraphsLimitIsRefused(t *testing.T) {
-	small := harness.Start(t, localdb.Options{AlphaFlags: []string{"--limit", "query-edge=20"}})
+	small := harness.Start(t, localdb.Options{AlphaArgs: []string{"--limit", "query-edge=20"}})
 	small.Apply(t, rings)
 	small.Mutate(t, "", ring(30))
 	server := small.Serve(t, rings, nil)
