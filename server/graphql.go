@@ -86,37 +86,23 @@ func (s *Server) identify(ctx context.Context, r *http.Request, params params, x
 	}
 	if s.options.Authenticate != nil {
 		x.request.Claims, err = s.options.Authenticate(r)
-	} else if verifier := s.tokens.For(x.served.Model()); verifier != nil {
-		x.request.Claims, err = verifier.Claims(ctx, r.Header)
-		if err != nil && onlyCalls(ctx, x) {
-			return nil
+		if err != nil {
+			return unauthenticated{error: err}
 		}
+		return nil
 	}
-	if err != nil {
-		return unauthenticated{err}
+	verifier := s.tokens.For(x.served.Model())
+	if verifier == nil {
+		return nil
+	}
+	x.request.Claims, err = verifier.Claims(ctx, r.Header)
+	switch {
+	case err != nil:
+		return withBadToken(ctx, r, x, err)
+	case x.request.Claims == nil && x.served.Model().Authorization.ClosedByDefault:
+		return withNoToken(ctx, r, x)
 	}
 	return nil
-}
-
-type unauthenticated struct{ error }
-
-// onlyCalls reports whether services answer all of an operation. As in Dgraph it
-// then needs no valid token, so that a caller can trade in one that has expired.
-func onlyCalls(ctx context.Context, x *exchange) bool {
-	planned, err := x.served.Plan(ctx, x.request)
-	if err != nil {
-		return false
-	}
-	calls := false
-	for _, f := range planned.Fields {
-		switch {
-		case f.Remote != nil && f.Remote.Call != nil:
-			calls = true
-		case f.Remote != nil || f.Kind != plan.Constant:
-			return false
-		}
-	}
-	return calls
 }
 
 var errDraining = errors.New("the server is shutting down")

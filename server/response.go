@@ -68,11 +68,7 @@ func encode(result *pipeline.Result) []byte {
 
 // describe sets the headers of a reply, and returns its body and its status.
 func (s *Server) describe(h http.Header, r *http.Request, x *exchange) (body []byte, status int) {
-	mediaType := plainJSON
-	accept := r.Header.Get("Accept")
-	if q := quality(accept, graphqlJSON); q > 0 && q >= quality(accept, plainJSON) {
-		mediaType = graphqlJSON
-	}
+	mediaType := replyType(r)
 	h.Set("Content-Type", mediaType+"; charset=utf-8")
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("Graphql-TouchedUids", strconv.FormatUint(x.result.Touched, 10))
@@ -82,7 +78,16 @@ func (s *Server) describe(h http.Header, r *http.Request, x *exchange) (body []b
 	} else if len(x.result.Errors) == 0 && x.result.Plan.CacheControl != "" {
 		s.allowCaching(h, x)
 	}
-	return encode(&x.result), status
+	return encode(asDgraphDoes(&x.result)), status
+}
+
+// replyType returns the media type that a request asks for.
+func replyType(r *http.Request) string {
+	accept := r.Header.Get("Accept")
+	if q := quality(accept, graphqlJSON); q > 0 && q >= quality(accept, plainJSON) {
+		return graphqlJSON
+	}
+	return plainJSON
 }
 
 // allowCaching keeps a shared cache from giving one caller's reply to another.

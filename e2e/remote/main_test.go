@@ -31,7 +31,7 @@ func TestMain(m *testing.M) {
 	listening := httptest.NewServer(&service)
 	p.Cleanup(listening.Close)
 	service.url = listening.URL
-	db = harness.Start(&p, localdb.Options{AlphaArgs: []string{"--graphql", "extensions=false; lambda-url=" + service.url + "/lambda"}})
+	db = harness.Start(&p, localdb.Options{AlphaArgs: []string{"--graphql", "lambda-url=" + service.url + "/lambda"}})
 	p.Exit(m.Run())
 }
 

@@ -128,6 +128,8 @@ func TestTokens(t *testing.T) {
 	// The namespace's own exp does not prolong the token.
 	brief := fmt.Sprintf(`{"X-Token": %q}`, token(t, 4*time.Second, map[string]any{"USER": "ann", "exp": time.Now().Add(time.Hour).Unix()}))
 	ending := []client{subscribe(t, ours, socket.Current, brief, notes), subscribe(t, ours, socket.Legacy, brief, notes)}
+	theirs := subscribe(t, db.BuiltIn, socket.Legacy, fmt.Sprintf(`{"X-Token": %q}`, token(t, 4*time.Second, map[string]any{"USER": "ann"})), notes)
+	theirs.hears(hers)
 	lasting := subscribe(t, ours, socket.Current, as(t, "ann"), notes)
 	lasting.hears(hers)
 	for _, c := range ending {
@@ -137,6 +139,7 @@ func TestTokens(t *testing.T) {
 	ending[0].closes(4403)
 	harness.Contains(t, ending[1].next().Type, "connection_error")
 	ending[1].closes(4403)
+	harness.Contains(t, theirs.next().Type, "complete")
 	addNote(t, "ann", "more")
 	lasting.hears(`{"queryNote": [{"text": "hers"}, {"text": "more"}]}`)
 }

@@ -18,10 +18,15 @@ func serveMemos(t *testing.T, user string, flags ...string) (server *harness.Pro
 	t.Helper()
 	args := []string{"--dgraph", alpha, "--schema", "memos.graphql"}
 	gql2dql.Run(t, 0, append([]string{"apply"}, args...))
-	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{"exp": time.Now().Add(time.Hour).Unix(), "USER": user}).
+	return gql2dql.Serve(t, append(append([]string{"serve"}, args...), flags...)...), memoToken(t, user, time.Hour)
+}
+
+func memoToken(t *testing.T, user string, life time.Duration) string {
+	t.Helper()
+	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{"exp": time.Now().Add(life).Unix(), "USER": user}).
 		SignedString([]byte("a-secret-of-the-tests"))
 	harness.Must(t, err)
-	return gql2dql.Serve(t, append(append([]string{"serve"}, args...), flags...)...), token
+	return token
 }
 
 func testSocketClients(t *testing.T, node, dir string) {
@@ -35,4 +40,7 @@ func testSocketClients(t *testing.T, node, dir string) {
 	if diff := cmp.Diff(map[string][]string{"graphql-ws": each, "subscriptions-transport-ws": each}, heard); diff != "" {
 		t.Errorf("-want +heard:\n%s", diff)
 	}
+	// The token must outlast the start of Node.js on a busy machine.
+	brief := memoToken(t, "ann", 8*time.Second)
+	harness.Contains(t, string(output(t, dir, node, "renew.js", server.URL+"/graphql", brief, token)), "renewed")
 }

@@ -4,6 +4,7 @@
 package plan
 
 import (
+	"errors"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
@@ -33,6 +34,9 @@ type Plan struct {
 	// Fallback makes the plan to run if this one's reply is in doubt. It is nil if none can be.
 	Fallback func() (*Plan, *gqlerror.Error)
 }
+
+// ErrNoToken refuses a caller without a token, where the schema needs one.
+var ErrNoToken = errors.New("a valid JWT is required but was not provided (the schema is ClosedByDefault)")
 
 // Handle lets a public type carry a Plan without exporting it.
 type Handle struct{ plan *Plan }

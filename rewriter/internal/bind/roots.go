@@ -20,7 +20,7 @@ func (b *binder) root(typeName string, root *model.Root, m operation.Merged) *Fi
 	// As in Dgraph, a field that reads no data stays open, so that a lambda can log a caller in.
 	open := root.Kind == model.RemoteRoot || root.Kind == model.ServiceRoot
 	if auth := b.schema.Authorization; auth != nil && auth.ClosedByDefault && b.claims == nil && !open && !b.tuning.Loading {
-		b.failf(m[0].Position, "a valid JWT is required but was not provided (the schema is ClosedByDefault)")
+		b.failf(m[0].Position, "%v", plan.ErrNoToken)
 	}
 	t := root.Type
 	f := &Field{Out: b.out(m[0], plan.Nodes)}

@@ -56,7 +56,8 @@ func (v *Verifier) Claims(ctx context.Context, header http.Header) ([]byte, erro
 		err = v.checkAudience(claims)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the JWT in %s is refused: %w", v.config.Header, err)
+		// Dgraph's clients look for its words, which have no space after the colon.
+		return nil, fmt.Errorf("the JWT in %s is refused: unable to parse jwt token:%w", v.config.Header, err)
 	}
 	return v.flatten(claims)
 }
