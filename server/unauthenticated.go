@@ -29,7 +29,7 @@ func withBadToken(ctx context.Context, r *http.Request, x *exchange, cause error
 	switch {
 	case calls && !reads:
 		return nil
-	case reads && replyType(r) == plainJSON:
+	case reads && !calls && replyType(r) == plainJSON:
 		return unauthenticated{cause, planned}
 	}
 	return unauthenticated{error: cause}

@@ -49,6 +49,8 @@ func TestLambda(t *testing.T) {
 		for _, query := range []string{`{ people { name } queryCat { name } }`, `mutation { rename(from: "a") addCat(input: {name: "c"}) { numUids } }`, `{ __typename }`} {
 			expect(t, stale.ours.Ask(t, query), "null", "", "JWT")
 		}
+		service.reply(`[{"name": "a"}]`)
+		expect(t, stale.theirs.Ask(t, `{ people { name } queryCat { name } }`), `{"people": [{"name": "a"}], "queryCat": []}`, `["queryCat"]`, "jwt")
 	})
 	t.Run("the token follows no redirect", func(t *testing.T) {
 		var other recorder
