@@ -63,7 +63,7 @@ func TestAuthenticateDecidesForWebSockets(t *testing.T) {
 	options.HTTPHeader = http.Header{"X-User": {"ann"}}
 	socket, _, err := websocket.Dial(ctx, listening.URL+"/graphql", options) //nolint:bodyclose // The socket owns the body.
 	must(t, err)
-	defer socket.CloseNow()
+	defer func() { _ = socket.CloseNow() }()
 	must(t, wsjson.Write(ctx, socket, map[string]any{"type": "connection_init", "payload": map[string]string{"X-Auth": bobsToken, "X-User": "bob"}}))
 	for _, kind := range []string{"query", "subscription"} {
 		must(t, wsjson.Write(ctx, socket, map[string]any{"type": "subscribe", "id": kind, "payload": map[string]string{"query": kind + " {queryNote {owner}}"}}))

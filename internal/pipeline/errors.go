@@ -102,7 +102,7 @@ func WithTimeout(ctx context.Context, limit time.Duration) (context.Context, con
 	return context.WithTimeoutCause(ctx, limit, Timeout(limit))
 }
 
-// Survive, when deferred, logs a panic and turns it into [ErrInternal].
+// Survive logs a panic and turns it into [ErrInternal]. It must be deferred.
 func Survive(log *slog.Logger, err *error) {
 	if cause := recover(); cause != nil {
 		log.Error("panic", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
