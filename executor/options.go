@@ -87,6 +87,8 @@ type Limits struct {
 	QueryBytes, WriteBytes int
 	// PatternSize bounds the characters of an operation's regular expressions, with repeats written out.
 	PatternSize int
+	// Repeats bounds how often an operation reads one list or edge, under aliases or at several depths.
+	Repeats int
 }
 
 // withDefaults checks the options, and fills in those that are left out.
@@ -129,6 +131,7 @@ func (l Limits) resolved() (plan.Limits, error) {
 		defaults.Fill(&l.RemoteCalls, usual.RemoteCalls, "Limits.RemoteCalls"),
 		defaults.Fill(&l.QueryBytes, usual.QueryBytes, "Limits.QueryBytes"),
 		defaults.Fill(&l.WriteBytes, usual.WriteBytes, "Limits.WriteBytes"),
+		defaults.Fill(&l.Repeats, usual.Repeats, "Limits.Repeats"),
 		defaults.Fill(&l.PatternSize, usual.PatternSize, "Limits.PatternSize"),
 	)
 	return plan.Limits(l), err

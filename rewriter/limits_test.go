@@ -48,8 +48,8 @@ func heavyInputs() []heavy {
 			query: "mutation ($v: String!) { addTeam(input: [" + strings.Repeat("{name: $v} ", 1000) + "]) { numUids } }",
 		},
 		{
-			name: "a text that grows when it is quoted", flag: "--max-query-bytes", variables: `{"v": "` + strings.Repeat(`\u0001`, 10_000) + `"}`,
-			query: "query ($v: String) {" + numbered(500, " a%[1]d: queryTeam(filter: {name: {eq: $v}}) { name }") + "}",
+			name: "a text that grows when it is quoted", flag: "--max-query-bytes", variables: `{"v": "` + strings.Repeat(`\u0001`, 25_000) + `"}`,
+			query: "query ($v: String) {" + numbered(200, " a%[1]d: queryTeam(filter: {name: {eq: $v}}) { name }") + "}",
 		},
 		{
 			name: "names for @cascade used many times", flag: "--max-tokens", variables: `{"v": [` + strings.Repeat(`"name",`, 100_000) + `"name"]}`,
@@ -65,6 +65,9 @@ func heavyInputs() []heavy {
 		{name: "filter depth in a variable", query: byVariable, variables: `{"f": ` + nest(5000, `{"not": `, "{}", "}") + "}", flag: "--max-filter-depth"},
 		{name: "order depth", query: "{ queryTeam(order: " + nest(60, "{captain: {team: ", "{asc: name}", "}}") + ") { name } }", flag: "--max-depth"},
 		{name: "nested filters", query: teams("{or: [" + strings.Repeat("{players: {}} ", 600) + "]}"), flag: "--max-nested-filters"},
+		{name: "a list under many aliases", query: "{" + numbered(201, " a%[1]d: queryTeam(offset: %[1]d) { name }") + "}", flag: "--max-repeats"},
+		{name: "an edge under many aliases", query: "{ queryTeam {" + numbered(201, " a%[1]d: playersAggregate { count }") + "} }", flag: "--max-repeats"},
+		{name: "many single nodes", query: "{" + numbered(1000, ` a%[1]d: getTeam(name: "%[1]d") { name }`) + "}"},
 		{name: "fields", query: "{ queryTeam {" + numbered(6000, " a%[1]d: name") + "} }", flag: "--max-fields"},
 		{
 			name: "fragments that double", flag: "--max-fields",
@@ -79,7 +82,7 @@ func heavyInputs() []heavy {
 		{name: "one edge many times", query: "{ queryTeam {" + strings.Repeat(` players(filter: {role: {eq: "a"}}) { name }`, 2400) + "} }", flag: "--max-fields"},
 		{name: "many fragments", query: "{ queryTeam {" + numbered(2400, " ...F%[1]d") + "} }" + numbered(2400, " fragment F%[1]d on Team { name }"), flag: "--max-fields"},
 		{name: "a chain of fragments", query: "{ queryTeam { ...F0 } }" + numbered(100, " fragment F%d on Team { ...F%d }") + " fragment F100 on Team { name }"},
-		{name: "many aliases", query: "{ queryTeam {" + numbered(2400, " a%[1]d: players(first: %[2]d) { name }") + "} }"},
+		{name: "many aliases", query: "{ queryTeam {" + numbered(200, " a%[1]d: players(first: %[2]d) { name }") + "} }"},
 		{name: "many roots", query: "{" + numbered(2400, ` a%[1]d: getTeam(name: "%[2]d") { name }`) + "}"},
 		{name: "many conditions", query: teams("{and: [" + numbered(40_000, "{founded: {gt: %[1]d}} ") + "]}")},
 		{name: "many alternatives", query: teams("{or: [" + numbered(40_000, "{founded: {eq: %[1]d}} ") + "]}")},

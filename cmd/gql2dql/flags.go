@@ -132,6 +132,7 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	limit(&s.Limits.Fields, "max-fields", "an operation's fields once fragments are expanded")
 	limit(&s.Limits.QueryBytes, "max-query-bytes", "an operation's DQL, with variables, fragments and claims expanded")
 	limit(&s.Limits.WriteBytes, "max-write-bytes", "a transaction's triples, with each value counted for every node that gets it")
+	limit(&s.Limits.Repeats, "max-repeats", "how often an operation reads one list or edge, under aliases or at several depths")
 	limit(&s.Limits.PatternSize, "max-pattern-size", "an operation's regular expressions, with repeats written out")
 	limit(&s.Limits.Rows, "max-rows", "the rows that one field sorts, groups or tests in memory")
 	limit(&s.Limits.ReplyBytes, "max-reply-bytes", "a reply, from Dgraph or to the client")

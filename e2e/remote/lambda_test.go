@@ -121,6 +121,21 @@ func webhooks(t *testing.T, p pair) {
 		t.Errorf("-Dgraph +ours:\n%s", diff)
 	}
 
+	// Under @atomic the events wait for the one commit, and there are none without it.
+	const addTwo = `mutation @atomic { a: addNote(input: {key: "x"}) { numUids } b: addNote(input: {key: "%s"}) { numUids } %s }`
+	harness.Contains(t, p.ours.Ask(t, fmt.Sprintf(addTwo, "x", "")).Messages(), "already exists")
+	harness.Contains(t, p.ours.Ask(t, fmt.Sprintf(addTwo, "y", `rename(from: "a")`)).Messages(), "@atomic cannot hold rename")
+	p.ours.Data(t, fmt.Sprintf(addTwo, "y", ""))
+	var atomic []call
+	harness.Eventually(t, "the events of the commit", func() bool {
+		atomic = append(atomic, service.take()...)
+		return len(atomic) >= 2
+	})
+	commit := regexp.MustCompile(`"commitTs":[1-9]\d*`)
+	if len(atomic) != 2 || commit.FindString(atomic[0].Body) != commit.FindString(atomic[1].Body) {
+		t.Errorf("want two events of one commit, got %+v", atomic)
+	}
+
 	// The lambda can read what the event tells of, and the caller does not wait for it.
 	seen, answered := make(chan string, 1), make(chan struct{})
 	service.handle(func(w http.ResponseWriter, _ *http.Request, _ call) {

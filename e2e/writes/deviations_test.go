@@ -40,7 +40,7 @@ func differ(t *testing.T, sdl string, author claims, script string, deviations [
 }
 
 func TestDeviationsInMutations(t *testing.T) {
-	const more = `addPerson(input: [{k: "ed", age: 9, bio: "tall"}]) { numUids } addSite(input: [{k: "s", name: "port", nameFr: "havre"}]) { numUids }`
+	const more = `addPerson(input: [{k: "ed", age: 9, bio: "tall", born: "2000-01-01T12:00:00+02:00"}]) { numUids } addSite(input: [{k: "s", name: "port", nameFr: "havre"}]) { numUids }`
 	differ(t, office, nil, staff+more, []deviation{
 		{"an unset operand", step{text: `mutation($age: Int) { deletePerson(filter: {age: {lt: $age}}) { numUids } }`},
 			`"numUids":5`, "refusing to write: age.lt"},
@@ -68,6 +68,10 @@ func TestDeviationsInMutations(t *testing.T) {
 			"-ada Person.active true", `"active":true`},
 		{"null for a required default", step{text: `addNote(input: [{k: "n4", state: null}]) { numUids }`},
 			"+n4 Note.k", "requires a value for field state"},
+		{"removing a time with another offset", step{text: `updatePerson(input: {filter: {k: {eq: "ed"}}, remove: {born: "2000-01-01T10:00:00Z"}}) { person { born } }`},
+			`"born":"2000`, `"born":null`},
+		{"an update that only removes", step{text: `updateNote(input: {filter: {k: {eq: "n1"}}, remove: {k: "other"}}) { note { revision } }`},
+			`"revision":1`, `"revision":2`},
 		{"a skipped field", step{text: `deleteTeam(filter: {}) @skip(if: true) { numUids }`},
 			`-red Team.k`, "data:{} errors: changes: "},
 		{"a refusal in a later field", step{text: `mutation($k: String) { deleteTeam(filter: {}) { numUids } deleteDesk(filter: {k: {eq: $k}}) { numUids } }`},
@@ -76,7 +80,7 @@ func TestDeviationsInMutations(t *testing.T) {
 }
 
 func TestDeviationsUnderRules(t *testing.T) {
-	const items = `updateUser(input: {filter: {k: {eq: "ada"}}, set: {items: [{docRef: {k: "b1"}}, {docRef: {k: "a2"}}]}}) { numUids }`
+	const items = `updateUser(input: {filter: {k: {eq: "ada"}}, set: {best: {k: "b1"}, items: [{docRef: {k: "b1"}}, {docRef: {k: "a2"}}]}}) { numUids }`
 	differ(t, rules, admin, library+items, []deviation{
 		{"a hidden node in an update", step{ada, `updateCar(input: {filter: {}, set: {seats: 2}}) { numUids }`},
 			"+c5 Car.seats 2", `"numUids":1`},
@@ -84,6 +88,10 @@ func TestDeviationsUnderRules(t *testing.T) {
 			`-t0 Tag.k`, `"numUids":1`},
 		{"a hidden node in an upsert", step{ada, `addCar(input: [{k: "c5", seats: 2}], upsert: true) { numUids }`},
 			"+c5 Car.seats 2", " changes: faults"},
+		{"null for an edge to a hidden node", step{ada, `updateUser(input: {filter: {k: {eq: "ada"}}, remove: {best: null}}) { numUids }`},
+			"-ada User.best b1", " changes: faults"},
+		{"a denied field that others follow", step{ada, `addDoc(input: {k: "x", owner: {k: "bo"}}) { numUids } deleteCar(filter: {}) { numUids }`},
+			"errors:Mutation deleteCar", "errors:authorization failed"},
 		{"an edge to an interface", step{ada, `{ getUser(k: "bo") { assets { k } } }`},
 			`"s2"`, `"assets":[]`},
 		{"an edge to a union", step{ada, `{ getUser(k: "ada") { items { ... on Doc { k } } } }`},

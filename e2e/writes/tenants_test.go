@@ -88,7 +88,7 @@ func TestNoTenantGetsRoundTheSchemaInTheDocs(t *testing.T) {
 		play{betaAdmin, `updateIssue(deep: true, input: {filter: {}, set: {assignee: {id: #bob, salary: 1}}}) { numUids }`, `NOT_FOUND`},
 		play{betaAdmin, `updateIssue(input: {filter: {}, remove: {comments: [{id: #anns}]}}) { numUids }`, `NOT_FOUND`},
 		play{betaAdmin, `deleteInOrg(filter: {id: [#anns, #bob]}) { numUids }`, `{"deleteInOrg": {"numUids": 0}}`},
-		play{acmeBob, `updateIssue(input: {filter: {}, set: {org: "beta"}}) { numUids }`, `"org" is not defined`},
+		play{acmeBob, `updateIssue(input: {filter: {}, set: {org: "beta"}}) { numUids }`, `has no field "org"`},
 		play{claims{"USER": "eve", "ROLE": "admin"}, `addProject(input: {key: "x"}) { numUids }`, `FORBIDDEN`},
 
 		// A member cannot raise their own pay, or take another's place.

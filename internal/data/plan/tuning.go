@@ -92,13 +92,15 @@ type Limits struct {
 	QueryBytes, WriteBytes int
 	// PatternSize bounds an operation's regular expressions.
 	PatternSize int
+	// Repeats bounds how often an operation reads one list or edge.
+	Repeats int
 }
 
 // DefaultLimits lie well above real use.
 var DefaultLimits = Limits{
 	Tokens: 500_000, Depth: 50, FilterDepth: 200, NestedFilters: 500, Fields: 5_000,
 	Rows: 1_000_000, ReplyBytes: 256 << 20, RemoteCalls: 64,
-	QueryBytes: 16 << 20, WriteBytes: 64 << 20, PatternSize: 4_000,
+	QueryBytes: 16 << 20, WriteBytes: 64 << 20, PatternSize: 4_000, Repeats: 200,
 }
 
 // Exceeded words the refusal of input past a limit, naming its flag.

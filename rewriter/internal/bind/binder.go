@@ -148,6 +148,9 @@ func (b *binder) out(f *ast.Field, kind plan.Kind) plan.Field {
 		b.exceed(f.Position, "the number of fields, with fragments expanded,", b.tuning.Limits.Fields, "max-fields")
 	}
 	out := plan.Field{Name: f.Alias, Kind: kind, Type: f.Definition.Type, At: f.Position}
+	if len(f.SelectionSet) > 0 {
+		b.countRepeat(f)
+	}
 	if kind != plan.Leaf {
 		return out
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 	"github.com/gql2dql/gql2dql/rewriter/internal/input"
 )
@@ -26,6 +27,8 @@ type size struct {
 	patterns int
 	// writes means that the operation is a mutation, whose values have the limit of a write.
 	writes bool
+	// repeats counts the uses of each field that leads to nodes.
+	repeats map[*ast.FieldDefinition]int
 }
 
 // countInput counts a value each time that it is used, since one variable may be used many times over.
@@ -110,6 +113,26 @@ func (b *binder) spend(bytes int) {
 func (b *binder) refuse(err error) {
 	if err != nil {
 		b.err, b.overLimit = gqlerror.Wrap(err), true
+	}
+}
+
+// countRepeat counts a field that leads to nodes. Dgraph reads and sends those anew for each use, so
+// aliases would multiply its work without end. A field that gets one node is cheap however often it stands.
+func (b *binder) countRepeat(f *ast.Field) {
+	if root := b.schema.Queries[f.Name]; root != nil && root.Kind == model.GetRoot {
+		return
+	}
+	// Each field of a mutation has requests of its own.
+	if f.ObjectDefinition == b.schema.API.Mutation {
+		clear(b.size.repeats)
+		return
+	}
+	if b.size.repeats == nil {
+		b.size.repeats = map[*ast.FieldDefinition]int{}
+	}
+	b.size.repeats[f.Definition]++
+	if most := b.tuning.Limits.Repeats; b.size.repeats[f.Definition] > most {
+		b.exceed(f.Position, "the number of times that "+f.Name+" is read", most, "max-repeats")
 	}
 }
 
