@@ -27,6 +27,8 @@ type core struct {
 
 	current  atomic.Pointer[served]
 	noSchema atomic.Pointer[error]
+	// pairsChecked is set once no pair awaits its first check.
+	pairsChecked atomic.Bool
 
 	// closed is set by close, which also ends the work in background.
 	closed     atomic.Bool
@@ -104,12 +106,28 @@ func (c *core) Ready(ctx context.Context, quiet bool) error {
 	if err != nil {
 		return err
 	}
+	if err := c.awaitsPairs(); err != nil {
+		return err
+	}
 	ctx, cancel := context.WithTimeoutCause(ctx, readyTimeout, dgraph.ErrNoAnswer)
 	defer cancel()
 	if quiet {
 		return c.client.Readable(ctx, current.Model().Storage)
 	}
 	return c.client.Ready(ctx, current.Model().Storage)
+}
+
+// awaitsPairs fails only until the pairs have been checked once. Later checks, as after a
+// change of schema, come to all servers together, and must not take them all out of service.
+func (c *core) awaitsPairs() error {
+	if !c.options.WaitForPairs || c.pairsChecked.Load() {
+		return nil
+	}
+	if waiting, _ := c.current.Load().monitor.Sides(); waiting > 0 {
+		return fmt.Errorf("%d sides of @hasInverse pairs await their first check (--wait-for-pairs)", waiting)
+	}
+	c.pairsChecked.Store(true)
+	return nil
 }
 
 func (c *core) Stamp(ctx context.Context) (uint64, error) {

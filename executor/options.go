@@ -50,6 +50,8 @@ type Options struct {
 	// check has found it in step; "trust" always; or "never". VerifyEvery is the pause between checks.
 	Inverse     string
 	VerifyEvery time.Duration
+	// WaitForPairs makes [Executor.Ready] fail until each pair has had its first check, before which nested filters are slow.
+	WaitForPairs bool
 	// DisableIntrospection refuses __schema and __type.
 	DisableIntrospection bool
 	// ServiceSDL says how much of what gql2dql adds to Dgraph's API Apollo's _service shows:

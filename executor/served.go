@@ -29,7 +29,7 @@ func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) {
 	o := &c.options
 	ctx, stop := context.WithCancel(ctx)
 	next := &served{core: c, schema: schema, rewriters: map[rewriter.Strategy]*rewriter.Rewriter{}, stop: stop}
-	next.monitor = monitor.New(monitor.Config{Client: c.client, Mode: monitor.Mode(o.Inverse), VerifyEvery: o.VerifyEvery, Log: o.Log}, next.Model())
+	next.monitor = monitor.New(monitor.Config{Client: c.client, Mode: monitor.Mode(o.Inverse), VerifyEvery: o.VerifyEvery, Eager: o.WaitForPairs, Log: o.Log}, next.Model())
 	for _, strategy := range []rewriter.Strategy{rewriter.Auto, rewriter.Cascade, rewriter.Inverse} {
 		options := rewriter.Options{Strategy: strategy, Explain: o.Debug, AllowHiddenWrites: o.AllowHiddenWrites}
 		plan.Tune(&options, plan.Tuning{Limits: c.engine.Limits, Database: next.monitor, Partial: true, NoIntrospection: o.DisableIntrospection, ServiceView: model.ServiceView(o.ServiceSDL)})

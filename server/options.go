@@ -32,6 +32,7 @@ type Options struct {
 	Strategy             rewriter.Strategy
 	Inverse              string
 	VerifyEvery          time.Duration
+	WaitForPairs         bool
 	DisableIntrospection bool
 	ServiceSDL           string
 	LambdaURL            string
@@ -95,7 +96,7 @@ func (o *Options) forExecutor() executor.Options {
 	return executor.Options{
 		Addresses: o.Addresses, TLS: o.TLS, User: o.User, Password: o.Password, Namespace: o.Namespace, AuthToken: o.AuthToken,
 		Schema: o.Schema, FollowSchema: o.FollowSchema, Timeout: o.Timeout, Limits: o.Limits, MaxMemoryBytes: o.MaxMemoryBytes,
-		Strategy: o.Strategy, Inverse: o.Inverse, VerifyEvery: o.VerifyEvery,
+		Strategy: o.Strategy, Inverse: o.Inverse, VerifyEvery: o.VerifyEvery, WaitForPairs: o.WaitForPairs,
 		DisableIntrospection: o.DisableIntrospection, LambdaURL: o.LambdaURL, AllowHiddenWrites: o.AllowHiddenWrites,
 		ServiceSDL: o.ServiceSDL, Debug: o.Debug, Log: o.Log,
 	}

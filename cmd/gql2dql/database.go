@@ -59,12 +59,10 @@ changed. It drops no data, and refuses a change of type that could lose some.`,
 		Args: cobra.NoArgs,
 	}
 	reverse := cmd.Flags().Bool("reverse", false, "add @reverse to the edges that have no inverse, so that filters can start from the children")
+	reversePairs := cmd.Flags().Bool("reverse-pairs", false, "add @reverse to both predicates of each @hasInverse pair, which then needs no check")
 	dryRun := cmd.Flags().Bool("dry-run", false, "print the changes without making them")
 	withDatabase(cmd, "required", func(ctx context.Context, client *dgraph.Client, schema *model.Schema) error {
-		want, run, outcome := schema.Storage, migrate.Apply, "Applied."
-		if *reverse {
-			want = migrate.WithReverse(schema)
-		}
+		want, run, outcome := migrate.WithReverse(schema, *reverse, *reversePairs), migrate.Apply, "Applied."
 		if *dryRun {
 			run, outcome = migrate.Plan, "Nothing was changed (--dry-run)."
 		}

@@ -58,6 +58,7 @@ database's schema: see apply.`,
 	cmd.Flags().StringVar(&key, "tls-key", "", "PEM `file` of that certificate's key")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	db, flags := addDgraphFlags(cmd), addServerFlags(cmd, false)
+	cmd.Flags().BoolVar(&flags.WaitForPairs, "wait-for-pairs", false, "keep /readyz at 503 until each @hasInverse pair has had its first check")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		options, err := flags.options(cmd)
 		var secure *tls.Config

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
@@ -164,4 +165,44 @@ func TestDoctorFindsEachFault(t *testing.T) {
 	if want := `{"a":[{"Bee.hive":{"Hive.name":"h2"}}],"b":[{"Bee.hive":{"Hive.name":"h3"}}]}`; string(got) != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
+}
+
+func TestReversedPairsNeedNoCheck(t *testing.T) {
+	a := newApiary(t)
+	stock(t, true)
+	a.Run(t, 0, a.args("apply", "--reverse-pairs"), "Hive.bees: [uid] @reverse", "Bee.hive: uid @reverse")
+	p := a.serve(t, "--strategy", "inverse", "--wait-for-pairs")
+	p.AwaitReady(t)
+	// The queen's own half of the pair is missing, which misleads no plan.
+	if !reads(t, p, byBee, "~Hive.bees") {
+		t.Error("the first request did not use @reverse")
+	}
+	awaitMetric(t, p, "gql2dql_pairs_unverified 0")
+	awaitMetric(t, p, "gql2dql_pairs_out_of_step 0")
+
+	harness.Must(t, db.Client.Alter(context.Background(), "Hive.bees: [uid] ."))
+	harness.Eventually(t, "the loss to be noticed", func() bool {
+		return p.Data(t, bySite) != nil && strings.Contains(p.Output(), "@reverse has been removed")
+	})
+	awaitMetric(t, p, "gql2dql_pairs_out_of_step 1")
+}
+
+func TestAServerCanWaitForItsPairsAndChecksThemOnlyAfterAWrite(t *testing.T) {
+	a := newApiary(t)
+	stock(t, true)
+	p := a.serve(t, "--wait-for-pairs", "--verify-interval", "50ms")
+	p.AwaitReady(t)
+	_, metrics := p.Get(t, "/metrics")
+	harness.Contains(t, metrics, "gql2dql_pairs_unverified 0\n", "gql2dql_pairs_out_of_step 1\n")
+
+	// Each check logs the half pair. The probe of /readyz has counted as a write, so one more may follow it.
+	checks := func() int { return strings.Count(p.Output(), "not in step") }
+	harness.Eventually(t, "the checks to stop", func() bool {
+		before := checks()
+		time.Sleep(2 * time.Second)
+		return checks() == before
+	})
+	before := checks()
+	db.Mutate(t, "", `_:s <Site.name> "new" .`)
+	harness.Eventually(t, "a check after the write", func() bool { return checks() > before })
 }

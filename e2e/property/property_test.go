@@ -123,7 +123,7 @@ func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
 	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}, &strings.Builder{}, seed%4 >= 2, false, nil}
 	db.Apply(t, sdl)
 	if seed%2 == 0 {
-		storage := migrate.WithReverse(model.Of(tr.schema))
+		storage := migrate.WithReverse(model.Of(tr.schema), true, seed%4 == 2)
 		_, err := migrate.Apply(context.Background(), db.Client, storage)
 		harness.Must(t, err)
 		for _, p := range storage.Predicates {

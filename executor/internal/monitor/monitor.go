@@ -30,7 +30,9 @@ type Config struct {
 	Mode   Mode
 	// VerifyEvery is the pause between checks of the pairs.
 	VerifyEvery time.Duration
-	Log         *slog.Logger
+	// Eager makes the first check of every pair urgent, as if a plan were waiting for it.
+	Eager bool
+	Log   *slog.Logger
 }
 
 // Monitor implements plan.Database for one schema.

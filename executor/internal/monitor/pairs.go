@@ -37,16 +37,23 @@ type pair struct {
 	due     time.Time
 	running bool
 	retry   time.Duration
+	// stamp is what Dgraph's clock showed when the last check began.
+	stamp uint64
+}
+
+// isWanted reports whether a plan has asked for the pair.
+func (p *pair) isWanted() bool {
+	select {
+	case <-p.wanted:
+		return true
+	default:
+		return false
+	}
 }
 
 // urgent reports whether plans are waiting for the pair's first check.
 func (p *pair) urgent() bool {
-	select {
-	case <-p.wanted:
-		return p.states == nil || p.states[p.sides[0]] == plan.Unchecked
-	default:
-		return false
-	}
+	return p.isWanted() && (p.states == nil || p.states[p.sides[0]] == plan.Unchecked)
 }
 
 type pairs struct {
@@ -80,10 +87,7 @@ func (m *Monitor) Pair(edge *model.Field) plan.PairState {
 	if p == nil {
 		return plan.Unchecked
 	}
-	p.want.Do(func() {
-		close(p.wanted)
-		notify(m.pairs.wake)
-	})
+	m.want(p)
 	m.pairs.RLock()
 	defer m.pairs.RUnlock()
 	if other := p.states[edge.Inverse]; other < plan.InStep {
@@ -92,12 +96,26 @@ func (m *Monitor) Pair(edge *model.Field) plan.PairState {
 	return p.states[own]
 }
 
+func (m *Monitor) want(p *pair) {
+	p.want.Do(func() {
+		close(p.wanted)
+		notify(m.pairs.wake)
+	})
+}
+
+// needsCheck is false for a pair that queries read backwards through @reverse, until some plan asks for it all the same.
+func (m *Monitor) needsCheck(p *pair) bool {
+	return p.isWanted() || slices.ContainsFunc(p.sides, func(side *model.Field) bool { return !m.HasReverse(side.Pred.Name) })
+}
+
 // Sides counts the sides of pairs that await their first check, and those that failed their last.
 func (m *Monitor) Sides() (waiting, outOfStep int) {
 	m.pairs.RLock()
 	defer m.pairs.RUnlock()
 	for _, p := range m.pairs.all {
-		waiting += len(p.sides) - len(p.states)
+		if m.needsCheck(p) {
+			waiting += len(p.sides) - len(p.states)
+		}
 		for _, state := range p.states {
 			if state == plan.OutOfStep {
 				outOfStep++
@@ -115,9 +133,11 @@ func (m *Monitor) verifyPairs(ctx context.Context, urgentOnly bool) {
 		wake = m.pairs.wake
 	}
 	for len(m.pairs.all) > 0 && ctx.Err() == nil {
-		if p := m.pairs.claim(urgentOnly); p != nil {
-			states, err := m.verify(ctx, p)
-			m.settle(ctx, p, states, err)
+		// The live schema tells which pairs have @reverse, so it is read first if it never has been.
+		m.ReadSince(ctx, time.Time{})
+		if p := m.claim(urgentOnly); p != nil {
+			states, err := m.verifyIfWritten(ctx, p)
+			m.finishCheck(ctx, p, states, err)
 			continue
 		}
 		select {
@@ -129,12 +149,21 @@ func (m *Monitor) verifyPairs(ctx context.Context, urgentOnly bool) {
 }
 
 // claim picks an urgent pair, or else the one that has been due longest.
-func (ps *pairs) claim(urgentOnly bool) (next *pair) {
+func (m *Monitor) claim(urgentOnly bool) (next *pair) {
+	ps := &m.pairs
 	ps.Lock()
 	defer ps.Unlock()
 	for _, p := range ps.all {
 		if p.running || time.Now().Before(p.due) {
 			continue
+		}
+		if !m.needsCheck(p) {
+			// What an earlier check found would be stale by the time that @reverse is removed.
+			p.states = nil
+			continue
+		}
+		if m.Eager {
+			m.want(p)
 		}
 		if p.urgent() {
 			next = p
@@ -148,6 +177,22 @@ func (ps *pairs) claim(urgentOnly bool) (next *pair) {
 		next.running = true
 	}
 	return next
+}
+
+// verifyIfWritten keeps the outcome of the last check if nothing has been written since that began.
+func (m *Monitor) verifyIfWritten(ctx context.Context, p *pair) (map[*model.Field]plan.PairState, error) {
+	stamp, err := m.Client.Stamp(ctx)
+	if err != nil {
+		return nil, err
+	}
+	m.pairs.Lock()
+	last, unchanged := p.states, p.stamp == stamp
+	p.stamp = stamp
+	m.pairs.Unlock()
+	if last != nil && unchanged {
+		return last, nil
+	}
+	return m.verify(ctx, p)
 }
 
 func (m *Monitor) verify(ctx context.Context, p *pair) (map[*model.Field]plan.PairState, error) {
@@ -214,8 +259,8 @@ func (m *Monitor) rest(ctx context.Context, p *pair, worked time.Duration) {
 	}
 }
 
-// settle notes the end of a check.
-func (m *Monitor) settle(ctx context.Context, p *pair, states map[*model.Field]plan.PairState, err error) {
+// finishCheck notes the end of a check.
+func (m *Monitor) finishCheck(ctx context.Context, p *pair, states map[*model.Field]plan.PairState, err error) {
 	m.pairs.Lock()
 	defer m.pairs.Unlock()
 	p.running = false
@@ -238,6 +283,7 @@ func (m *Monitor) settle(ctx context.Context, p *pair, states map[*model.Field]p
 // fail withdraws trust, and keeps what was found wrong. A database that was away may come back with other data, so that counts for every pair.
 func (m *Monitor) fail(p *pair, err error) {
 	affected := m.pairs.all
+	p.stamp = 0
 	if p.retry = min(max(2*p.retry, retryInterval), longestRetry); errors.Is(err, dgraph.ErrUnavailable) {
 		p.retry = retryInterval
 	} else {

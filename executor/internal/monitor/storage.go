@@ -99,6 +99,22 @@ func (m *Monitor) ReadSince(ctx context.Context, since time.Time) {
 		next.generation++
 	}
 	m.storage.view.Store(next)
+	m.warnOfLostReverse(old, next)
+	notify(m.pairs.wake)
+}
+
+// warnOfLostReverse names the predicates that no longer have @reverse, since filters on them become slower without a sign.
+func (m *Monitor) warnOfLostReverse(old, next *view) {
+	var lost []string
+	for name, p := range next.predicates {
+		if old.predicates[name].Reverse && !p.Reverse {
+			lost = append(lost, name)
+		}
+	}
+	if len(lost) > 0 {
+		slices.Sort(lost)
+		m.Log.Warn("@reverse has been removed, as a schema update through /admin does; run gql2dql apply with --reverse or --reverse-pairs again", "predicates", lost)
+	}
 }
 
 func (m *Monitor) readView(ctx context.Context, first bool) (*view, error) {

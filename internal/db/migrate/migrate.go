@@ -20,12 +20,14 @@ type Diff struct {
 	Conflicts []string
 }
 
-// WithReverse returns a schema's storage with @reverse on each edge that has no inverse.
-func WithReverse(schema *model.Schema) dql.Schema {
+// WithReverse returns a schema's storage with @reverse on each edge that has no inverse if unpaired is set,
+// and on both predicates of each pair if paired is.
+func WithReverse(schema *model.Schema, unpaired, paired bool) dql.Schema {
 	lacking := map[string]bool{}
 	for _, t := range schema.Types {
 		for _, f := range t.Fields {
-			if f.Target != nil && f.Stored() && f.Inverse == nil {
+			wanted := f.Inverse == nil && unpaired || f.Inverse != nil && paired
+			if f.Target != nil && f.Stored() && wanted {
 				lacking[f.Pred.Name] = true
 			}
 		}

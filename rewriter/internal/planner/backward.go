@@ -64,7 +64,6 @@ func (p *planner) wayBack(e *filter.Exists) (way, bool) {
 	if p.Direction == Backward {
 		least = plan.Unchecked
 	}
-	trusted := edge.Inverse != nil && (db == nil || db.Pair(edge) >= least)
 	reversed := edge.Storage.Reverse
 	if db != nil {
 		reversed = (reversed || !p.writing) && db.HasReverse(edge.Pred.Name)
@@ -72,7 +71,8 @@ func (p *planner) wayBack(e *filter.Exists) (way, bool) {
 	switch {
 	case reversed:
 		return way{pred: opposite}, true
-	case trusted:
+	// Asking about a pair starts its check, so that comes last.
+	case edge.Inverse != nil && (db == nil || db.Pair(edge) >= least):
 		return way{edge.Inverse.Pred, edge.Inverse}, true
 	}
 	return way{}, false

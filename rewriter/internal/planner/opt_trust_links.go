@@ -25,7 +25,11 @@ const leastTrusted = 2000
 // trusts reports whether the nodes along an edge need no type check.
 func (p *planner) trusts(edge *model.Field) bool {
 	if !p.on(plan.TrustLinks) || p.writing || edge.Inverse == nil || !p.counted(edge.Target) ||
-		max(p.population(edge.Target), p.population(edge.Owner)) < leastTrusted || p.Tuning.Database.Pair(edge) != plan.Sound {
+		max(p.population(edge.Target), p.population(edge.Owner)) < leastTrusted {
+		return false
+	}
+	// A pair with @reverse is never checked, so nothing is known of its links.
+	if db := p.Tuning.Database; db.HasReverse(edge.Pred.Name) || db.Pair(edge) != plan.Sound {
 		return false
 	}
 	p.used |= plan.TrustLinks
