@@ -216,6 +216,9 @@ func weight(p *plan.Plan) int {
 	}
 	walkFields(p.Fields, func(f *plan.Field) {
 		total += 64 + len(f.JSON) + f.Remote.Weight()
+		if f.Walk != nil && f.Walk.Fetch != nil {
+			total += len(f.Walk.Fetch.DQL)
+		}
 		if f.Sort != nil && f.Sort.Page != nil {
 			total += len(f.Sort.Page.DQL)
 		}

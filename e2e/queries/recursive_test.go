@@ -2,6 +2,7 @@ package queries
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -121,5 +122,23 @@ func TestRecursionPastDgraphsLimitIsRefused(t *testing.T) {
 		`mutation { deleteRing(filter: {not: {nextRecursive: {n: {eq: 0}}}}) { numUids } }`,
 	} {
 		harness.Contains(t, server.Ask(t, query).Messages(), "more links than the Alpha's --limit query-edge allows")
+	}
+}
+
+// Such a payload reads nothing of its own nodes but their uids.
+func TestAPayloadOfOnlyRecursionSeesTheRightMoment(t *testing.T) {
+	storeRing(t, 2)
+	server := db.Serve(t, rings, nil)
+	for _, step := range []struct{ field, want string }{
+		{`addRing(input: {n: 2, next: {n: 0}})`, "0 1"},
+		{`updateRing(input: {filter: {n: {eq: 1}}, set: {next: {n: 2}}})`, "0 1 2"},
+		{`deleteRing(filter: {n: {eq: 1}})`, "0 1 2"},
+	} {
+		reply := server.Ask(t, "mutation { "+step.field+" { ring { nextRecursive { n } } } }")
+		got := strings.Fields(leaves(reply))
+		slices.Sort(got)
+		if strings.Join(got, " ") != step.want {
+			t.Errorf("%s: got %v %s, want %s", step.field, got, reply.Messages(), step.want)
+		}
 	}
 }

@@ -70,6 +70,13 @@ func (p *planner) classifyBelow(parents *bind.Rows, kind parentKind) {
 	}
 }
 
+// selectsRecursive reports whether a field's rows have an fRecursive. That reads more than their own block shows.
+func selectsRecursive(f *bind.Field) bool {
+	return f.Rows != nil && slices.ContainsFunc(f.Rows.Selection.Fields, func(below *bind.Field) bool {
+		return below.Rows != nil && below.Rows.Path != nil
+	})
+}
+
 // walk plans an fRecursive of the parents, and completes out.
 func (r *request) walk(out *plan.Field, rows *bind.Rows, parents set) {
 	kind := r.parentKinds[rows]

@@ -76,7 +76,7 @@ func (p *planner) payload(w *plan.Write, selection []*bind.Field, most float64) 
 			fields[i].Slot = 1
 		}
 	}
-	if onlyIDs(w.Type, fields, r.query.Blocks) {
+	if onlyIDs(w.Type, fields, r.query.Blocks) && !slices.ContainsFunc(selection, selectsRecursive) {
 		for _, block := range r.query.Blocks {
 			w.Listed = append(w.Listed, block.Name)
 		}
