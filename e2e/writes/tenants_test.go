@@ -90,6 +90,7 @@ func TestNoTenantGetsRoundTheSchemaInTheDocs(t *testing.T) {
 		play{betaAdmin, `deleteInOrg(filter: {id: [#anns, #bob]}) { numUids }`, `{"deleteInOrg": {"numUids": 0}}`},
 		play{acmeBob, `updateIssue(input: {filter: {}, set: {org: "beta"}}) { numUids }`, `has no field "org"`},
 		play{claims{"USER": "eve", "ROLE": "admin"}, `addProject(input: {key: "x"}) { numUids }`, `FORBIDDEN`},
+		play{claims{"ORG": "", "USER": "eve", "ROLE": "admin"}, `addProject(input: {key: "x"}) { numUids }`, `FORBIDDEN`},
 
 		// A member cannot raise their own pay, or take another's place.
 		play{acmeBob, `updateMember(input: {filter: {}, set: {name: "Bob"}}) { numUids }`, `{"updateMember": {"numUids": 1}}`},
@@ -103,7 +104,7 @@ func TestNoTenantGetsRoundTheSchemaInTheDocs(t *testing.T) {
 		play{acmeBob, `updateIssue(input: {filter: {}, set: {assignee: {login: "ghost", salary: 99}}}) { numUids }`, `FORBIDDEN`},
 		play{acmeBob, `addIssue(input: {title: "x", project: {key: "mine"}}) { numUids }`, `FORBIDDEN ["input",0,"project"]`},
 		// The right guess at a hidden value gets the answer of a wrong one.
-		play{acmeBob, `updateIssue(input: {filter: {}, set: {assignee: {id: #ann, salary: 90}}}) { numUids }`, `another salary; leave that out, or pass deep`},
+		play{acmeBob, `updateIssue(input: {filter: {}, set: {assignee: {id: #ann, salary: 90}}}) { numUids }`, `its salary is not what you can see there; leave that out, or pass deep`},
 
 		// A comment belongs to its author, from whichever side it is reached.
 		play{acmeBob, `updateIssue(input: {filter: {}, remove: {comments: [{id: #anns}]}}) { numUids }`, `FORBIDDEN`},

@@ -21,7 +21,7 @@ func (w *writer) fillPresets(d *draft, action model.Action) error {
 	preset := w.preset(d.typ, action)
 	if preset != nil && preset.Lacking != nil {
 		f := preset.Lacking
-		return forbid(d.origin, "%s is filled from the claim %s, which is missing or not of its type", f, f.Presets[action])
+		return forbid(d.origin, "%s is filled from the claim %s, which is missing, empty or not of its type", f, f.Presets[action])
 	}
 	if err := w.checkPresetKeys(d, preset); err != nil {
 		return err

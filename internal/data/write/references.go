@@ -101,7 +101,7 @@ func (w *writer) checkMentions() error {
 				return err
 			}
 			if f != nil {
-				return refuse(m.in, "this object names a stored %s and gives it another %s; leave that out, or pass deep: true to update it", m.node.typ.Name, f.Name)
+				return refuse(m.in, "this object names a stored %s, and its %s is not what you can see there; leave that out, or pass deep: true to update it", m.node.typ.Name, f.Name)
 			}
 		}
 	}

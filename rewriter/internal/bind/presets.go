@@ -38,6 +38,7 @@ func (w *writer) bindPresets(t *model.Type, action model.Action) {
 }
 
 // presetField adds one field to a patch, and reports false if its claim is missing or not of its type.
+// An empty claim counts as missing, or all the callers who lack a tenant would share one.
 func (w *writer) presetField(patch *plan.Input, f *model.Field, claim string) bool {
 	holder, valued := patch, f
 	// For an edge, the claim is the @id of the target.
@@ -46,7 +47,7 @@ func (w *writer) presetField(patch *plan.Input, f *model.Field, claim string) bo
 	}
 	wanted := &ast.VariableDefinition{Variable: claim, Type: ast.NamedType(valued.Def.Type.Name(), nil)}
 	vars, complete := input.CoerceClaims(w.schema.API, &ast.OperationDefinition{VariableDefinitions: ast.VariableDefinitionList{wanted}}, w.claims)
-	if !complete || vars[claim].Kind != input.Scalar || valued.Key && vars[claim].Scalar.String() == "" {
+	if !complete || vars[claim].Kind != input.Scalar || vars[claim].Scalar.String() == "" {
 		return false
 	}
 	w.claimsRead = append(w.claimsRead, claim)
