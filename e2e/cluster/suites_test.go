@@ -13,7 +13,7 @@ import (
 
 var suites = flag.String("suites", "", `tests of other packages to run on the cluster, as "writes=Random queries=." (default: the written reads and writes)`)
 
-const corpus = "queries=GoldenDQL compat=TestSites//written|TestSites//nested writes=TestWrittenMutationsMatchDgraph"
+const corpus = "queries=GoldenDQL compat=TestSites//written|TestSites//nested writes=TestWrittenMutationsMatchDgraph|TestAtomicOperations"
 
 // Their requests take turns among all four Alphas, and each schema's predicates are spread over both groups.
 func TestOtherPackagesPassOnTheCluster(t *testing.T) {
