@@ -25,9 +25,10 @@ func (m *appModel) apply() (changed []appFact) {
 		}
 	}
 	// To name a hidden link counts as changing it, or the reply would tell whether it is there.
+	// So does naming a link between two lists, which the product does not read.
 	for _, f := range slices.Concat(m.put, m.removed) {
 		isOld := f.field.isPaired() && m.before.exists(f.node) && m.before.exists(f.value.(*record))
-		if isOld && m.hiddenByField(f) && !slices.Contains(m.preset, f) {
+		if isOld && (m.hiddenByField(f) || f.field.isList && f.field.inverse.isList) && !slices.Contains(m.preset, f) {
 			changed = append(changed, f.halves()...)
 		}
 	}
@@ -137,7 +138,7 @@ func (m *appModel) checkKeys() {
 
 // checkFields tests the rules of each field that is given, or whose link changes from the other side.
 func (m *appModel) checkFields(changed []appFact) {
-	for _, f := range slices.Concat(m.given, changed) {
+	for _, f := range slices.Concat(m.given, m.thinned, changed) {
 		permitted := f.field.add.permits(m.after, m.caller, f.node)
 		if m.before.exists(f.node) {
 			permitted = f.field.update.permits(m.before, m.caller, f.node)

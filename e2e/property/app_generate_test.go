@@ -69,7 +69,8 @@ func (g *appGenerator) populate() {
 			// A pair with a to-one side is filled from that side, and from the required one if there are two.
 			isFilledElsewhere := f.inverse != nil && (f.inverse.required || f.isList && !f.inverse.isList)
 			for isFirst := true; !isFilledElsewhere && f.name != "key" && f.name != "org"; isFirst = false {
-				if !(isFirst && f.required) && !g.chance(60) || !isFirst && !f.isList {
+				isNeeded := isFirst && f.required
+				if !isNeeded && !g.chance(60) || !isFirst && !f.isList {
 					break
 				}
 				if f.target == nil {

@@ -105,8 +105,12 @@ type appChanges struct {
 	updated []*record
 	// cleared, put and removed are applied in this order.
 	cleared, put, removed []appFact
-	// given has the fields that the input gives, and nulled those of them that are null in a set. Their values are nil.
+	// given has the fields that the input gives, other than values to remove, and nulled those that are null in a set. Their values are nil.
 	given, nulled []appFact
+	// thinned has the fields from which remove names values.
+	thinned []appFact
+	// lists holds what each list of scalars is given, by its node and field.
+	lists map[appFact][]any
 	// preset holds the facts that the server fills in.
 	preset []appFact
 }
@@ -129,7 +133,7 @@ func (m *appModel) run(world *appWorld, fields []*appMutation) {
 	}
 	for _, field := range fields {
 		m.before, m.after = m.after, m.after.clone()
-		m.appChanges = appChanges{deep: field.deep}
+		m.appChanges = appChanges{deep: field.deep, lists: map[appFact][]any{}}
 		switch field.action {
 		case "add":
 			m.add(field)
@@ -229,13 +233,16 @@ func (m *appModel) add(field *appMutation) {
 		m.roots[in] = &record{typ: in.typ}
 	}
 	for _, in := range field.inputs {
+		if slices.ContainsFunc(field.inputs, func(other *appInput) bool { return other != in && other.key() == in.key() }) {
+			m.fail(codeDuplicate)
+		}
 		stored := m.before.withKey(in.typ, m.keyOf(in))
 		switch {
 		case stored == nil || !field.upsert || stored.typ != in.typ:
 			m.create(in, nil)
 		case m.mayRead(stored) && m.mayUpdate(stored):
 			m.updated = append(m.updated, stored)
-			m.write([]*record{stored}, in.others(), nil)
+			m.write([]*record{stored}, in.given, nil)
 		case !m.schema.strict && !m.atomic:
 			// The node is left out, and what is wrong with its input need not be noticed.
 			m.excuse(func() { m.write(nil, in.others(), nil) })

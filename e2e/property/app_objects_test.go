@@ -86,11 +86,25 @@ func (m *appModel) write(nodes []*record, entries []appEntry, via *appField) {
 				m.nulled = append(m.nulled, appFact{n, e.field, nil})
 				m.clear(n, e.field)
 			}
+			if e.field.isList && e.field.target == nil && e.values != nil {
+				m.noteList(appFact{n, e.field, nil}, values)
+			}
 			for _, value := range values {
 				m.put = append(m.put, appFact{n, e.field, value})
 			}
 		}
 	}
+}
+
+// noteList refuses two objects that give one node different lists of scalars.
+func (m *appModel) noteList(slot appFact, values []any) {
+	lacks := func(these, others []any) bool {
+		return slices.ContainsFunc(others, func(value any) bool { return !slices.Contains(these, value) })
+	}
+	if earlier, isGiven := m.lists[slot]; isGiven && (lacks(earlier, values) || lacks(values, earlier)) {
+		m.fail(refusedAsInvalid)
+	}
+	m.lists[slot] = values
 }
 
 // clear empties a field, except for the links that the caller cannot see.
@@ -117,9 +131,11 @@ func (m *appModel) takeAway(nodes []*record, entries []appEntry) {
 			}
 		}
 		for _, n := range nodes {
-			m.given = append(m.given, appFact{n, e.field, nil})
 			if e.values == nil {
+				m.given = append(m.given, appFact{n, e.field, nil})
 				m.clear(n, e.field)
+			} else {
+				m.thinned = append(m.thinned, appFact{n, e.field, nil})
 			}
 			for _, value := range values {
 				m.removed = append(m.removed, appFact{n, e.field, value})
@@ -164,7 +180,7 @@ func (m *appModel) resolve(in *appInput, parents []*record, via *appField) *reco
 			m.fail(codeForbidden)
 		}
 		m.updated = append(m.updated, n)
-		m.write([]*record{n}, in.others(), via)
+		m.write([]*record{n}, in.given, via)
 	case m.schema.strict && slices.ContainsFunc(parents, func(parent *record) bool { return m.differs(in, appFact{parent, via, n}) }):
 		m.fail(refusedAsInvalid)
 		m.excuse(func() { m.write(nil, in.others(), nil) })
