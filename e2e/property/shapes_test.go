@@ -89,8 +89,11 @@ func TestStartsFromTheOtherSide(t *testing.T) {
 		for i := 0; i < *queries && (!t.Failed() || *keepGoing); i++ {
 			tr.check(t, tr.fromTheOtherSide())
 		}
-		for _, name := range []string{"TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents", "TrimToTop"} {
+		for _, name := range []string{"StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents", "TrimToTop"} {
 			tr.ran(t, "optimisations: .*"+name)
+		}
+		if !tr.reversed["Post.tags"] { // The links of a pair with @reverse are never checked, and so never trusted.
+			tr.ran(t, "optimisations: .*TrustLinks")
 		}
 	}
 }
@@ -122,6 +125,9 @@ func (tr trial) fromTheOtherSide() selection {
 		}
 		group.args["by"] = append([]any{object{toOne.name: by}}, list(group.args["by"])[1:]...)
 		group.fields[1].fields = []selection{{name: toOne.name, fields: []selection{key}}}
+		if keys := list(group.args["by"]); len(keys) > 1 && group.fields[1].fields[0].String() == group.fields[2].fields[0].String() {
+			group.args["by"] = []any{keys[0], keys[0]} // one field cannot have two periods
+		}
 		if tr.chance(60) {
 			group.args["by"], group.fields = list(group.args["by"])[:1], group.fields[:2]
 			group.fields[0].fields, group.args["having"], group.args["order"] = []selection{{name: "count"}}, nil, nil
