@@ -25,7 +25,8 @@ func TestConditions(t *testing.T) {
 		`gt(count(p @filter(uid(0x2a))), 0)`: dql.Compare(dql.Gt, dql.Count{Of: p, Filter: dql.UIDs(42)}, dql.Int(0)),
 	} {
 		got := dql.Query{Blocks: []dql.Block{{Func: a, Filter: expr}}}.String()
-		if want = "{\n  var(func: uid(a)) @filter(" + want + ")\n}\n"; got != want {
+		want = "{\n  var(func: uid(a)) @filter(" + want + ")\n}\n"
+		if got != want {
 			t.Errorf("got %swant %s", got, want)
 		}
 	}

@@ -168,7 +168,8 @@ func TestIntrospectionSwitch(t *testing.T) {
 	for _, query := range []string{`{__schema {types {name}}}`, `{...F} fragment F on Query {x: __type(name: "Note") {name}}`} {
 		want(t, post(on, query), http.StatusOK, `"name":"Note"`)
 		got := post(off, query)
-		if want(t, got, http.StatusOK, "introspection"); strings.Contains(got.Body.String(), `"Note"`) {
+		want(t, got, http.StatusOK, "introspection")
+		if strings.Contains(got.Body.String(), `"Note"`) {
 			t.Errorf("the schema shows in %s", got.Body)
 		}
 	}

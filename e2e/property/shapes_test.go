@@ -179,7 +179,7 @@ func TestCountsByOneKey(t *testing.T) {
 	tr.ran(t, `all\(func.*\n  groups\(func`)
 }
 
-// JoinLevels takes selections that may come to a node many times, and leaves the joining to the front-end.
+// JoinLevels takes selections that may come to a node many times, and leaves the joining to gql2dql.
 func TestSharedNodesBelowSharedNodes(t *testing.T) {
 	tr := newTrial(t, *seed, smallGraph)
 	for i := 0; i < *queries/4 && (!t.Failed() || *keepGoing); i++ {

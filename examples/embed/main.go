@@ -38,7 +38,8 @@ func run(alpha, schemaPath, address string) error {
 		if err != nil {
 			return err
 		}
-		if options.Schema, err = gqlschema.Load(gqlschema.Source{Name: schemaPath, Text: string(text)}); err != nil {
+		options.Schema, err = gqlschema.Load(gqlschema.Source{Name: schemaPath, Text: string(text)})
+		if err != nil {
 			return err
 		}
 	}

@@ -83,7 +83,8 @@ func (m *Monitor) readMarks(ctx context.Context, f *model.Field) (plan.Marks, er
 			return plan.Marks{}, err
 		}
 		for _, node := range reply.Nodes {
-			if block.Page.After, seen = uint64(node.UID), seen+1; seen%stride != 0 {
+			block.Page.After, seen = uint64(node.UID), seen+1
+			if seen%stride != 0 {
 				continue
 			}
 			if v, err := markOf(f, node.Key); err == nil {

@@ -212,7 +212,8 @@ func (m *Monitor) verify(ctx context.Context, p *pair) (map[*model.Field]plan.Pa
 	}}
 	found, err := check.Run(ctx)
 	for _, side := range p.sides {
-		if states[side] = plan.Sound; found.Dangling[side] {
+		states[side] = plan.Sound
+		if found.Dangling[side] {
 			states[side] = plan.InStep
 		}
 	}
@@ -284,7 +285,8 @@ func (m *Monitor) finishCheck(ctx context.Context, p *pair, states map[*model.Fi
 func (m *Monitor) fail(p *pair, err error) {
 	affected := m.pairs.all
 	p.stamp = 0
-	if p.retry = min(max(2*p.retry, retryInterval), longestRetry); errors.Is(err, dgraph.ErrUnavailable) {
+	p.retry = min(max(2*p.retry, retryInterval), longestRetry)
+	if errors.Is(err, dgraph.ErrUnavailable) {
 		p.retry = retryInterval
 	} else {
 		affected = []*pair{p}

@@ -84,7 +84,8 @@ func (m *Monitor) takeSamples(ctx context.Context) {
 			if value, err := m.measure(ctx, r.probe); err == nil {
 				old, _ := m.samples.Peek(r.key)
 				known := r.probe.Most == 0 || value < float64(r.probe.Most)
-				if m.samples.Add(r.key, sample{value, known, start}); old.known != known || math.Abs(old.value-value) > value/8 {
+				m.samples.Add(r.key, sample{value, known, start})
+				if old.known != known || math.Abs(old.value-value) > value/8 {
 					m.version.Add(1)
 				}
 			}

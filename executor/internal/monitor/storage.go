@@ -126,17 +126,20 @@ func (m *Monitor) readView(ctx context.Context, first bool) (*view, error) {
 	v.oneMoment = !m.Client.MixesMoments(ctx)
 	var ways []string
 	for _, p := range live.Predicates {
-		if v.predicates[p.Name] = p; p.Reverse {
+		v.predicates[p.Name] = p
+		if p.Reverse {
 			ways = append(ways, "~"+p.Name)
 		}
 	}
 	for _, edge := range doctor.PairedEdges(m.schema) {
 		ways = append(ways, edge.Pred.Name)
 	}
-	if v.barred, err = m.Client.Unreadable(ctx, ways); err != nil {
+	v.barred, err = m.Client.Unreadable(ctx, ways)
+	if err != nil {
 		return nil, err
 	}
-	if slices.Sort(v.barred); first {
+	slices.Sort(v.barred)
+	if first {
 		diff := migrate.Compare(m.schema.Storage, live)
 		if faults := append(diff.Conflicts, diff.Missing...); len(faults) > 0 {
 			m.Log.Warn("the database does not have all that the schema needs; run gql2dql apply", "count", len(faults), "first", faults[0])

@@ -118,7 +118,8 @@ func fixedURL(t model.URLTemplate) string {
 func filledURL(t model.URLTemplate, values object) (string, error) {
 	segments, query := make([]string, len(t.Path)), url.Values{}
 	for i, part := range t.Path {
-		if segments[i] = part.Text; part.Variable == "" {
+		segments[i] = part.Text
+		if part.Variable == "" {
 			continue
 		}
 		// No escape keeps a server from reading these as steps through its paths.

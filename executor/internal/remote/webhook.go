@@ -24,7 +24,8 @@ func (c Caller) Notify(r *plan.Remote, commitTs uint64, roots []uint64) {
 	hook, start := r.Webhook, time.Now()
 	out := request{method: http.MethodPost, url: c.LambdaURL, body: eventBody(r, c.header, commitTs, roots), pinned: true}
 	done := func(err error) {
-		if c.Observe("webhook", err != nil, time.Since(start)); err != nil {
+		c.Observe("webhook", err != nil, time.Since(start))
+		if err != nil {
 			c.Log.Warn("a @lambdaOnMutate event was not delivered", "type", hook.Type, "operation", hook.Action, "commit_ts", commitTs, "error", err.Error())
 		}
 	}

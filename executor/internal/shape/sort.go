@@ -123,7 +123,7 @@ func (p *page) selection(t text, row keyed) node {
 func countRow(rows *int, limits plan.Limits) {
 	*rows++
 	if *rows > limits.Rows {
-		panic(malformed{plan.Exceeded("the number of rows to sort, group or test in the front-end", limits.Rows, "max-rows")})
+		panic(malformed{plan.Exceeded("the number of rows to sort, group or test in memory", limits.Rows, "max-rows")})
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
-// This file describes what the front-end finishes, since DQL cannot do it exactly.
+// This file describes what gql2dql finishes, since DQL cannot do it exactly.
 
 // Column is a value of a row, reached through the keys of nested objects.
 type Column struct {
@@ -61,7 +61,7 @@ type SortKey struct {
 	Desc bool
 }
 
-// Sort orders rows in the front-end: missing values last, and ties by uid.
+// Sort orders rows in memory: missing values last, and ties by uid.
 type Sort struct {
 	Keys          []SortKey
 	First, Offset int64

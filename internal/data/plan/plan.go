@@ -159,7 +159,7 @@ type Field struct {
 	Sort  *Sort
 	Walk  *Walk
 	Group *Grouping
-	// Extremes are totals that the front-end adds to those in the reply.
+	// Extremes are totals that gql2dql adds to those in the reply.
 	Extremes []Extreme
 	Write    *Write
 	Err      *gqlerror.Error

@@ -50,7 +50,8 @@ func (c *Client) Unreadable(ctx context.Context, predicates []string) ([]string,
 	maps.DeleteFunc(c.access.known, func(_ string, p permission) bool { return now.Sub(p.asked) > accessLife })
 	for _, name := range predicates {
 		_, readable := kept[name]
-		if c.access.known[name] = (permission{readable, now}); !readable {
+		c.access.known[name] = (permission{readable, now})
+		if !readable {
 			unreadable = append(unreadable, name)
 		}
 	}

@@ -68,7 +68,8 @@ func Open(config Config) (*Client, error) {
 		if err != nil {
 			return nil, errors.Join(err, c.Close())
 		}
-		if c.alphas = append(c.alphas, a); config.Log != nil {
+		c.alphas = append(c.alphas, a)
+		if config.Log != nil {
 			c.watchers.Go(func() { c.logChanges(a) })
 		}
 	}

@@ -86,7 +86,8 @@ func (t *Txn) attempt(ctx context.Context, do func(*Txn) error) error {
 		_ = t.txn.Discard(t.client.route(discarding, t.alpha)) // Dgraph drops an abandoned transaction by itself
 		return err
 	}
-	if t.readBack = false; t.committed {
+	t.readBack = false
+	if t.committed {
 		return nil
 	}
 	return t.commit(t.withLocks(ctx), t.txn.Commit)

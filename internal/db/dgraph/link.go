@@ -88,7 +88,8 @@ func (a *alpha) watch(open context.Context, l *link) {
 			return
 		case <-ticker.C:
 		}
-		switch silent++; {
+		silent++
+		switch {
 		case l.heard.Swap(false):
 			silent = 0
 		case silent == 1:

@@ -34,7 +34,8 @@ type written struct {
 
 // wrote notes the reply to a mutation.
 func (t *Txn) wrote(response *api.Response) {
-	if t.readBack = false; t.over == nil {
+	t.readBack = false
+	if t.over == nil {
 		t.over = t.alpha.link.Load()
 	}
 	t.tablets, t.settled = append(t.tablets, response.GetTxn().GetPreds()...), false
@@ -65,12 +66,14 @@ func (t *Txn) writtenElsewhere(ctx context.Context) ([][]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		if predicates = slices.DeleteFunc(predicates, func(p string) bool { return slices.Contains(unreadable, p) }); len(predicates) == 0 {
+		predicates = slices.DeleteFunc(predicates, func(p string) bool { return slices.Contains(unreadable, p) })
+		if len(predicates) == 0 {
 			continue
 		}
 		held, known := t.over.holds.Load(group)
 		if !known {
-			if held, err = t.holds(ctx, predicates[0]); err != nil {
+			held, err = t.holds(ctx, predicates[0])
+			if err != nil {
 				return nil, err
 			}
 			if t.over != t.alpha.link.Load() {

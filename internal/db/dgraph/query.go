@@ -40,7 +40,8 @@ func (t *Txn) Query(ctx context.Context, query string, vars map[string]string) (
 		return t.queryPinned(ctx, query, vars)
 	}
 	err = t.client.onAny(ctx, func(a *alpha) (err error) {
-		if reply, err = t.ask(ctx, a, query, vars); err != nil && t.started && errors.As(err, &outdated{}) {
+		reply, err = t.ask(ctx, a, query, vars)
+		if err != nil && t.started && errors.As(err, &outdated{}) {
 			t.outdated = true
 			return final{err}
 		}
@@ -55,7 +56,8 @@ func (t *Txn) Query(ctx context.Context, query string, vars map[string]string) (
 func (t *Txn) Outdated() bool { return t.outdated }
 
 func (t *Txn) queryPinned(ctx context.Context, query string, vars map[string]string) (Reply, error) {
-	if t.readBack = false; t.over != nil && !t.settled {
+	t.readBack = false
+	if t.over != nil && !t.settled {
 		if err := t.settle(ctx); err != nil {
 			return Reply{}, err
 		}

@@ -38,7 +38,8 @@ func (r *recent) get(predicates, types []string, now time.Time) (schema dql.Sche
 		known := r.types[name]
 		schema.Types, age = append(schema.Types, known.definition), max(age, now.Sub(known.asked))
 	}
-	if all = age < recentFor; all && age > recentFor/2 && now.Sub(r.renewed) > recentFor/8 {
+	all = age < recentFor
+	if all && age > recentFor/2 && now.Sub(r.renewed) > recentFor/8 {
 		r.renewed, renew = now, true
 	}
 	return schema, all, renew

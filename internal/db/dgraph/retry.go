@@ -56,11 +56,13 @@ func (c *Client) onAny(ctx context.Context, do func(*alpha) error) error {
 		case !errors.Is(err, ErrUnavailable) || errors.As(err, &final{}):
 			return err
 		case errors.As(err, &passing{}):
-			if hope = err; since.IsZero() {
+			hope = err
+			if since.IsZero() {
 				since = time.Now()
 			}
 		}
-		if tried = append(tried, a); len(tried) < len(c.alphas) {
+		tried = append(tried, a)
+		if len(tried) < len(c.alphas) {
 			continue
 		}
 		if hope == nil || time.Since(since) > outagePatience {
@@ -72,7 +74,8 @@ func (c *Client) onAny(ctx context.Context, do func(*alpha) error) error {
 		if !sleep(ctx, &pause) {
 			return fmt.Errorf("%w: %w", context.Cause(ctx), hope)
 		}
-		if tried = nil; !slices.ContainsFunc(c.alphas, (*alpha).mayAnswer) {
+		tried = nil
+		if !slices.ContainsFunc(c.alphas, (*alpha).mayAnswer) {
 			hope = nil
 		}
 	}

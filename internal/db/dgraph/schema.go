@@ -18,7 +18,8 @@ func (c *Client) Schema(ctx context.Context, expected ...string) (schema dql.Sch
 	}
 	if err := c.onAny(ctx, func(a *alpha) (err error) {
 		read := func() (dql.Schema, error) { return c.schemaAt(ctx, a) }
-		if schema, err = read(); err == nil {
+		schema, err = read()
+		if err == nil {
 			schema, err = c.confirm(ctx, a, schema, expected, read)
 		}
 		return err

@@ -55,7 +55,8 @@ func (t *Txn) Send(ctx context.Context, mutation *api.Mutation) (map[string]uint
 func blankNodes(response *api.Response) (uids map[string]uint64, err error) {
 	uids = make(map[string]uint64, len(response.GetUids()))
 	for name, text := range response.GetUids() {
-		if uids[name], err = strconv.ParseUint(text, 0, 64); err != nil {
+		uids[name], err = strconv.ParseUint(text, 0, 64)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -101,12 +102,14 @@ func (t *Txn) do(ctx context.Context, query string, mutation *api.Mutation, last
 		return cause
 	}
 	if !commits {
-		if err = t.client.call(ctx, t.alpha, send); err == nil {
+		err = t.client.call(ctx, t.alpha, send)
+		if err == nil {
 			t.wrote(response)
 		}
 		return response, err
 	}
-	if err = t.commit(ctx, send); errors.Is(err, ErrOutcomeUnknown) {
+	err = t.commit(ctx, send)
+	if errors.Is(err, ErrOutcomeUnknown) {
 		err = cmp.Or(t.refusalOf(ctx, request(), cause), err)
 	}
 	t.committed = err == nil

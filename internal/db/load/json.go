@@ -155,14 +155,16 @@ func jsonScan(r *record, g *graph) {
 		for _, key := range keys {
 			for _, item := range listed(node[key]) {
 				if child, isObject := item.(map[string]any); isObject && len(child) > 0 {
-					if scan(child, g.paired(key)); g.paired(key) {
+					scan(child, g.paired(key))
+					if g.paired(key) {
 						g.link(nameOf(node), key, nameOf(child), r.line)
 					}
 				}
 			}
 		}
 	}
-	if scan(root, false); named {
+	scan(root, false)
+	if named {
 		r.text, _ = json.Marshal(root) // it was just decoded
 	}
 }

@@ -56,7 +56,8 @@ func (f *File) definitions() ([]definition, error) {
 		case lexer.BraceL, lexer.ParenL:
 			depth++
 		case lexer.BraceR, lexer.ParenR:
-			if depth--; depth == 0 && token.Kind == lexer.BraceR {
+			depth--
+			if depth == 0 && token.Kind == lexer.BraceR {
 				d.end, open = offset+1, false
 			}
 		case lexer.Name:
@@ -183,7 +184,8 @@ func findArgument(text string, at *ast.Position, path ast.Path) *ast.Position {
 		case ast.PathName:
 			next = v.Children.ForName(string(step))
 		case ast.PathIndex:
-			if next = v; v.Kind == ast.ListValue && int(step) < len(v.Children) {
+			next = v
+			if v.Kind == ast.ListValue && int(step) < len(v.Children) {
 				next = v.Children[step].Value
 			}
 		}

@@ -73,7 +73,8 @@ func (g *graph) link(from, predicate, to string, line int) {
 		return
 	}
 	l := link{slot{canonical(from), predicate}, canonical(to)}
-	if g.last[l.slot] = l.to; g.lines[l] == 0 {
+	g.last[l.slot] = l.to
+	if g.lines[l] == 0 {
 		g.links, g.lines[l] = append(g.links, l), line
 	}
 }
@@ -118,7 +119,8 @@ func (f *File) completePairs() {
 		back := link{slot{l.to, wayBack(field)}, l.from}
 		switch held, taken := g.last[back.slot]; {
 		case !field.Inverse.List && taken && held != back.to:
-			if clashes++; clashes == 1 {
+			clashes++
+			if clashes == 1 {
 				first = fmt.Sprintf("%s:%d: this %s leads to a node whose %s holds one node, and line %d gives it another",
 					f.name, g.lines[l], field, field.Inverse, g.lines[link{back.slot, held}])
 			}

@@ -21,7 +21,8 @@ func rdfRecords(text []byte) []record {
 	text = setWrapper.ReplaceAll(text, []byte("$1$2$3$4"))
 	var records []record
 	for i, line := range bytes.Split(text, []byte("\n")) {
-		if line = bytes.TrimSpace(line); len(line) > 0 && line[0] != '#' {
+		line = bytes.TrimSpace(line)
+		if len(line) > 0 && line[0] != '#' {
 			records = append(records, record{line: i + 1, text: line})
 		}
 	}
@@ -34,7 +35,8 @@ func rdfMutation(records []record, rename func(string) string) (*api.Mutation, e
 	for _, r := range records {
 		place := 0
 		quads = append(quads, rdfToken.ReplaceAllFunc(r.text, func(token []byte) []byte {
-			if place++; token[0] == '.' {
+			place++
+			if token[0] == '.' {
 				// Dgraph reads one triple from a line, and silently drops the rest.
 				place = 0
 				return []byte(".\n")
@@ -61,7 +63,8 @@ func triples(r record, tell func(fact)) {
 			triple = triple[:0]
 			continue
 		}
-		if triple = append(triple, string(token)); len(triple) != 3 {
+		triple = append(triple, string(token))
+		if len(triple) != 3 {
 			continue
 		}
 		f := fact{slot{strings.Trim(triple[0], "<>"), strings.Trim(triple[1], "<>")}, strings.Trim(triple[2], "<>"), true, r.line}
@@ -75,7 +78,8 @@ func triples(r record, tell func(fact)) {
 
 func rdfScan(r *record, g *graph) {
 	triples(*r, func(f fact) {
-		switch g.describe(f.from); {
+		g.describe(f.from)
+		switch {
 		case f.isLink:
 			g.link(f.from, f.predicate, f.object, f.line)
 		case f.predicate == model.TypePred.Name:

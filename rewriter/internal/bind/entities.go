@@ -127,7 +127,8 @@ func (b *binder) entitySource(t *model.Type, keys []scalar.Value, m operation.Me
 
 func (b *binder) oneOfKeys(f *model.Field, keys []scalar.Value) filter.Node {
 	slices.SortFunc(keys, scalar.Compare)
-	if keys = slices.Compact(keys); len(keys) == 0 {
+	keys = slices.Compact(keys)
+	if len(keys) == 0 {
 		return filter.False
 	}
 	if f == f.Owner.ID {

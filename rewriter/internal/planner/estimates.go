@@ -92,7 +92,8 @@ func (p *planner) share(t *model.Type, n filter.Node) float64 {
 			if linked, counted := p.linked(n.Edge); counted {
 				parents = min(linked, all)
 			}
-			if share = parents / all * (1 - math.Exp(-p.matchingLinks(n)/parents)); p.shares == nil {
+			share = parents / all * (1 - math.Exp(-p.matchingLinks(n)/parents))
+			if p.shares == nil {
 				p.shares = map[filter.Node]float64{}
 			}
 			p.shares[n] = share

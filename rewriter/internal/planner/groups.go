@@ -26,10 +26,10 @@ func (p *planner) groups(f *bind.Field) plan.Field {
 	case parents != nil:
 		r.notef("%s: GroupFromParents reads each key once, from about %.0f parents", out.Name, parents.size)
 	case p.groupsInDgraph(g):
-		r.notef("%s: GroupInDgraph groups the rows that have their keys; the front-end groups the rest", out.Name)
+		r.notef("%s: GroupInDgraph groups the rows that have their keys; gql2dql groups the rest", out.Name)
 		rows, left = r.groupBy(g, rows)
 	default:
-		r.notef("%s: grouped in the front-end, from keys and values alone", out.Name)
+		r.notef("%s: grouped in memory, from keys and values alone", out.Name)
 	}
 	row := newRow(len(grouping.Slots))
 	grouping.Keys = make([]plan.Column, len(g.Keys))

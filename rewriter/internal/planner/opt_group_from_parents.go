@@ -53,7 +53,8 @@ func (p *planner) groupingParents(g *bind.Groups, rows set) *parentage {
 				of.size = linked
 			}
 		}
-		if ofParent = shared; i == 0 {
+		ofParent = shared
+		if i == 0 {
 			cost += 3*of.size - min(rows.size, of.size)
 		}
 	}

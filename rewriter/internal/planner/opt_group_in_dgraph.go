@@ -41,7 +41,8 @@ func (r *request) groupBy(g *bind.Groups, rows set) (left set, read bool) {
 	r.used |= plan.GroupInDgraph
 	// Rows that are only counted need not be asked for their one key: they are those that no group has.
 	if len(g.Keys) == 1 && countsOnly(g) {
-		if r.countRemainder(g, rows); r.Tuning.Live(g.Keys[0].Field).Indexed("bool") {
+		r.countRemainder(g, rows)
+		if r.Tuning.Live(g.Keys[0].Field).Indexed("bool") {
 			r.countEach(g, rows, scalar.Value{Kind: model.Boolean}, scalar.Value{Kind: model.Boolean, Int: 1})
 			return rows, false
 		}

@@ -99,7 +99,7 @@ func (r *request) needsLevel(fields []dql.Field, at reach) bool {
 }
 
 // picksSharedText reports whether a total along an edge is a text that many parents may have from one node.
-// Dgraph would send it for each of them, so the front-end picks it from the links.
+// Dgraph would send it for each of them, so gql2dql picks it from the links.
 func (p *planner) picksSharedText(edge *model.Field, m model.Measure) bool {
 	return p.on(plan.JoinLevels) && edge != nil && m.Scalar() == model.String && !p.Predicates.of(edge.Pred).oneParent
 }

@@ -72,7 +72,8 @@ func (p *planner) seekUID(f *bind.Field, at *cursor.Position) []plan.Window {
 	}
 	return append(windows, p.window(f, plan.SeekCursor, "the rows next to the cursor", len(windows) > 0, func(r *request, w *plan.Window) set {
 		found := r.rootSet(rows.Type, rows.Where)
-		if w.Whole = rows.Wanted() < allRows; !forwards && at != nil {
+		w.Whole = rows.Wanted() < allRows
+		if !forwards && at != nil {
 			found = r.pin(found)
 			later := r.page(found, dql.Page{After: at.UID}, "later")
 			found = found.where(cond{expr: dql.Not(later.root)}, 1)
@@ -101,7 +102,8 @@ func (p *planner) seekValue(f *bind.Field, from scalar.Value) []plan.Window {
 	for ; ahead.count > 0 && len(windows) < maxWindows-1; size *= windowGrowth {
 		// The marks are a random sample, so the values up to a near one may well be fewer than their strides say.
 		steps := size / marks.Stride
-		if next = max(next, int(min(math.Ceil(steps+2*math.Sqrt(steps)), allRows))); next >= ahead.count {
+		next = max(next, int(min(math.Ceil(steps+2*math.Sqrt(steps)), allRows)))
+		if next >= ahead.count {
 			break
 		}
 		to := ahead.at(next)
@@ -165,7 +167,8 @@ func (p *planner) seekAlong(rows *bind.Rows) (page dql.Page) {
 		return page
 	}
 	p.used |= plan.SeekCursor
-	if page.First = rows.First; c.Backwards() {
+	page.First = rows.First
+	if c.Backwards() {
 		page.First = -rows.First
 	} else if c.After != nil {
 		page.After = c.After.UID

@@ -38,7 +38,8 @@ func (r *request) define(hint string, build func(dql.Var) dql.Block) dql.Var {
 		}
 	}
 	d.variable = r.newVar(hint)
-	if r.query.Blocks = append(r.query.Blocks, build(d.variable)); r.on(plan.ShareBlocks) {
+	r.query.Blocks = append(r.query.Blocks, build(d.variable))
+	if r.on(plan.ShareBlocks) {
 		r.defined = append(r.defined, d)
 	}
 	return d.variable

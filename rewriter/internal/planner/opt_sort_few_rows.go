@@ -12,11 +12,11 @@ import (
 // When: a nested filter has left few of the rows that a root field sorts, or a window holds just the page.
 //
 //	before: q(func: uid(v), orderasc: Post.title, first: 6) { Post.text }, or a request for the keys and one for the page
-//	after:  q(func: uid(v)) { uid Post.text Post.title }, sorted and cut in the front-end
+//	after:  q(func: uid(v)) { uid Post.text Post.title }, sorted and cut in memory
 //
 // Why: reading a few rows in vain costs less than a second request, or than Dgraph's search for them in an index.
 
-// notManyRows reports whether Dgraph would have to read the key of each row to sort them, as the front-end does.
+// notManyRows reports whether Dgraph would have to read the key of each row to sort them, as gql2dql does.
 func (r *request) notManyRows(rows *bind.Rows, size float64) bool {
 	return r.on(plan.SortFewRows) && rows.Edge == nil && testsEach(rows.Where) && r.counted(rows.Type) &&
 		size < float64(r.Tuning.Limits.Rows)/100 && r.firstCost(rows.Order[0].Field, size, float64(rows.Wanted())) > size

@@ -7,7 +7,7 @@ import (
 
 // SortFromIndex
 //
-// When: a first page is sorted by an own field first, and has a broad nested filter or later keys that the front-end must sort.
+// When: a first page is sorted by an own field first, and has a broad nested filter or later keys that gql2dql must sort.
 //
 //	before: v as var(func: type(Author)) @cascade { ... }  q(func: uid(v), orderasc: Author.name, first: 20)
 //	after:  w as var(func: type(Author), orderasc: Author.name, first: 80)  v as var(func: uid(w)) @cascade { ... }  q(func: uid(v))

@@ -26,7 +26,8 @@ func (p *planner) sortFromParents(f *bind.Field) []plan.Window {
 	ways := make([]way, len(key.Path))
 	for i, hop := range key.Path {
 		var ok bool
-		if ways[i], ok = p.wayBack(&filter.Exists{Hop: hop}); !ok {
+		ways[i], ok = p.wayBack(&filter.Exists{Hop: hop})
+		if !ok {
 			return nil
 		}
 	}

@@ -14,7 +14,7 @@ import (
 //
 // When: a query has an order by several own fields, by a float with an index, or by one field under a nested filter.
 //
-//	before: q(func: type(T)) { uid a b }, sorted in the front-end, and a request for the page
+//	before: q(func: type(T)) { uid a b }, sorted in memory, and a request for the page
 //	after:  q(func: type(T), orderasc: a, orderasc: b, offset: 19, first: 12) { uid a b ... }
 //
 // Why: Dgraph walks an index and stops early. But it leaves rows in any order that tie on all

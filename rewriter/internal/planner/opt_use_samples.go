@@ -103,10 +103,12 @@ func (p *planner) sample(of subject) (float64, bool) {
 	}
 	s, asked := p.samples[of]
 	if !asked {
-		if s.value, s.known = p.Tuning.Database.Sample(of.probe()); p.samples == nil {
+		s.value, s.known = p.Tuning.Database.Sample(of.probe())
+		if p.samples == nil {
 			p.samples = map[subject]sampled{}
 		}
-		if p.samples[of] = s; s.known {
+		p.samples[of] = s
+		if s.known {
 			p.used |= plan.UseSamples
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
-// This file decides who sorts and cuts a list: Dgraph, the front-end, or Dgraph under the front-end's eye.
+// This file decides who sorts and cuts a list: Dgraph, gql2dql, or Dgraph with gql2dql checking its page.
 
 // list plans the page and the fields of the nodes along an edge from that many parents, and completes out.
 func (r *request) list(out *plan.Field, rows *bind.Rows, nodes set, parents float64) (dql.Page, []dql.Field) {
@@ -33,7 +33,7 @@ func (r *request) listed(out *plan.Field, rows *bind.Rows, nodes set, distance d
 	return r.dgraphPage(rows), fields
 }
 
-// sortsInRequest reports whether the front-end sorts these very rows of a root field.
+// sortsInRequest reports whether gql2dql sorts these very rows of a root field.
 func (r *request) sortsInRequest(rows *bind.Rows, nodes set) bool {
 	return r.sortsHere(rows) || len(rows.Order) > 0 && r.partial == rows || r.tiesByID(rows) && r.notManyRows(rows, nodes.size)
 }
@@ -64,7 +64,7 @@ func (p *planner) firstCost(key *model.Field, nodes, first float64) float64 {
 	return min(byValue, first*p.population(key.Owner)/nodes+nodes*indexEntryCost)
 }
 
-// sortsHere reports whether the front-end must sort the rows.
+// sortsHere reports whether gql2dql must sort the rows.
 func (p *planner) sortsHere(rows *bind.Rows) bool {
 	switch {
 	case rows.SortedHere():
@@ -90,7 +90,8 @@ func (r *request) dgraphPage(rows *bind.Rows) dql.Page {
 	}
 	if r.tiesByID(rows) {
 		lead := min(p.Offset, 1)
-		if p.Offset -= lead; p.First > 0 {
+		p.Offset -= lead
+		if p.First > 0 {
 			p.First += lead + 1
 		}
 	}

@@ -54,7 +54,8 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 	} else {
 		nodes, paged := r.narrowSelection(rows, nodes)
 		block = nodes.block()
-		if block.Page, block.Fields = r.listed(&out, rows, nodes, distance); paged {
+		block.Page, block.Fields = r.listed(&out, rows, nodes, distance)
+		if paged {
 			block.Page.Offset = 0
 		}
 	}

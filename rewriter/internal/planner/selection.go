@@ -66,7 +66,7 @@ func (l *layout) scalar(f *model.Field) int {
 	return l.predicate(f, dql.Field{Source: f.Pred})
 }
 
-// column is [layout.scalar] for a value that the front-end compares.
+// column is [layout.scalar] for a value that gql2dql compares.
 func (l *layout) column(f *model.Field) plan.Column {
 	slot := l.scalar(f)
 	return plan.Column{Path: []string{l.keys[slot]}, Scalar: f.Scalar, Lang: bind.Language(f)}
@@ -88,7 +88,8 @@ func (r *request) selection(s bind.Selection, rows set, distance dql.Var) ([]dql
 			r.walk(&out, f.Rows, rows)
 		case f.Rows != nil:
 			field := r.selectedEdge(&out, f.Rows, rows)
-			if out.Slot = row.predicate(f.Rows.Edge, field); f.Rows.Connection != nil {
+			out.Slot = row.predicate(f.Rows.Edge, field)
+			if f.Rows.Connection != nil {
 				r.besidePage(out.Sort.Slice, f.Rows, field, &row)
 			}
 		case f.Totals != nil:

@@ -12,7 +12,7 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
 )
 
-// sorted plans a list that the front-end sorts. DQL sorts by a variable only alone, drops the
+// sorted plans a list that gql2dql sorts. DQL sorts by a variable only alone, drops the
 // rows that have no value, and breaks ties at will. Unless most rows are wanted, this
 // request reads just uids and keys, and another reads the page's selection.
 func (r *request) sorted(out *plan.Field, rows *bind.Rows, nodes set, lists float64) (dql.Page, []dql.Field) {
@@ -20,14 +20,14 @@ func (r *request) sorted(out *plan.Field, rows *bind.Rows, nodes set, lists floa
 	out.Kind, out.Sort = plan.Sorted, &plan.Sort{First: rows.First, Offset: rows.Offset}
 	page := r.seekAlong(rows)
 	if page.First != 0 || wantsAll(rows) || r.fewRows(rows, nodes.size) {
-		r.notef("%s: sorted in the front-end", out.Name)
+		r.notef("%s: sorted in memory", out.Name)
 		row.fields, out.Object = r.selection(rows.Selection, nodes, "")
 		row.keys = out.Object.Keys
 		out.Sort.Keys = r.sortKeys(rows, nodes, &row)
 		out.Object.Keys = row.keys
 	} else {
 		out.Sort.Keys = r.sortKeys(rows, nodes, &row)
-		r.notef("%s: sorted in the front-end, from uids and keys alone", out.Name)
+		r.notef("%s: sorted in memory, from uids and keys alone", out.Name)
 		r.fetchPage(out, rows, min(nodes.size, cmp.Or(float64(rows.First)*lists, nodes.size)))
 	}
 	if c := rows.Connection; c != nil {

@@ -13,7 +13,7 @@ import (
 
 // This file plans the totals that a reply shows.
 
-// picksHere reports whether the front-end finds a least or a greatest text itself. The edge is nil at the root.
+// picksHere reports whether gql2dql finds a least or a greatest text itself. The edge is nil at the root.
 // Dgraph compares bytes, which is wrong for text with a language.
 func (p *planner) picksHere(edge *model.Field, m model.Measure) bool {
 	return bind.Language(m.Field) != "" || p.picksSharedText(edge, m)
@@ -52,7 +52,7 @@ func texts(m model.Measure) ([]dql.Field, plan.Column) {
 	return row.fields, column
 }
 
-// pickAlong reads the values along a hop, for the front-end to pick the measure from.
+// pickAlong reads the values along a hop, for gql2dql to pick the measure from.
 func (r *request) pickAlong(hop filter.Hop, m model.Measure, parents set, row *layout) (column plan.Column) {
 	field, _ := r.edge(hop, parents, alive)
 	field.Fields, column = texts(m)
@@ -153,7 +153,7 @@ func (r *request) totalsOver(totals *bind.Totals, nodes set, row *layout, out *p
 	return totalsObject(totals, measures, slots, r.pickAmong(nodes, row, out))
 }
 
-// pickAmong returns how to plan a total of a root field that the front-end picks from the values of the nodes.
+// pickAmong returns how to plan a total of a root field that gql2dql picks from the values of the nodes.
 func (r *request) pickAmong(nodes set, row *layout, out *plan.Field) func(*plan.Field, model.Measure) {
 	return func(total *plan.Field, m model.Measure) {
 		extreme := plan.Extreme{Key: "picked." + strconv.Itoa(len(row.keys))}

@@ -9,13 +9,13 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
-// scan has the front-end find the nodes that pass s, and returns the parameter that holds them.
+// scan has gql2dql find the nodes that pass s, and returns the parameter that holds them.
 func (r *request) scan(s *filter.Scan) dql.Param {
 	why := "DQL cannot do that exactly with its index or its language"
 	if s.Field.Scalar.Geo() {
 		why = "Dgraph ignores the holes in polygons"
 	}
-	r.notef("%s: its values are read and tested in the front-end, since %s", s.Field, why)
+	r.notef("%s: its values are read and tested in memory, since %s", s.Field, why)
 	lists, row := r.request(), newRow(1)
 	row.scalar(s.Field)
 	owners := dql.Has(s.Field.Pred)
@@ -57,7 +57,7 @@ func compareVariable(v dql.Var, test scalar.Test) dql.Expr {
 	return dql.Or(exprs...)
 }
 
-// check has the front-end test a rule on the values in each row, and adds those to the row.
+// check has gql2dql test a rule on the values in each row, and adds those to the row.
 func (l *layout) check(rule filter.Node) *plan.Check {
 	if rule == nil {
 		return nil

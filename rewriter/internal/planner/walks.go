@@ -96,7 +96,7 @@ func (r *request) walkHere(out *plan.Field, rows *bind.Rows, parents set, kind p
 		r.doubtSecond(parents)
 	}
 	if kind == exactParents {
-		r.notef("%s: the links from about %.0f parents are read once, and followed in the front-end", out.Name, parents.size)
+		r.notef("%s: the links from about %.0f parents are read once, and followed in memory", out.Name, parents.size)
 	} else {
 		r.notef("%s: Dgraph follows the links from the one parent", out.Name)
 	}

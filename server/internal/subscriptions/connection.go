@@ -102,7 +102,8 @@ func (c *connection) serve() {
 	c.drop()
 	c.mu.Lock()
 	c.closing = true
-	if c.pulse.Stop(); c.expiry != nil {
+	c.pulse.Stop()
+	if c.expiry != nil {
 		c.expiry.Stop()
 	}
 	c.mu.Unlock()

@@ -81,7 +81,8 @@ func (fs *feeds) join(s *subscriber, op Operation) error {
 	if s.left {
 		return nil
 	}
-	if fs.remove(s); fs.subscribers >= fs.limit {
+	fs.remove(s)
+	if fs.subscribers >= fs.limit {
 		return plan.Exceeded("the number of subscriptions", fs.limit, "max-subscriptions")
 	}
 	if fs.byKey[op.Key] == nil {
@@ -114,7 +115,8 @@ func (fs *feeds) remove(s *subscriber) {
 	s.feed = nil
 	fs.subscribers--
 	fs.turns.remove(s)
-	if delete(f.members, s); len(f.members) > 0 {
+	delete(f.members, s)
+	if len(f.members) > 0 {
 		return
 	}
 	fs.all.Remove(fs.byKey[f.key])
@@ -209,7 +211,8 @@ func (fs *feeds) runUnlocked(f *feed) *delivery {
 	timer := time.AfterFunc(slowRun, func() {
 		fs.mu.Lock()
 		defer fs.mu.Unlock()
-		if slow = ctx.Err() == nil; slow {
+		slow = ctx.Err() == nil
+		if slow {
 			fs.slow++
 			fs.hire()
 		}
@@ -218,7 +221,8 @@ func (fs *feeds) runUnlocked(f *feed) *delivery {
 	result := run(ctx, f.run, fs.memory)
 	timer.Stop()
 	fs.mu.Lock()
-	if f.cancel = nil; slow {
+	f.cancel = nil
+	if slow {
 		fs.slow--
 	}
 	if fs.stopped {

@@ -36,7 +36,8 @@ func TestOneRunForEachWriteAndFeed(t *testing.T) {
 	for _, c := range clients {
 		c.talk(next(1, "1"))
 	}
-	if f.settle(b); b.runs.Load()-before != 2 {
+	f.settle(b)
+	if b.runs.Load()-before != 2 {
 		t.Errorf("%d runs for two feeds", b.runs.Load()-before)
 	}
 }

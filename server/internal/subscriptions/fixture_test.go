@@ -33,7 +33,8 @@ func resultOf(text string, fault Fault) Result {
 
 func (b *counter) Prepare(_ context.Context, _ Caller, request json.RawMessage) (Operation, error) {
 	return Operation{Live: true, Key: sha256.Sum256(request), Run: func(ctx context.Context) Result {
-		if b.runs.Add(1); b.answer != nil {
+		b.runs.Add(1)
+		if b.answer != nil {
 			return b.answer(ctx, string(request), b.value.Load())
 		}
 		return resultOf(fmt.Sprint(b.value.Load()), None)
@@ -60,7 +61,8 @@ type fixture struct {
 // start runs a hub for as long as t lasts. Configure may be nil.
 func start(t *testing.T, backend Backend, configure func(*Hub)) fixture {
 	h := New(backend, Limits{Connections: 100, Subscriptions: 100, PerConnection: 100, Bytes: 1000, InFlight: memory.NewBudget(64<<20, "the memory"), Open: memory.NewBudget(64<<20, "the memory")})
-	if h.timing.watch, h.timing.farewell = time.Millisecond, 200*time.Millisecond; configure != nil {
+	h.timing.watch, h.timing.farewell = time.Millisecond, 200*time.Millisecond
+	if configure != nil {
 		configure(h)
 	}
 	done := make(chan struct{})

@@ -56,7 +56,8 @@ func TestAQuietConnectionIsPinged(t *testing.T) {
 	defer enough()
 	//nolint:bodyclose // the library closes it
 	conn, _, err := websocket.Dial(ctx, f.url, &websocket.DialOptions{Subprotocols: []string{legacy.name}, OnPingReceived: func(context.Context, []byte) bool {
-		if pings++; pings == 3 {
+		pings++
+		if pings == 3 {
 			enough()
 		}
 		return true

@@ -130,7 +130,8 @@ func (s *keySource) startFetch() {
 		}
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if s.failed = err != nil; s.failed {
+		s.failed = err != nil
+		if s.failed {
 			keys, life = s.keys, unknownKeyInterval
 		}
 		close(s.fetching)

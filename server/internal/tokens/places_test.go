@@ -15,7 +15,8 @@ func TestClaimsFromPlaces(t *testing.T) {
 	const token = `{"realm": {"roles": ["a", "b"], "none": null}, "https://x/~": {"id": 9007199254740993}, "ROLE": "own", "app": "{\"n\": 1e400}"}`
 	var claims jwt.MapClaims
 	decoder := json.NewDecoder(strings.NewReader(token))
-	if decoder.UseNumber(); decoder.Decode(&claims) != nil {
+	decoder.UseNumber()
+	if decoder.Decode(&claims) != nil {
 		t.Fatal("the token is not JSON")
 	}
 	for pointer, want := range map[string]string{

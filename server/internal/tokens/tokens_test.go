@@ -23,7 +23,8 @@ var (
 	rsaKeys = sync.OnceValue(func() (keys [2]*rsa.PrivateKey) {
 		for i := range keys {
 			var err error
-			if keys[i], err = rsa.GenerateKey(rand.Reader, 2048); err != nil {
+			keys[i], err = rsa.GenerateKey(rand.Reader, 2048)
+			if err != nil {
 				panic(err)
 			}
 		}
