@@ -72,7 +72,7 @@ var (
 // The schema is the one that the docs call safe to copy.
 func TestNoTenantGetsRoundTheSchemaInTheDocs(t *testing.T) {
 	page := harness.Read(t, "../../docs/access-rules.md")
-	sdl, _, _ := strings.Cut(page[strings.Index(page, "interface InOrg"):], "```")
+	sdl := regexp.MustCompile("interface InOrg[^`]*").FindString(page)
 	s := newScene(t, strings.Replace(sdl, "replace this key", signingKey, 1))
 	s.play(t,
 		play{acmeAdmin, `addMember(input: [{login: "ann", salary: 90}, {login: "bob", salary: 50}]) { member { id name: login } }
