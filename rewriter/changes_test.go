@@ -1,7 +1,10 @@
 package rewriter_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -150,6 +153,46 @@ func changesOf(t *testing.T, schema *model.Schema, w *plan.Write, replies []stri
 			passed, err := facts.UIDsIn([]byte(replies[0]), plan.RowsKey)
 			must(t, err)
 			known.LearnVerdicts(q, passed)
+		}
+	}
+}
+
+// Objects name new cards by random choices of their three keys. Two objects are one card if a chain of shared keys joins them.
+func TestRandomMentionsOfNewNodesWithSeveralKeys(t *testing.T) {
+	schema, err := gqlschema.Load(gqlschema.Source{Name: "cards.graphql", Text: `type Card { a: String @id  b: String @id  c: String @id } type Box { cards: [Card] }`})
+	must(t, err)
+	rw, err := rewriter.New(schema, rewriter.Options{})
+	must(t, err)
+	random := rand.New(rand.NewPCG(1, 0))
+	for range 500 {
+		var mentions []string
+		// Each group is the keys of one node.
+		var groups [][]string
+		for range 1 + random.IntN(6) {
+			card := random.IntN(2)
+			var keys []string
+			for _, i := range random.Perm(3)[:1+random.IntN(2)] {
+				keys = append(keys, fmt.Sprintf(`%c: "%d"`, 'a'+i, card))
+			}
+			mentions = append(mentions, "{"+strings.Join(keys, ", ")+"}")
+			joined := slices.Clone(keys)
+			groups = slices.DeleteFunc(groups, func(group []string) bool {
+				shares := slices.ContainsFunc(group, func(key string) bool { return slices.Contains(keys, key) })
+				if shares {
+					joined = append(joined, group...)
+				}
+				return shares
+			})
+			groups = append(groups, slices.Compact(slices.Sorted(slices.Values(joined))))
+		}
+		mutation := "mutation { addBox(input: {cards: [" + strings.Join(mentions, ", ") + "]}) { numUids } }"
+		planned, err := rw.Rewrite(rewriter.Request{Query: mutation})
+		must(t, err)
+		changes, err := changesOf(t, model.Of(schema), plan.Of(planned).Fields[0].Write, []string{`{}`})
+		must(t, err)
+		written := brief(changes, nil)
+		if changes.Count != 1+len(groups) || strings.Count(written, " Card.") != len(slices.Concat(groups...)) {
+			t.Fatalf("%s\nshould make the cards %q, and writes %s", mutation, groups, written)
 		}
 	}
 }
