@@ -177,8 +177,11 @@ func testNoFalseAlarms(p page) {
 		`{ __type(name: "Post") { name } __schema { types { name } } }`, "", "# only a comment",
 	}
 	for _, path := range []string{"../../docs/filters.md", "../../README.md"} {
-		for _, block := range regexp.MustCompile("(?s)```graphql\n(.*?)```\n[^`]*```json").FindAllStringSubmatch(harness.Read(p, path), -1) {
-			texts = append(texts, block[1])
+		for _, block := range regexp.MustCompile("```graphql\n([^`]*)```\n[^`]*```json").FindAllStringSubmatch(harness.Read(p, path), -1) {
+			// The page has the blog's schema, and some examples are on that of the folders.
+			if !strings.Contains(block[1], "File") && !strings.Contains(block[1], "Folder") {
+				texts = append(texts, block[1])
+			}
 		}
 	}
 	if len(texts) < 10 {
