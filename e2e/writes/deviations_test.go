@@ -72,6 +72,8 @@ func TestDeviationsInMutations(t *testing.T) {
 			`"born":"2000`, `"born":null`},
 		{"an update that only removes", step{text: `updateNote(input: {filter: {k: {eq: "n1"}}, remove: {k: "other"}}) { note { revision } }`},
 			`"revision":1`, `"revision":2`},
+		{"a default beside set and remove", step{text: `updateNote(input: {filter: {k: {eq: "n1"}}, set: {state: MID}, remove: {k: "other"}}) { note { revision } }`},
+			`"revision":null`, `"revision":2`},
 		{"a skipped field", step{text: `deleteTeam(filter: {}) @skip(if: true) { numUids }`},
 			`-red Team.k`, "data:{} errors: changes: "},
 		{"a refusal in a later field", step{text: `mutation($k: String) { deleteTeam(filter: {}) { numUids } deleteDesk(filter: {k: {eq: $k}}) { numUids } }`},

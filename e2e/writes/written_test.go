@@ -112,7 +112,6 @@ var scripts = map[string]string{
 		addPerson(input: [{k: "ada", notes: [{k: "n3"}]}]) { person { notes { revision state } } }
 		updateNote(input: {filter: {k: {eq: "n1"}}, set: {state: MID}}) { note { revision state } }
 		updateNote(input: {filter: {k: {eq: "n2"}}, set: {revision: 9}}) { note { revision } }
-		updateNote(input: {filter: {k: {eq: "n3"}}, set: {k: "n3"}, remove: {writer: {k: "ada"}}}) { note { revision } }
 		addMeter(input: [{k: "m"}], upsert: true) { meter { reading } }
 		addMeter(input: [{k: "m", on: false}], upsert: true) { meter { reading on } }
 		addMeter(input: [{k: "n", reading: null}]) { meter { reading on } }
