@@ -105,7 +105,9 @@ func quote(s string) string {
 		case r == '\n':
 			b.WriteString(`\n`)
 		case r <= 0xffff && !unicode.IsPrint(r):
-			fmt.Fprintf(&b, `\u%04x`, r)
+			// A caller can send millions of these, and fmt is slow at that scale.
+			const hex = "0123456789abcdef"
+			b.Write([]byte{'\\', 'u', hex[r>>12], hex[r>>8&0xf], hex[r>>4&0xf], hex[r&0xf]})
 		default:
 			b.WriteRune(r)
 		}
