@@ -1,13 +1,10 @@
 package property
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
 // cascaded is a selection under @cascade. Its fields have aliases of their own, so that none merge.
@@ -115,15 +112,6 @@ func TestCascadeWithFragments(t *testing.T) {
 		typ := pick(tr.Rand, []string{"Item", "User"})
 		c := tr.cascaded(typ, 1+tr.IntN(2), new(int))
 		query := fmt.Sprintf("{ rows: query%s @cascade %v }", typ, c)
-		text, err := json.Marshal(object{"rows": c.rows(tr.graph.all(typ))})
-		harness.Must(t, err)
-		want := harness.Canonical(t, text)
-		for _, setup := range tr.setups() {
-			data, errs, planned := tr.run(t, setup, query)
-			if got := harness.Canonical(t, data); got != want || len(errs) > 0 {
-				t.Errorf("%s\nunder %s without [%v]:\n%s\ngot  %.1500s %v\nwant %.1500s", query, setup.strategy, setup.tuning.Off, planned, got, errs, want)
-				break
-			}
-		}
+		tr.checkAnswers(t, query, object{"rows": c.rows(tr.graph.all(typ))})
 	}
 }

@@ -178,7 +178,13 @@ func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 		roots[i].alias = []string{"var", "func"}[i]
 		answers[roots[i].alias] = tr.graph.answer(roots[i])
 	}
-	query := selection{fields: roots}.String()
+	want := tr.checkAnswers(t, selection{fields: roots}.String(), answers)
+	return want != `{"var":[]}`
+}
+
+// checkAnswers runs a query under each setup until one differs from the answers, which it returns as canonical JSON.
+func (tr trial) checkAnswers(t *testing.T, query string, answers object) string {
+	t.Helper()
 	text, err := json.Marshal(answers)
 	harness.Must(t, err)
 	want := harness.Canonical(t, text)
@@ -190,7 +196,7 @@ func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 			break
 		}
 	}
-	return want != `{"var":[]}`
+	return want
 }
 
 var smallGraph = map[string]int{"User": 24, "Post": 24, "Note": 10, "Desk": 10, "Tag": 7, "Box": 6}
