@@ -4,11 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
-	"regexp"
-	"strings"
-
-	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
 // The freight graph has what real data has: hubs, nodes without links, and two edges between the same types.
@@ -30,56 +25,50 @@ const (
 // skewed picks below n, so that the first few get most picks.
 func skewed(r *rand.Rand, n int) int { return int(float64(n) * math.Pow(r.Float64(), 2)) }
 
-var freightNode = regexp.MustCompile(`_:(port|carrier)\d+`)
-
-func loadFreight(t harness.T, db *harness.DB) {
+func writeFreight(t *triples) {
 	r := rand.New(rand.NewPCG(2, 2))
-	var quads strings.Builder
-	node := func(typ string, i int, name string) string {
-		label := fmt.Sprint("_:", strings.ToLower(typ), i)
-		fmt.Fprintf(&quads, "%s <dgraph.type> %q .\n%[1]s <%[2]s.name> %[3]q .\n", label, typ, name)
-		return label
+	named := func(typ, name string) node {
+		n := t.node(typ)
+		t.value(n, typ+".name", name)
+		return n
 	}
-	pair := func(from, pred, back, to string) {
+	mostlyLink := func(from node, pred, back string, to node) {
 		if r.IntN(150) > 0 {
-			fmt.Fprintf(&quads, "%s <%s> %s .\n%[3]s <%[4]s> %[1]s .\n", from, pred, to, back)
+			t.pair(from, pred, back, to)
 		}
 	}
+	var regionNodes, portNodes, carrierNodes []node
 	for i := range regions {
-		node("Region", i, fmt.Sprint("region", i))
+		regionNodes = append(regionNodes, named("Region", fmt.Sprint("region", i)))
 	}
 	for i := range ports {
-		port := node("Port", i, fmt.Sprintf("%04d port%d", i*7919%ports, i))
-		fmt.Fprintf(&quads, "%s <Port.depth> \"%d\" .\n", port, skewed(r, 1000))
+		port := named("Port", fmt.Sprintf("%04d port%d", i*7919%ports, i))
+		portNodes = append(portNodes, port)
+		t.value(port, "Port.depth", skewed(r, 1000))
 		region := skewed(r, regions)
 		if i%100 == 99 && i < carriers/10 { // the home of a local carrier
 			region = 5
 		}
-		pair(port, "Port.region", "Region.ports", fmt.Sprint("_:region", region))
+		mostlyLink(port, "Port.region", "Region.ports", regionNodes[region])
 	}
 	for i := range carriers {
-		node("Carrier", i, fmt.Sprint("carrier", i))
+		carrierNodes = append(carrierNodes, named("Carrier", fmt.Sprint("carrier", i)))
 	}
-	uids := db.Mutate(t, "", quads.String())
-	for start := 0; start < lanes; start += batch {
-		quads.Reset()
-		for i := start; i < start+batch; i++ {
-			lane, carrier, from := node("Lane", i, fmt.Sprintf("lane%05d", i)), skewed(r, carriers/10), skewed(r, ports*2/5)
-			if carrier%20 == 19 { // a local carrier
-				from = carrier
-			}
-			fmt.Fprintf(&quads, "%s <Lane.miles> \"%d\" .\n%[1]s <Lane.shared> \"%[3]t\" .\n", lane, r.IntN(12_000), r.IntN(5) == 0)
-			for range 1 + r.IntN(2) {
-				fmt.Fprintf(&quads, "%s <Lane.cargo> \"cargo%d\" .\n", lane, skewed(r, 100))
-			}
-			pair(lane, "Lane.carrier", "Carrier.lanes", fmt.Sprint("_:carrier", carrier))
-			pair(lane, "Lane.from", "Port.outbound", fmt.Sprint("_:port", from))
-			pair(lane, "Lane.to", "Port.inbound", fmt.Sprint("_:port", skewed(r, ports*2/5)))
+	for i := range lanes {
+		lane := named("Lane", fmt.Sprintf("lane%05d", i))
+		carrier, from := skewed(r, carriers/10), skewed(r, ports*2/5)
+		if carrier%20 == 19 { // a local carrier
+			from = carrier
 		}
-		db.Mutate(t, "", freightNode.ReplaceAllStringFunc(quads.String(), func(name string) string { return fmt.Sprintf("<%#x>", uids[name[2:]]) }))
-		fmt.Fprintf(os.Stderr, "\rloading %d lanes", start+batch)
+		t.value(lane, "Lane.miles", r.IntN(12_000))
+		t.value(lane, "Lane.shared", r.IntN(5) == 0)
+		for range 1 + r.IntN(2) {
+			t.value(lane, "Lane.cargo", fmt.Sprint("cargo", skewed(r, 100)))
+		}
+		mostlyLink(lane, "Lane.carrier", "Carrier.lanes", carrierNodes[carrier])
+		mostlyLink(lane, "Lane.from", "Port.outbound", portNodes[from])
+		mostlyLink(lane, "Lane.to", "Port.inbound", portNodes[skewed(r, ports*2/5)])
 	}
-	fmt.Fprintln(os.Stderr)
 }
 
 const (

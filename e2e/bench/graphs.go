@@ -1,7 +1,9 @@
 package main
 
 import (
-	"github.com/gql2dql/gql2dql/e2e/internal/harness"
+	"fmt"
+	"strconv"
+	"strings"
 )
 
 // question is one thing to ask, in three languages. Each calls its rows q, and names them name.
@@ -21,13 +23,29 @@ type question struct {
 // graph is some data, and what is asked of it. The first question is also timed from the server's start.
 type graph struct {
 	name, sdl string
-	load      func(harness.T, *harness.DB)
+	write     func(*triples)
 	questions []question
+	// pairs lists both sides of each pair that the first question needs, and reversed the predicates that get @reverse.
+	pairs, reversed []string
 }
 
-var graphs = []graph{
-	{"27,000", contactsSchema, addressBook{contacts: baseContacts}.load, contactQuestions},
-	{"270,000", contactsSchema, addressBook{contacts: 10 * baseContacts}.load, contactQuestions},
-	{"skewed", contactsSchema, addressBook{contacts: baseContacts, skewed: true}.load, contactQuestions},
-	{"hubs", freightSchema, loadFreight, freightQuestions},
+// graphNamed returns hubs, skewed, or for a number that many contacts.
+func graphNamed(name string) (graph, error) {
+	if name == "hubs" {
+		pairs := []string{"Region.ports", "Port.region", "Port.inbound", "Lane.to", "Port.outbound", "Lane.from"}
+		return graph{name: name, sdl: freightSchema, write: writeFreight, questions: freightQuestions, pairs: pairs}, nil
+	}
+	book := addressBook{contacts: baseContacts, skewed: true}
+	if name != "skewed" {
+		contacts, err := strconv.Atoi(strings.ReplaceAll(name, ",", ""))
+		if err != nil || contacts < baseContacts {
+			return graph{}, fmt.Errorf("unknown graph %q: use hubs, skewed, or a number of contacts from 27,000 up", name)
+		}
+		book = addressBook{contacts: contacts}
+	}
+	return graph{
+		name: name, sdl: contactsSchema, write: book.write, questions: contactQuestions,
+		pairs:    []string{"Contact.links", "Link.contact", "Link.address", "Address.links", "Address.state", "State.addresses"},
+		reversed: []string{"Contact.school"},
+	}, nil
 }

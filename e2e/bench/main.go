@@ -18,12 +18,14 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
-	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
 var (
-	only             = flag.String("run", "", "measure only the queries whose number matches this regexp")
-	graphNames       = flag.String("graphs", "27,000 270,000 skewed hubs", "the graphs to measure on")
+	only             = flag.String("run", "", "measure only the queries whose number matches this regexp, and none of the graph's other tables")
+	graphNames       = flag.String("graphs", "27,000 270,000 skewed hubs", "the graphs to measure on: hubs, skewed, or a number of contacts")
+	onlyLoad         = flag.Bool("load", false, "only bulk-load the graphs, for -keep")
+	rivals           = flag.String("rivals", "cascade inverse built-in", "the contenders besides auto and hand-written DQL")
+	timePerGraph     = flag.Duration("budget", time.Hour, "the time after which no further query on a graph is begun")
 	timePerContender = flag.Duration("time", 3*time.Second, "how long to time each query under auto")
 	soakRequests     = flag.Int("soak", 100_000, "mixed requests over which memory is watched; 0 for none")
 	chartPath        = flag.String("chart", "", "file to write an SVG chart of the first graph to")
@@ -49,32 +51,59 @@ func main() {
 	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{"app": map[string]string{"USER": "user3"}}).SignedString([]byte("benchmark"))
 	harness.Must(process, err)
 	binary := harness.Build(process)
-	for _, g := range graphs {
-		if slices.Contains(strings.Fields(*graphNames), g.name) {
-			(&bench{Process: process, graph: g, db: harness.Start(process, localdb.Options{}), binary: binary, token: token}).run(match)
+	for _, name := range strings.Fields(*graphNames) {
+		g, err := graphNamed(name)
+		harness.Must(process, err)
+		b := &bench{Process: process, graph: g, binary: binary, token: token}
+		folder := g.folder(b, false)
+		alsoReversed := slices.Contains(strings.Fields(*reversedGraphs), name)
+		if *onlyLoad {
+			if alsoReversed {
+				g.folder(b, true)
+			}
+			continue
 		}
+		fmt.Printf("Graph: %s\n\n", name)
+		if alsoReversed {
+			b.printReversed(folder)
+		}
+		b.run(folder, match)
 	}
-	printWrites(process, binary)
+	if !*onlyLoad {
+		printWrites(process, binary)
+	}
 	process.Exit(0)
 }
 
-func (b *bench) run(match *regexp.Regexp) {
+func (b *bench) run(folder string, match *regexp.Regexp) {
+	deadline := time.Now().Add(*timePerGraph)
+	b.db = startOn(b, folder)
 	defer b.stop()
-	b.db.Install(b, b.sdl)
-	b.load(b, b.db)
-	fmt.Printf("Graph: %s\n\n", b.name)
-	b.startServers()
-	chosen := slices.DeleteFunc(slices.Clone(b.questions), func(q question) bool { return !match.MatchString(q.id) })
-	var queries []string
-	for _, q := range chosen {
-		queries = append(queries, q.graphql)
+	b.servers = map[string]harness.Endpoint{"auto": b.printStart()}
+	// The fixed strategies are only there to compare with, so they do without checks of their own.
+	for _, strategy := range []string{"cascade", "inverse"} {
+		b.servers[strategy] = b.serve("--strategy", strategy, "--inverse", "trust")
 	}
-	b.settle(queries)
 	var results []result
-	for _, q := range chosen {
-		results = append(results, b.measure(q))
+	for _, q := range b.questions {
+		if !match.MatchString(q.id) {
+			continue
+		}
+		if time.Now().After(deadline) {
+			fmt.Printf("Query %s is left out: -budget is used up.\n", q.id)
+			continue
+		}
+		r, err := b.measure(q)
+		if err != nil {
+			fmt.Printf("Query %s failed: %v\n", q.id, err)
+			continue
+		}
+		results = append(results, r)
 	}
 	printTimes(results)
+	if *only != "" {
+		return
+	}
 	switch b.name {
 	case "27,000":
 		b.printRates(results)
@@ -91,33 +120,9 @@ func (b *bench) run(match *regexp.Regexp) {
 	}
 }
 
-// startServers also times how long a new server takes to answer within three times the hand-written DQL.
-func (b *bench) startServers() {
-	first := b.questions[0]
-	hand := b.byHand(first.dql[0])
-	hand.send(b) // Dgraph has been up for a while, as a user's has
-	start := time.Now()
-	b.servers = map[string]harness.Endpoint{"auto": b.serve()}
-	for auto := graphqlContender("auto", b.servers["auto"], first.graphql); ; time.Sleep(250 * time.Millisecond) {
-		auto.times, hand.times = nil, nil
-		auto.time(b)
-		hand.time(b)
-		if ratio(auto, hand) < 3 {
-			break
-		}
-	}
-	fmt.Printf("First fast answer to query %s: %.1f s after the start.\n", first.id, time.Since(start).Seconds())
-	b.await("gql2dql_pairs_unverified")
-	fmt.Printf("Every pair is checked after %.1f s, in %.0f MB.\n\n", time.Since(start).Seconds(), b.metric(b.servers["auto"], "process_resident_memory_bytes")/1e6)
-	// The fixed strategies are only there to compare with, so they do without checks of their own.
-	for _, strategy := range []string{"cascade", "inverse"} {
-		b.servers[strategy] = b.serve("--strategy", strategy, "--inverse", "trust")
-	}
-}
-
-// await waits until a gauge of auto is zero.
-func (b *bench) await(gauge string) {
-	for b.metric(b.servers["auto"], gauge) > 0 {
+// await waits until a gauge of a server is zero.
+func (b *bench) await(server harness.Endpoint, gauge string) {
+	for b.metric(server, gauge) > 0 {
 		time.Sleep(50 * time.Millisecond)
 	}
 }
@@ -144,13 +149,19 @@ func (b *bench) serve(args ...string) harness.Endpoint {
 	return endpoint
 }
 
-// settle gives auto the samples that a running server has.
+// settle gives auto the samples that a running server has. One sample can lead a plan to ask for the next.
 func (b *bench) settle(queries []string) {
+	auto := b.servers["auto"]
 	for range 3 {
+		start := time.Now()
 		for _, query := range queries {
-			b.servers["auto"].Data(b, query)
+			auto.Ask(b, query)
 		}
-		b.await("gql2dql_samples_pending")
+		slow := time.Since(start) > *slowRequest
+		b.await(auto, "gql2dql_samples_pending")
+		if slow {
+			return
+		}
 	}
 }
 
@@ -159,5 +170,7 @@ func (b *bench) stop() {
 		harness.Must(b, cmd.Process.Kill())
 		_ = cmd.Wait() // it was killed
 	}
+	b.processes = nil
 	b.db.Kill()
+	harness.Must(b, os.RemoveAll(b.db.Dir))
 }

@@ -3,17 +3,21 @@ package main
 import (
 	"cmp"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
+
+var slowRequest = flag.Duration("slow", 2*time.Second, "a contender whose first answer takes longer is timed only by that")
 
 // contender is one way to get a question's answer.
 type contender struct {
@@ -22,6 +26,8 @@ type contender struct {
 	path, contentType, body string
 	times                   []time.Duration
 	spent                   time.Duration
+	// first is how long the answer took that was compared with the others.
+	first time.Duration
 }
 
 func graphqlContender(name string, endpoint harness.Endpoint, query string) *contender {
@@ -43,14 +49,24 @@ func (c *contender) median() time.Duration {
 
 var shown = regexp.MustCompile(`"(?:name|kind)":"[^"]*"`)
 
-// answer returns the names and kinds in the reply, in order.
-func (c *contender) answer(t harness.T) []string {
+// try returns the names and kinds in the reply, in order, or else its errors.
+func (c *contender) try(t harness.T) ([]string, error) {
+	start := time.Now()
+	text := c.send(t)
+	c.first = time.Since(start)
 	var reply struct{ Data, Errors json.RawMessage }
-	harness.Must(t, json.Unmarshal(c.send(t), &reply))
+	harness.Must(t, json.Unmarshal(text, &reply))
 	if reply.Errors != nil {
-		t.Fatalf("%s: %s", c.name, reply.Errors)
+		return nil, fmt.Errorf("%s: %.300s", c.name, reply.Errors)
 	}
-	return shown.FindAllString(string(reply.Data), -1)
+	return shown.FindAllString(string(reply.Data), -1), nil
+}
+
+// answer is try for a request that must succeed.
+func (c *contender) answer(t harness.T) []string {
+	names, err := c.try(t)
+	harness.Must(t, err)
+	return names
 }
 
 func (c *contender) time(t harness.T) {
@@ -64,27 +80,36 @@ func (b *bench) byHand(text string) *contender {
 	return &contender{name: "by hand", endpoint: b.db.BuiltIn, path: "/query?ro=true", contentType: "application/dql", body: "{" + text + "}"}
 }
 
-// result is one question on one graph. BuiltIn may be nil.
+// result is one question on one graph. A contender that is not among the -rivals, or cannot ask it, is nil.
 type result struct {
 	question
 	rows                                  int
 	auto, cascade, inverse, hand, builtIn *contender
 }
 
-// measure checks that the contenders agree, and times them.
-func (b *bench) measure(q question) result {
-	r := result{question: q}
-	r.auto, r.cascade, r.inverse = graphqlContender("auto", b.servers["auto"], q.graphql),
-		graphqlContender("cascade", b.servers["cascade"], q.graphql), graphqlContender("inverse", b.servers["inverse"], q.graphql)
-	others := []*contender{r.cascade, r.inverse}
+// measure checks that the contenders agree, and times them. It returns an error if auto refuses the question, as it may at one of its limits.
+func (b *bench) measure(q question) (result, error) {
+	b.settle([]string{q.graphql})
+	r := result{question: q, auto: graphqlContender("auto", b.servers["auto"], q.graphql)}
+	var others []*contender
+	rival := func(name string, endpoint harness.Endpoint, query string) *contender {
+		if query == "" || !slices.Contains(strings.Fields(*rivals), name) {
+			return nil
+		}
+		c := graphqlContender(name, endpoint, query)
+		others = append(others, c)
+		return c
+	}
 	if q.native {
 		q.builtIn = q.graphql
 	}
-	if q.builtIn != "" {
-		r.builtIn = graphqlContender("built-in", b.db.BuiltIn.With("X-Auth", b.token), q.builtIn)
-		others = append(others, r.builtIn)
+	r.cascade = rival("cascade", b.servers["cascade"], q.graphql)
+	r.inverse = rival("inverse", b.servers["inverse"], q.graphql)
+	r.builtIn = rival("built-in", b.db.BuiltIn.With("X-Auth", b.token), q.builtIn)
+	want, err := r.auto.try(b)
+	if err != nil {
+		return r, err
 	}
-	want := r.auto.answer(b)
 	r.rows = len(want)
 	agrees := func(c *contender) bool {
 		got := c.answer(b)
@@ -108,24 +133,35 @@ func (b *bench) measure(q question) result {
 	b.interleave(r.auto, slices.Concat(byHand, others))
 	r.hand = slices.MinFunc(byHand, func(x, y *contender) int { return cmp.Compare(x.median(), y.median()) })
 	fmt.Fprintf(os.Stderr, "%-4s auto %-12v by hand %-12v %.2f  built-in %v\n", q.id, r.auto.median(), r.hand.median(), ratio(r.auto, r.hand), r.builtIn.median())
-	return r
+	return r, nil
 }
 
 func ratio(a, b *contender) float64 { return float64(a.median()) / float64(b.median()) }
 
 const (
 	minRounds = 7
-	maxRounds = 400
+	// fewestRounds is what a slow contender gets.
+	fewestRounds = 3
+	maxRounds    = 400
 )
 
-// interleave times the contenders in rounds, each round in a new order, until auto has
-// used up its time. Only one that is far slower drops out, so that close ones meet the same noise.
-func (b *bench) interleave(auto *contender, rivals []*contender) {
-	contenders := append(rivals, auto)
-	for round := 0; round < minRounds || round < maxRounds && auto.spent < *timePerContender; round++ {
+// interleave times the contenders in rounds, each round in a new order, until auto has used up its time.
+// Only one that is far slower drops out, so that close ones meet the same noise.
+func (b *bench) interleave(auto *contender, others []*contender) {
+	for _, c := range append(others, auto) {
+		if c.first > *slowRequest {
+			c.times = []time.Duration{c.first}
+		}
+	}
+	contenders := slices.DeleteFunc(append(others, auto), func(c *contender) bool { return c.times != nil })
+	rounds := minRounds
+	if auto.first > *timePerContender/minRounds {
+		rounds = fewestRounds
+	}
+	for round := 0; round < rounds || round < maxRounds && auto.spent < *timePerContender && auto.first <= *slowRequest; round++ {
 		rand.Shuffle(len(contenders), func(i, j int) { contenders[i], contenders[j] = contenders[j], contenders[i] })
 		for _, c := range contenders {
-			if round < minRounds/2 || c.spent < *timePerContender/8 || ratio(c, auto) < 2 {
+			if round < fewestRounds || c.spent < *timePerContender/8 || ratio(c, auto) < 2 {
 				c.time(b)
 			}
 		}

@@ -2,6 +2,7 @@
 package harness
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -74,7 +75,7 @@ func Start(t T, options localdb.Options) *DB {
 	dir, err := os.MkdirTemp("", "gql2dql-e2e-")
 	Must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
-	options.Binary, options.Dir = DgraphBinary(t), dir
+	options.Binary, options.Dir = DgraphBinary(t), cmp.Or(options.Dir, dir)
 	// Dgraph accepts @lambda only if it has a lambda server. A test's own flag comes later, and wins.
 	options.AlphaArgs = append([]string{"--graphql", "extensions=false; lambda-url=http://127.0.0.1:1/"}, options.AlphaArgs...)
 	cluster, err := localdb.Start(context.Background(), options)

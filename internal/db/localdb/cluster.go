@@ -60,17 +60,7 @@ func address(port int) string { return "127.0.0.1:" + strconv.Itoa(port) }
 func Start(ctx context.Context, options Options) (*Cluster, error) {
 	c := &Cluster{Options: options}
 	replicas := max(options.Alphas, 1)
-	var err error
-	c.Offset, err = freeOffset(c.Offset, replicas)
-	if err != nil {
-		return nil, err
-	}
-	c.Zero = c.node("zero", c.Offset, "zero", "--my", address(zeroPort+c.Offset), "--replicas", strconv.Itoa(replicas))
-	c.Zero.HTTP = address(zeroHTTPPort + c.Offset)
-	err = c.Zero.launch()
-	if err == nil {
-		err = c.awaitZero(ctx)
-	}
+	err := c.startZero(ctx, replicas)
 	if err == nil {
 		err = c.startAlphas(ctx, c.Offset, replicas)
 	}
@@ -79,6 +69,19 @@ func Start(ctx context.Context, options Options) (*Cluster, error) {
 		return nil, err
 	}
 	return c, nil
+}
+
+func (c *Cluster) startZero(ctx context.Context, replicas int) (err error) {
+	c.Offset, err = freeOffset(c.Offset, replicas)
+	if err != nil {
+		return err
+	}
+	c.Zero = c.node("zero", c.Offset, "zero", "--my", address(zeroPort+c.Offset), "--replicas", strconv.Itoa(replicas))
+	c.Zero.HTTP = address(zeroHTTPPort + c.Offset)
+	if err := c.Zero.launch(); err != nil {
+		return err
+	}
+	return c.awaitZero(ctx)
 }
 
 // Join starts more Alphas. They form a new group, or fill the last one.
@@ -170,7 +173,7 @@ func (c *Cluster) Wait(ctx context.Context) error {
 
 // Kill ends the process at once.
 func (n *Node) Kill() {
-	if n.process != nil {
+	if n != nil && n.process != nil {
 		n.process.kill()
 	}
 }
