@@ -15,6 +15,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
+	"github.com/gql2dql/gql2dql/internal/tracing"
 )
 
 // core holds what outlasts a change of schema. It implements [pipeline.Pipeline].
@@ -24,6 +25,7 @@ type core struct {
 	engine  *engine.Engine
 	metrics *metrics
 	memory  *memory.Budget
+	tracer  *tracing.Tracer
 
 	current  atomic.Pointer[served]
 	noSchema atomic.Pointer[error]
@@ -50,7 +52,7 @@ func newCore(options Options) (*core, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &core{options: options, client: client}
+	c := &core{options: options, client: client, tracer: tracing.New(options.TracerProvider)}
 	c.memory = memory.NewBudget(options.MaxMemoryBytes, "the memory of the requests in flight")
 	c.metrics = newMetrics(c)
 	services := remote.New(remote.Config{

@@ -35,6 +35,7 @@ type Request struct {
 	// a token. The Executor verifies nothing: whoever sets them vouches for them.
 	Claims []byte
 	// Header holds what @custom and @lambda fields may pass on to other services, with keys as in net/http.
+	// Its Traceparent continues a trace, unless the context has a span.
 	Header map[string][]string
 
 	_ struct{}
@@ -63,6 +64,13 @@ func New(options Options) (*Executor, error) {
 
 // Execute runs a query or a mutation. A subscription is answered once, as a query is.
 func (e *Executor) Execute(ctx context.Context, request Request) Result {
+	ctx, span := e.core.tracer.Request(ctx, request.Header)
+	result := e.execute(ctx, request)
+	span.EndWith(result.Errors)
+	return result
+}
+
+func (e *Executor) execute(ctx context.Context, request Request) Result {
 	current, err := e.core.Current()
 	if err != nil {
 		return Result{Errors: pipeline.List(err)}

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"time"
 
+	"go.opentelemetry.io/otel/trace"
+
 	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/data/defaults"
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -66,6 +68,9 @@ type Options struct {
 	Debug bool
 	// Log hears of schema loads and lost Alphas. Nil discards.
 	Log *slog.Logger
+	// TracerProvider gets a span for each request, with children for planning, Dgraph and other services. Nil traces
+	// nothing: neither OpenTelemetry's global provider nor its variables are read. Shut it down after Close.
+	TracerProvider trace.TracerProvider
 
 	_ struct{}
 }

@@ -1,6 +1,7 @@
 package executor
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
+	"github.com/gql2dql/gql2dql/internal/tracing"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -58,7 +60,19 @@ func (s *served) Plan(ctx context.Context, request pipeline.Request) (*plan.Plan
 	return s.rewrite(ctx, request)
 }
 
+// rewrite plans a request in a span of its own, and names the request's span.
 func (s *served) rewrite(ctx context.Context, request pipeline.Request) (*plan.Plan, error) {
+	span := tracing.Plan(ctx)
+	defer span.End()
+	planned, err := s.runRewriter(ctx, request)
+	if err != nil {
+		span.Fail(cmp.Or(pipeline.Code(err), tracing.OtherError))
+	}
+	s.nameSpan(tracing.Of(ctx), request, planned)
+	return planned, err
+}
+
+func (s *served) runRewriter(ctx context.Context, request pipeline.Request) (*plan.Plan, error) {
 	rw := s.rewriters[s.options.Strategy]
 	if request.Strategy != "" {
 		rw = s.rewriters[rewriter.Strategy(request.Strategy)]
@@ -105,7 +119,7 @@ func (s *served) Execute(ctx context.Context, request pipeline.Request) pipeline
 	}
 	s.metrics.observeRun(&x.result)
 	if s.options.Debug {
-		x.result.Extensions = x.trace()
+		x.result.Extensions = x.debugTrace()
 	}
 	return x.result.Result
 }

@@ -195,7 +195,7 @@ func (r *Rewriter) planBound(op *ast.OperationDefinition, vars input.Variables, 
 		return nil, gqlerror.Wrap(planned.Refusal)
 	}
 	planned.Mutation, planned.Subscription = op.Operation == ast.Mutation, op.Operation == ast.Subscription
-	planned.Claims = claimsRead
+	planned.Name, planned.Claims = op.Name, claimsRead
 	planned.Atomic = slices.ContainsFunc(planned.Fields, func(f plan.Field) bool { return f.Write != nil && f.Write.Atomic })
 	if planned.Atomic {
 		return planned, writeplan.CheckAtomic(planned.Fields)

@@ -9,11 +9,13 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
+	"github.com/gql2dql/gql2dql/internal/tracing"
 )
 
 // exchange is one query or mutation, from either transport, as far as it has got.
 type exchange struct {
 	start   time.Time
+	span    *tracing.Span
 	request pipeline.Request
 	// served is the schema that has checked the caller's token.
 	served pipeline.Served
@@ -31,7 +33,8 @@ func (s *Server) graphql(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusNoContent)
 		return
 	}
-	x := &exchange{start: time.Now()}
+	ctx, span := s.tracer.Request(r.Context(), r.Header)
+	x := &exchange{start: time.Now(), span: span}
 	account := s.pipeline.Memory().Open()
 	defer account.Close()
 	buffer := borrow()
@@ -41,13 +44,14 @@ func (s *Server) graphql(w http.ResponseWriter, r *http.Request) {
 	if err != nil {
 		x.result.Errors = pipeline.List(err)
 	} else {
-		s.execute(memory.With(r.Context(), account), x, func(ctx context.Context) error {
+		s.execute(memory.With(ctx, account), x, func(ctx context.Context) error {
 			err := s.identify(ctx, r, params, x)
 			x.request.Buffer = append(*buffer, replyStart...)
 			return err
 		})
 	}
 	body, status := s.describe(w.Header(), r, x)
+	span.Status(status)
 	s.observe(x)
 	// From here on only the body is needed. The collector is free to take the rest, and so is the budget.
 	*buffer = body

@@ -35,7 +35,7 @@ func newMetrics(s *Server) *metrics {
 	return m
 }
 
-// observe counts a finished request, and logs it if it was slow.
+// observe counts a finished request, ends its span, and logs it if it was slow.
 func (s *Server) observe(x *exchange) {
 	operation, outcome, took := "query", "ok", time.Since(x.start)
 	switch {
@@ -53,10 +53,16 @@ func (s *Server) observe(x *exchange) {
 	}
 	s.metrics.requests.WithLabelValues(operation, outcome).Inc()
 	s.metrics.duration.WithLabelValues(operation).Observe(took.Seconds())
-	if s.options.SlowQuery > 0 && took >= s.options.SlowQuery {
-		s.options.Log.Warn("slow query", "operation", operation, "outcome", outcome, "ms", milliseconds(took),
-			"dgraph_ms", milliseconds(x.result.Waited), "touched_uids", x.result.Touched, "query", redact(x.request.Query))
+	x.span.EndWith(x.result.Errors)
+	if s.options.SlowQuery <= 0 || took < s.options.SlowQuery {
+		return
 	}
+	log := s.options.Log
+	if id := x.span.TraceID(); id != "" {
+		log = log.With("trace_id", id)
+	}
+	log.Warn("slow query", "operation", operation, "outcome", outcome, "ms", milliseconds(took),
+		"dgraph_ms", milliseconds(x.result.Waited), "touched_uids", x.result.Touched, "query", redact(x.request.Query))
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }

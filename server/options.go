@@ -9,6 +9,8 @@ import (
 	"net/http"
 	"time"
 
+	"go.opentelemetry.io/otel/trace"
+
 	"github.com/gql2dql/gql2dql/executor"
 	"github.com/gql2dql/gql2dql/gqlschema"
 	"github.com/gql2dql/gql2dql/internal/data/defaults"
@@ -38,6 +40,7 @@ type Options struct {
 	LambdaURL            string
 	AllowHiddenWrites    bool
 	Debug                bool
+	TracerProvider       trace.TracerProvider
 
 	// Authenticate, if set, gives each request's claims as a JSON object, in place of a JWT. No claims
 	// mean a caller without a token, and an error refuses the request with that text. For a WebSocket
@@ -98,6 +101,6 @@ func (o *Options) forExecutor() executor.Options {
 		Schema: o.Schema, FollowSchema: o.FollowSchema, Timeout: o.Timeout, Limits: o.Limits, MaxMemoryBytes: o.MaxMemoryBytes,
 		Strategy: o.Strategy, Inverse: o.Inverse, VerifyEvery: o.VerifyEvery, WaitForPairs: o.WaitForPairs,
 		DisableIntrospection: o.DisableIntrospection, LambdaURL: o.LambdaURL, AllowHiddenWrites: o.AllowHiddenWrites,
-		ServiceSDL: o.ServiceSDL, Debug: o.Debug, Log: o.Log,
+		ServiceSDL: o.ServiceSDL, Debug: o.Debug, Log: o.Log, TracerProvider: o.TracerProvider,
 	}
 }

@@ -33,7 +33,20 @@ type params struct {
 		} `json:"persistedQuery"`
 		// Strategy overrides --strategy, with --debug only.
 		Strategy string `json:"strategy"`
+		// These stand in for the headers on a WebSocket, whose operations have none of their own.
+		Traceparent optionalText `json:"traceparent"`
+		Tracestate  optionalText `json:"tracestate"`
 	} `json:"extensions"`
+}
+
+// optionalText is a parameter whose name a client may also use for ends of its own, so a value of another type is no error.
+type optionalText string
+
+func (o *optionalText) UnmarshalJSON(value []byte) error {
+	if value[0] != '"' {
+		return nil
+	}
+	return json.Unmarshal(value, (*string)(o))
 }
 
 // refusal is an error that ends a request before its operation is read.

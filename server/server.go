@@ -16,6 +16,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/executor"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
+	"github.com/gql2dql/gql2dql/internal/tracing"
 	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
 	"github.com/gql2dql/gql2dql/server/internal/tokens"
 )
@@ -30,6 +31,7 @@ type Server struct {
 	metrics  *metrics
 	sockets  *subscriptions.Hub
 	tokens   *tokens.Verifiers
+	tracer   *tracing.Tracer
 
 	draining atomic.Bool
 	inFlight atomic.Int64
@@ -57,7 +59,7 @@ func New(options Options) (*Server, error) {
 		return nil, err
 	}
 	life, end := context.WithCancel(context.Background())
-	s := &Server{options: options, executor: e, pipeline: pipeline.Of(e), end: end}
+	s := &Server{options: options, executor: e, pipeline: pipeline.Of(e), tracer: tracing.New(options.TracerProvider), end: end}
 	s.tokens = tokens.NewVerifiers(life, places, options.Log)
 	if current, err := s.pipeline.Current(); err == nil {
 		s.tokens.For(current.Model()) // This logs a warning now, if there is one.

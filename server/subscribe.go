@@ -6,12 +6,14 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
+	"github.com/gql2dql/gql2dql/internal/tracing"
 	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
 	"github.com/gql2dql/gql2dql/server/internal/tokens"
 )
@@ -41,15 +43,36 @@ func (b *socketBackend) Errors(err error) []json.RawMessage {
 	return worded
 }
 
-func (b *socketBackend) Prepare(ctx context.Context, caller subscriptions.Caller, payload json.RawMessage) (op subscriptions.Operation, err error) {
+func (b *socketBackend) Prepare(ctx context.Context, caller subscriptions.Caller, payload json.RawMessage) (subscriptions.Operation, error) {
+	params, err := decodePayload(payload)
+	if err != nil {
+		return subscriptions.Operation{}, err
+	}
+	ctx, span := b.tracer.Request(ctx, params.traceHeader(caller.Header))
+	op, err := b.prepare(ctx, caller, params)
+	// The span of a query or a mutation stays open until it has run.
+	if err != nil {
+		span.EndWith(pipeline.List(err))
+	} else if op.Live {
+		span.End()
+	}
+	return op, err
+}
+
+// traceHeader returns the header whose traceparent an operation continues: its own, or else that of its connection.
+func (p *params) traceHeader(connection http.Header) http.Header {
+	if p.Extensions.Traceparent == "" {
+		return connection
+	}
+	return http.Header{"Traceparent": {string(p.Extensions.Traceparent)}, "Tracestate": {string(p.Extensions.Tracestate)}}
+}
+
+func (b *socketBackend) prepare(ctx context.Context, caller subscriptions.Caller, params params) (op subscriptions.Operation, err error) {
 	// No HTTP server stands behind this goroutine to survive a panic.
 	defer pipeline.Survive(b.options.Log, &err)
 	ctx, cancel := pipeline.WithTimeout(ctx, b.options.Timeout)
 	defer cancel()
-	params, err := decodePayload(payload)
-	if err != nil {
-		return op, err
-	}
+	span := tracing.Of(ctx)
 	request, err := b.resolve(ctx, params, caller.Header)
 	if err != nil {
 		return op, err
@@ -74,7 +97,7 @@ func (b *socketBackend) Prepare(ctx context.Context, caller subscriptions.Caller
 		if b.draining.Load() {
 			return op, errDraining
 		}
-		op.Run = func(ctx context.Context) subscriptions.Result { return b.once(ctx, served, request) }
+		op.Run = func(ctx context.Context) subscriptions.Result { return b.once(span.Into(ctx), served, request) }
 		return op, nil
 	}
 	if err := checkWatchable(planned); err != nil {
@@ -84,7 +107,12 @@ func (b *socketBackend) Prepare(ctx context.Context, caller subscriptions.Caller
 	request.Header = nil
 	request.Claims = claimsThatMatter(request.Claims, planned, served)
 	op.Live, op.Key = true, keyOf(served, request)
-	op.Run = func(ctx context.Context) subscriptions.Result { return b.rerun(ctx, served, request) }
+	startSpan := span.FirstRun
+	op.Run = func(ctx context.Context) subscriptions.Result {
+		ctx, _ = startSpan(ctx)
+		startSpan = span.LaterRun
+		return b.rerun(ctx, served, request)
+	}
 	return op, nil
 }
 
@@ -144,7 +172,7 @@ func keyOf(served pipeline.Served, r pipeline.Request) subscriptions.Digest {
 // once answers a query or a mutation.
 func (b *socketBackend) once(ctx context.Context, served pipeline.Served, request pipeline.Request) subscriptions.Result {
 	request.Buffer = []byte(replyStart)
-	x := &exchange{start: time.Now(), served: served, request: request}
+	x := &exchange{start: time.Now(), span: tracing.Of(ctx), served: served, request: request}
 	b.execute(ctx, x, func(context.Context) error { return nil })
 	b.observe(x)
 	return subscriptions.Result{Reply: encode(&x.result)}
@@ -154,6 +182,7 @@ func (b *socketBackend) once(ctx context.Context, served pipeline.Served, reques
 func (b *socketBackend) rerun(ctx context.Context, served pipeline.Served, request pipeline.Request) subscriptions.Result {
 	request.Buffer = []byte(replyStart)
 	result := served.Execute(ctx, request)
+	tracing.Of(ctx).EndWith(result.Errors)
 	// The rules of an earlier schema must not pass what was written under the next.
 	if current, _ := b.pipeline.Current(); current != served || ctx.Err() != nil {
 		return subscriptions.Result{Fault: subscriptions.Superseded}

@@ -74,12 +74,15 @@ func readEnvironment(flags *pflag.FlagSet) error {
 	return errors.Join(errs...)
 }
 
-func version() string {
-	module := "(devel)"
+func moduleVersion() string {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		module = info.Main.Version
+		return info.Main.Version
 	}
-	return fmt.Sprintf("%s, for Dgraph %s, %s %s/%s", module, localdb.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return "(devel)"
+}
+
+func version() string {
+	return fmt.Sprintf("%s, for Dgraph %s, %s %s/%s", moduleVersion(), localdb.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
 
 // untilSignal ends at the first Ctrl-C or SIGTERM. A second one ends the process at once.

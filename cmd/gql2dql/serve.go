@@ -8,6 +8,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/dev"
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/listen"
+	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/otlp"
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/schemafile"
 	"github.com/gql2dql/gql2dql/server"
 )
@@ -34,6 +35,11 @@ It runs --dgraph-bin, or a dgraph on PATH, or else builds the pinned Dgraph once
 		if err != nil {
 			return err
 		}
+		stopTracing, err := startTracing(cmd, &options.Server)
+		if err != nil {
+			return err
+		}
+		defer stopTracing()
 		options.Listen, options.Out, options.Progress = flags.listen, cmd.OutOrStdout(), cmd.ErrOrStderr()
 		ctx, stop := untilSignal(cmd.Context())
 		defer stop()
@@ -48,7 +54,9 @@ func serveCommand() *cobra.Command {
 		Short: "Serve /graphql in front of a Dgraph cluster",
 		Long: `Serves /graphql, /healthz, /readyz and /metrics. Without --schema it serves the
 GraphQL schema stored in Dgraph, and follows changes to it. It never alters the
-database's schema: see apply.`,
+database's schema: see apply.
+
+It sends traces if OTEL_EXPORTER_OTLP_ENDPOINT names a collector.`,
 		Args: cobra.NoArgs,
 	}
 	var paths []string
@@ -76,6 +84,11 @@ database's schema: see apply.`,
 		if err != nil {
 			return err
 		}
+		stopTracing, err := startTracing(cmd, &options)
+		if err != nil {
+			return err
+		}
+		defer stopTracing()
 		listen.LimitMemory(&options)
 		s, err := server.New(options)
 		if err != nil {
@@ -93,4 +106,10 @@ database's schema: see apply.`,
 		return listen.Serve(ctx, s, listener, secure, options.Timeout, options.Log)
 	}
 	return cmd
+}
+
+// startTracing gives the server the provider that the OTEL_ variables ask for, if any. Call stop once the server is closed.
+func startTracing(cmd *cobra.Command, options *server.Options) (stop func(), err error) {
+	options.TracerProvider, stop, err = otlp.Start(cmd.Context(), moduleVersion(), options.Log)
+	return stop, err
 }

@@ -17,7 +17,7 @@ import (
 // Command is a way to run the gql2dql binary.
 type Command struct {
 	Binary, Dir string
-	// Env is added to this process's environment, less its GQL2DQL_ variables.
+	// Env is added to this process's environment, less its GQL2DQL_ and OTEL_ variables.
 	Env []string
 }
 
@@ -45,7 +45,9 @@ func (o *output) Write(text []byte) (int, error) {
 func (c Command) Start(t T, args ...string) *Program {
 	t.Helper()
 	p := &Program{cmd: exec.Command(c.Binary, args...), exited: make(chan struct{})}
-	inherited := slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "GQL2DQL_") })
+	inherited := slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		return strings.HasPrefix(entry, "GQL2DQL_") || strings.HasPrefix(entry, "OTEL_")
+	})
 	p.cmd.Dir, p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr = c.Dir, append(inherited, c.Env...), &p.output, &p.output
 	// A child that outlives the program must not hang the test.
 	p.cmd.WaitDelay = time.Minute

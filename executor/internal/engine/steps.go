@@ -38,7 +38,7 @@ func (t *transaction) start(planned *plan.Write, f *plan.Field) *writing {
 	w := &writing{transaction: t, plan: planned, field: f, now: time.Now().UTC(), known: facts.New(), changes: &write.Changes{}}
 	if f != nil && f.Remote != nil && f.Remote.Webhook != nil {
 		t.afterCommit = append(t.afterCommit, func(ctx context.Context) {
-			t.caller.Notify(f.Remote, t.Client.NotedCommit(ctx), w.roots())
+			t.caller.Notify(ctx, f.Remote, t.Client.NotedCommit(ctx), w.roots())
 		})
 	}
 	return w

@@ -14,6 +14,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/executor/internal/shape"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/tracing"
 )
 
 // job is one HTTP request, and then its answer.
@@ -71,11 +72,12 @@ func (c Caller) run(ctx context.Context, j *job, budget *atomic.Int64) (err erro
 	if j.call.Resolver.Lambda {
 		kind = "lambda"
 	}
+	ctx, span := tracing.Call(ctx, kind, j.call.Name, out.method)
 	status, body, err := c.send(ctx, out, budget)
 	if err == nil {
 		err = j.decode(status, compact(body))
 	}
-	c.Observe(kind, err != nil || len(j.errs) > 0, time.Since(start))
+	c.finished(span, kind, err != nil || len(j.errs) > 0, start)
 	return err
 }
 

@@ -19,6 +19,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/tracing"
 )
 
 // Config configures a [Client].
@@ -112,16 +113,28 @@ func (c *Client) send(ctx context.Context, r request, budget *atomic.Int64) (int
 	for name, values := range r.private {
 		out.Header[name] = values
 	}
+	span := tracing.Of(ctx)
+	span.Inject(out.Header.Set)
 	response, err := (&http.Client{Transport: c.transport, CheckRedirect: r.redirect}).Do(out)
 	if err != nil {
 		return 0, nil, withoutURL(ctx, err)
 	}
 	defer response.Body.Close()
+	span.Status(response.StatusCode)
 	body, err := io.ReadAll(metered{response.Body, budget, memory.Of(ctx)})
 	if errors.Is(err, errTooLarge) {
 		return 0, nil, c.tooLarge()
 	}
 	return response.StatusCode, body, withoutURL(ctx, err)
+}
+
+// finished counts a call that began at start, and ends its span.
+func (c *Client) finished(span *tracing.Span, kind string, failed bool, start time.Time) {
+	c.Observe(kind, failed, time.Since(start))
+	if failed {
+		span.Fail(tracing.OtherError)
+	}
+	span.End()
 }
 
 func (c *Client) tooLarge() error {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/tracing"
 )
 
 const (
@@ -20,17 +21,18 @@ const (
 
 // Notify sends the event of a committed mutation, once and in the background.
 // When too many are on their way it waits, which slows the writers and loses nothing.
-func (c Caller) Notify(r *plan.Remote, commitTs uint64, roots []uint64) {
+func (c Caller) Notify(ctx context.Context, r *plan.Remote, commitTs uint64, roots []uint64) {
 	hook, start := r.Webhook, time.Now()
 	out := request{method: http.MethodPost, url: c.LambdaURL, body: eventBody(r, c.header, commitTs, roots), pinned: true}
+	_, span := tracing.Call(ctx, "webhook", hook.Type, out.method)
 	done := func(err error) {
-		c.Observe("webhook", err != nil, time.Since(start))
+		c.finished(span, "webhook", err != nil, start)
 		if err != nil {
 			c.Log.Warn("a @lambdaOnMutate event was not delivered", "type", hook.Type, "operation", hook.Action, "commit_ts", commitTs, "error", err.Error())
 		}
 	}
 	// The write stands even if its caller has gone, so the event does not end with the request.
-	ctx, cancel := context.WithTimeout(c.life, c.Timeout)
+	ctx, cancel := context.WithTimeout(span.Into(c.life), c.Timeout)
 	select {
 	case c.pending <- struct{}{}:
 	case <-ctx.Done():

@@ -5,6 +5,7 @@ package plan
 
 import (
 	"errors"
+
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
@@ -15,6 +16,8 @@ import (
 
 // Plan is one operation.
 type Plan struct {
+	// Name is the operation's, if it has one.
+	Name     string
 	Mutation bool
 	// Atomic means that all the fields of a mutation are one transaction.
 	Atomic bool
@@ -33,6 +36,17 @@ type Plan struct {
 	Refusal error
 	// Fallback makes the plan to run if this one's reply is in doubt. It is nil if none can be.
 	Fallback func() (*Plan, *gqlerror.Error)
+}
+
+// Operation says whether the plan is of a query, a mutation or a subscription.
+func (p *Plan) Operation() ast.Operation {
+	switch {
+	case p.Mutation:
+		return ast.Mutation
+	case p.Subscription:
+		return ast.Subscription
+	}
+	return ast.Query
 }
 
 // ErrNoToken refuses a caller without a token, where the schema needs one.

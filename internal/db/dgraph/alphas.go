@@ -63,7 +63,7 @@ func (c *Client) connect(address string) (*alpha, error) {
 	}
 	a := &alpha{address: address, transport: transport, only: len(config.Addresses) == 1, receiving: c.receiving}
 	options := []grpc.DialOption{
-		grpc.WithContextDialer(a.dial), grpc.WithUnaryInterceptor(a.intercept),
+		grpc.WithContextDialer(a.dial), grpc.WithUnaryInterceptor(a.trace),
 		grpc.WithTransportCredentials(transport),
 		grpc.WithNoProxy(),
 		// gRPC's own backoff grows to two minutes, which is long to stay unready.

@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// trace is the extensions of a reply with debugging on.
-type trace struct {
+// debugTrace is the extensions of a reply with debugging on.
+type debugTrace struct {
 	DQL     []tracedRequest `json:"dql"`
 	Plan    []string        `json:"plan"`
 	Touched uint64          `json:"touched_uids"`
@@ -26,8 +26,8 @@ type tracedRequest struct {
 
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 
-func (x *execution) trace() json.RawMessage {
-	t := trace{DQL: []tracedRequest{}, Plan: append([]string{}, x.plan.Notes...), Touched: x.result.Touched}
+func (x *execution) debugTrace() json.RawMessage {
+	t := debugTrace{DQL: []tracedRequest{}, Plan: append([]string{}, x.plan.Notes...), Touched: x.result.Touched}
 	for _, request := range x.result.Requests {
 		t.DQL = append(t.DQL, tracedRequest{request.Title, request.DQL, request.UIDs, milliseconds(request.Duration)})
 	}
