@@ -34,9 +34,14 @@ func TestFederation(t *testing.T) {
 		QueryReview []struct{ ID json.RawMessage }
 	}
 	harness.Must(t, json.Unmarshal(p.ours.Data(t, `{ queryReview { id } }`), &stored))
+	// Dgraph sorts the IDs as text and the nodes by number, so it mixes up 0xf and 0x10. Two IDs of one length are safe.
+	first, second := string(stored.QueryReview[0].ID), string(stored.QueryReview[1].ID)
+	if len(first) != len(second) {
+		first, second = second, string(stored.QueryReview[2].ID)
+	}
 	p.agree(t,
 		exchange{entities(`__typename ... on Shelf { label }`), representations("Shelf", "number", "10", "9", "10"), "", 0},
-		exchange{entities(`... on Review { body } ... on Shelf { label }`), representations("Review", "id", string(stored.QueryReview[2].ID), string(stored.QueryReview[0].ID)), "", 0},
+		exchange{entities(`... on Review { body } ... on Shelf { label }`), representations("Review", "id", second, first), "", 0},
 		exchange{entities(`... on Product { upc name weight reviews(order: {asc: stars}) { body } }`), representations("Product", "upc", `"p2"`, `"p1"`), "", 0},
 		exchange{entities(`... on Product { postage }`), representations("Product", "upc", `"p2", "weight": 900`, `"p1", "weight": 300`), "$CALL", 2},
 		exchange{`query($n: Int!) { e: _entities(representations: [{__typename: "Shelf", number: $n}]) { ... on Shelf { label } } }`, `{"n": 9}`, "", 0},
