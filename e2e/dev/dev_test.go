@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -36,21 +37,33 @@ func TestExample(t *testing.T) {
 	stop(t, p, syscall.SIGINT, 0)
 }
 
+// shellArguments gives a script to the shell, and returns the arguments that it would pass to a program.
+func shellArguments(t *testing.T, program, script string) []string {
+	t.Helper()
+	printArguments := program + `() { printf '%s\0' "$@"; }; `
+	printed, err := exec.Command("sh", "-c", printArguments+script).Output()
+	harness.Must(t, err)
+	return strings.Split(strings.TrimSuffix(string(printed), "\x00"), "\x00")
+}
+
 // pasteCurl gives a curl command to the shell, and sends the request that its arguments describe.
 // So the shell judges the quoting, and curl need not be installed.
 func pasteCurl(t *testing.T, command string) (reply string) {
 	t.Helper()
-	const printArguments = `curl() { printf '%s\0' "$@"; }; `
-	printed, err := exec.Command("sh", "-c", printArguments+command).Output()
-	harness.Must(t, err)
-	args := strings.Split(strings.TrimSuffix(string(printed), "\x00"), "\x00")
-	if len(args) != 5 || args[1] != "-H" || args[3] != "-d" {
-		t.Fatalf("want curl URL -H HEADER -d BODY, got the arguments %q", args)
+	args := shellArguments(t, "curl", command)
+	last := len(args) - 1
+	if len(args) < 5 || len(args)%2 == 0 || args[last-1] != "-d" {
+		t.Fatalf("want curl URL -H HEADER... -d BODY, got the arguments %q", args)
 	}
-	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, args[0], strings.NewReader(args[4]))
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, args[0], strings.NewReader(args[last]))
 	harness.Must(t, err)
-	name, value, _ := strings.Cut(args[2], ": ")
-	request.Header.Set(name, value)
+	for option := range slices.Chunk(args[1:last-1], 2) {
+		if option[0] != "-H" {
+			t.Fatalf("want only headers between the URL and the body, got the arguments %q", args)
+		}
+		name, value, _ := strings.Cut(option[1], ": ")
+		request.Header.Set(name, value)
+	}
 	response, err := harness.Client.Do(request)
 	harness.Must(t, err)
 	defer response.Body.Close()

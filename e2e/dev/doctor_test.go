@@ -111,17 +111,9 @@ remark: 1 nodes have values under this predicate`
 	}
 }
 
-// codeBlocks returns the blocks of a page that are in one language.
-func codeBlocks(page, language string) (blocks []string) {
-	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(page, -1) {
-		blocks = append(blocks, match[1])
-	}
-	return blocks
-}
-
 func TestStepsOfChangingASchema(t *testing.T) {
-	page := harness.Read(t, "../../docs/changing-a-schema.md")
-	graphql := codeBlocks(page, "graphql")
+	page := harness.ReadPage(t, "../../docs/how-to/change-a-schema.md")
+	graphql := page.Code("graphql")
 	before, after, mend, renamed := graphql[0], graphql[1], graphql[2], graphql[3]
 	db.Apply(t, before)
 	old := db.Serve(t, before, nil)
@@ -134,7 +126,7 @@ func TestStepsOfChangingASchema(t *testing.T) {
 	}
 	anyUID := regexp.MustCompile(`0x[0-9a-f]+`)
 	output := anyUID.ReplaceAllString(run(1, "doctor"), "0x")
-	for line := range strings.Lines(anyUID.ReplaceAllString(codeBlocks(page, "text")[0], "0x")) {
+	for line := range strings.Lines(anyUID.ReplaceAllString(page.Code("text")[0], "0x")) {
 		harness.Contains(t, output, strings.TrimSuffix(line, " ...\n"))
 	}
 
@@ -150,7 +142,7 @@ func TestStepsOfChangingASchema(t *testing.T) {
 	save(t, c, "new.graphql", "interface Item { id: ID! }\n"+strings.NewReplacer("notes: String\n", "", "type Task", "type Task implements Item").Replace(after))
 	run(0, "apply")
 	run(1, "doctor", "Task.text: 1 nodes", "Task: 2 nodes lack the type of the interface Item")
-	requests := regexp.MustCompile(`localhost:8080(\S+?)'? .*?(?:Content-Type: (\S+)' )?-d '(.*)'`).FindAllStringSubmatch(page, -1)
+	requests := regexp.MustCompile(`localhost:8080(\S+?)'? .*?(?:Content-Type: (\S+)' )?-d '(.*)'`).FindAllStringSubmatch(page.Text, -1)
 	for _, request := range requests {
 		if reply := db.BuiltIn.Post(t, request[1], request[2], request[3]); reply.Messages() != "" {
 			t.Fatalf("%s: %s", request[0], reply.Messages())

@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// This file makes writes on a graph in memory, straight from docs/mutations.md.
+// This file makes writes on a graph in memory, straight from docs/reference/mutations.md.
 
 // patch is an input object. A field without values or nodes is null.
 type patch map[*field][]any

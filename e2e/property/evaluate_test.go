@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/language"
 )
 
-// This file answers queries on a graph in memory, straight from docs/filters.md.
+// This file answers queries on a graph in memory, straight from docs/reference/filters.md and queries.md.
 
 // object is a GraphQL input object, or an object of a reply.
 type object = map[string]any

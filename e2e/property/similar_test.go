@@ -181,7 +181,7 @@ func (s searcher) checkSearch(t *testing.T, typ string, search selection) (inter
 	return len(found) > 0
 }
 
-// nearest answers a similarity query, straight from docs/vectors.md.
+// nearest answers a similarity query, straight from docs/how-to/search-by-similarity.md.
 func (s searcher) nearest(typ string, args object) []*node {
 	visible := slices.DeleteFunc(s.graph.all(typ), func(n *node) bool { return s.vectors[n] == nil })
 	var target []float64

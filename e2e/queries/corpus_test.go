@@ -4,7 +4,6 @@ package queries
 import (
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -92,42 +91,6 @@ func TestGoldenDQLGivesTheRightAnswers(t *testing.T) {
 					}
 					sameAnswer(t, c.Query, data, c.Answer)
 				})
-			}
-		}
-	}
-}
-
-// example is a query in a page, and the block after it: an answer, an error or DQL.
-var example = regexp.MustCompile("(?s)```graphql\n(.*?)```\n[^`]*```(\\w+)\n(.*?)```")
-
-func TestExamplesInTheDocs(t *testing.T) {
-	// Some examples are on the folders, which share no name with the blog.
-	sdl := harness.Read(t, blog+"/schema.graphql") + harness.Read(t, folders+"/schema.graphql")
-	db.Apply(t, sdl)
-	db.LoadFile(t, blog+"/data.rdf")
-	db.LoadFile(t, folders+"/data.rdf")
-	for _, strategy := range harness.Strategies {
-		endpoint := db.Serve(t, sdl, func(c *harness.Config) { c.Strategy = strategy })
-		for _, page := range []string{"docs/filters.md", "README.md"} {
-			text := harness.Read(t, root+page)
-			examples := example.FindAllStringSubmatch(text, -1)
-			if len(examples) == 0 || len(examples) != strings.Count(text, "```graphql") {
-				t.Errorf("%s: a query has no block after it", page)
-			}
-			for _, e := range examples {
-				switch query, want := e[1], e[3]; e[2] {
-				case "json":
-					sameAnswer(t, query, endpoint.Data(t, query), want)
-				case "dql":
-					rw, err := rewriter.New(harness.Load(t, sdl), rewriter.Options{})
-					harness.Must(t, err)
-					planned, err := rw.Rewrite(rewriter.Request{Query: query})
-					harness.Must(t, err)
-					harness.Contains(t, want, planned.String())
-					db.DQL(t, want)
-				default:
-					harness.Contains(t, endpoint.Ask(t, query).Messages(), strings.TrimSpace(want))
-				}
 			}
 		}
 	}

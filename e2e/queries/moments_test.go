@@ -38,7 +38,7 @@ func storeHandovers(t *testing.T) (giveTo func(user string) *api.Mutation) {
 		fmt.Fprintf(&quads, "_:%s <dgraph.type> %[1]q .\n", typeName)
 	}
 	// Dgraph reads an index only for more than a few candidates. These also keep each list from
-	// becoming empty, since no guard helps then: see "While another client commits" in docs/access-rules.md.
+	// becoming empty, since no guard helps then: see "While another client commits" in docs/reference/access-rules.md.
 	for i := range 24 {
 		user := []string{"ann", "bob"}[i%2]
 		fmt.Fprintf(&quads, `_:%[2]s <dgraph.type> "Writer" .

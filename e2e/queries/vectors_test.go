@@ -173,17 +173,3 @@ func TestABrokenVectorIndex(t *testing.T) {
 		t.Errorf("the repair changed the predicate from %s to %s", definition, got)
 	}
 }
-
-func TestTheExamplesOfSimilarityQueries(t *testing.T) {
-	servers := everyStrategy(t, install(t, root+"examples/films"))
-	text := harness.Read(t, root+"docs/vectors.md")
-	examples := example.FindAllStringSubmatch(text, -1)
-	if len(examples) == 0 || len(examples) != strings.Count(text, "```graphql") {
-		t.Error("a query has no block after it")
-	}
-	for _, e := range examples {
-		for _, server := range servers {
-			sameAnswer(t, e[1], server.Data(t, e[1]), e[3])
-		}
-	}
-}

@@ -123,7 +123,7 @@ func failures(t *testing.T, p pair) {
 	expect(t, p.ours.Ask(t, `{ faulty queryMaker { name } }`), `{"faulty": null, "queryMaker": [{"name": "m/1"}]}`, `["faulty"]`, "fault in the schema", "secretHeaders")
 }
 
-// differences has an entry for each row of the table in docs/remote.md that no other test covers.
+// differences has an entry for each row of the table of remote fields in docs/reference/differences.md that no other test covers.
 func differences(t *testing.T, p pair) {
 	for _, c := range []struct{ query, reply, theirs, ours, paths string }{
 		{`{ list { text } }`, "status 500", `{"list": []}`, `{"list": null}`, `["list"]`},

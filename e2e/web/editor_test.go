@@ -176,7 +176,7 @@ func testNoFalseAlarms(p page) {
 		`query ($a: [[ID!]!] = [["0x1"]] , $n: Int = -1) { queryPost(first: $n, filter: {or: {title: {eq: """a "b" \""" c"""}}, not: null}) { ...F } } fragment F on Post { comments(first: $n) { id } }`,
 		`{ __type(name: "Post") { name } __schema { types { name } } }`, "", "# only a comment",
 	}
-	for _, path := range []string{"../../docs/filters.md", "../../README.md"} {
+	for _, path := range []string{"../../docs/reference/filters.md", "../../docs/reference/queries.md", "../../README.md"} {
 		for _, block := range regexp.MustCompile("```graphql\n([^`]*)```\n[^`]*```json").FindAllStringSubmatch(harness.Read(p, path), -1) {
 			// The page has the blog's schema, and some examples are on that of the folders.
 			if !strings.Contains(block[1], "File") && !strings.Contains(block[1], "Folder") {

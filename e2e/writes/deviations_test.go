@@ -20,7 +20,7 @@ type deviation struct {
 	dgraph, ours string
 }
 
-// differ checks the entries of the list in docs/mutations.md.
+// differ checks the entries of the tables of mutations and rules in docs/reference/differences.md.
 func differ(t *testing.T, sdl string, author claims, script string, deviations []deviation) {
 	reset(t, sdl)
 	frontEnd := serve(t, sdl, rewriter.Auto)

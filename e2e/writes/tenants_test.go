@@ -71,7 +71,7 @@ var (
 
 // The schema is the one that the docs call safe to copy.
 func TestNoTenantGetsRoundTheSchemaInTheDocs(t *testing.T) {
-	page := harness.Read(t, "../../docs/access-rules.md")
+	page := harness.Read(t, "../../docs/how-to/secure-an-app.md")
 	sdl := regexp.MustCompile("interface InOrg[^`]*").FindString(page)
 	s := newScene(t, strings.Replace(sdl, "replace this key", signingKey, 1))
 	s.play(t,

@@ -1,5 +1,5 @@
 // Command budget sends many heavy requests at once, and prints the server's peak
-// memory beside what its flags allow: the table of docs/operations.md. It needs Linux.
+// memory beside what its flags allow: the table of docs/reference/limits.md. It needs Linux.
 package main
 
 import (

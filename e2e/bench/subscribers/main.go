@@ -1,5 +1,5 @@
 // Command subscribers measures many different subscriptions on gql2dql and on
-// Dgraph's own endpoint, and prints the table of docs/subscriptions.md.
+// Dgraph's own endpoint, and prints the table of docs/how-to/use-subscriptions.md.
 package main
 
 import (

@@ -1,5 +1,5 @@
 // Command vectors measures the recall and the time of a similarity search under
-// filters, against an exact search, and prints the table of docs/vectors.md.
+// filters, against an exact search, and prints the table of docs/how-to/search-by-similarity.md.
 package main
 
 import (

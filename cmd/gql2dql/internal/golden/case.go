@@ -1,4 +1,4 @@
-// Package golden runs golden-file tests of GraphQL to DQL. docs/cli.md describes the format.
+// Package golden runs golden-file tests of GraphQL to DQL. docs/how-to/write-golden-tests.md describes the format.
 package golden
 
 import (
