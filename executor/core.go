@@ -11,6 +11,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/executor/internal/engine"
 	"github.com/gql2dql/gql2dql/executor/internal/remote"
+	"github.com/gql2dql/gql2dql/internal/data/allow"
 	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
@@ -27,6 +28,12 @@ type core struct {
 	memory  *memory.Budget
 	tracer  *tracing.Tracer
 
+	// list is nil if every operation may run. Misfits counts its operations that the
+	// last schema cannot run, and misfit has their faults if no schema is served for that.
+	list    *allow.List
+	misfits atomic.Int64
+	misfit  chan error
+
 	current  atomic.Pointer[served]
 	noSchema atomic.Pointer[error]
 	// pairsChecked is set once no pair awaits its first check.
@@ -41,7 +48,8 @@ type core struct {
 func newCore(options Options) (*core, error) {
 	options, optionsErr := options.withDefaults()
 	limits, limitsErr := options.Limits.resolved()
-	if err := errors.Join(optionsErr, limitsErr); err != nil {
+	list, listErr := loadList(options.AllowOperations)
+	if err := errors.Join(optionsErr, limitsErr, listErr); err != nil {
 		return nil, err
 	}
 	client, err := dgraph.Open(dgraph.Config{
@@ -53,6 +61,7 @@ func newCore(options Options) (*core, error) {
 		return nil, err
 	}
 	c := &core{options: options, client: client, tracer: tracing.New(options.TracerProvider)}
+	c.list, c.misfit = list, make(chan error, 1)
 	c.memory = memory.NewBudget(options.MaxMemoryBytes, "the memory of the requests in flight")
 	c.metrics = newMetrics(c)
 	services := remote.New(remote.Config{
@@ -64,7 +73,9 @@ func newCore(options Options) (*core, error) {
 	life, end := context.WithCancel(context.Background())
 	c.end = end
 	if options.Schema != nil {
-		c.setSchema(life, options.Schema)
+		if err := c.setSchema(life, options.Schema); err != nil {
+			return nil, errors.Join(err, c.close())
+		}
 	}
 	switch {
 	case options.FollowSchema != nil:

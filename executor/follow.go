@@ -37,21 +37,20 @@ func (c *core) follow(ctx context.Context, source schemaSource, every time.Durat
 	ticker := time.NewTicker(every)
 	defer ticker.Stop()
 	lastFault := ""
+	// tried is the last schema that was offered, which is served unless the listed operations do not fit it.
+	tried := c.options.Schema
 	for {
 		schema, err := source(ctx)
-		current := c.current.Load()
 		switch {
 		case ctx.Err() != nil:
 			return
 		case err != nil:
 			lastFault = c.noteFault(err, lastFault)
-		case schema == nil || current != nil && current.schema == schema:
+		case schema == nil || schema == tried:
 			lastFault = ""
 		default:
-			lastFault = ""
-			c.setSchema(ctx, schema)
-			c.metrics.reloads.WithLabelValues("ok").Inc()
-			c.options.Log.Info("schema loaded")
+			tried, lastFault = schema, ""
+			c.reload(ctx, schema)
 		}
 		select {
 		case <-ctx.Done():
@@ -59,6 +58,15 @@ func (c *core) follow(ctx context.Context, source schemaSource, every time.Durat
 		case <-ticker.C:
 		}
 	}
+}
+
+func (c *core) reload(ctx context.Context, schema *gqlschema.Schema) {
+	if err := c.setSchema(ctx, schema); err != nil {
+		c.noteFault(err, "")
+		return
+	}
+	c.metrics.reloads.WithLabelValues("ok").Inc()
+	c.options.Log.Info("schema loaded")
 }
 
 // noteFault reports why a schema did not load, unless that is the same as last time, and returns its text.

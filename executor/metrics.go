@@ -40,6 +40,11 @@ func newMetrics(c *core) *metrics {
 	with.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "gql2dql_request_memory_bytes", Help: "What the requests in flight have taken of --max-memory-bytes.",
 	}, func() float64 { return float64(c.memory.Taken()) })
+	if c.list != nil {
+		with.NewGaugeFunc(prometheus.GaugeOpts{
+			Name: "gql2dql_listed_operations_unfit", Help: "Operations of --allow-operations that do not fit the schema.",
+		}, func() float64 { return float64(c.misfits.Load()) })
+	}
 
 	monitored := func(name, help string, read func(*monitor.Monitor) int) {
 		with.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {

@@ -54,6 +54,10 @@ type Options struct {
 	VerifyEvery time.Duration
 	// WaitForPairs makes [Executor.Ready] fail until each pair has had its first check, before which nested filters are slow.
 	WaitForPairs bool
+	// AllowOperations, unless it is nil, lists the only operations that may run. Each source is a GraphQL document, or
+	// Apollo's or Relay's manifest of persisted queries. If one does not fit the Schema, New fails. If it does not
+	// fit the first schema that is followed, that is not served. After a later change the misfit is only logged.
+	AllowOperations []gqlschema.Source
 	// DisableIntrospection refuses __schema and __type.
 	DisableIntrospection bool
 	// ServiceSDL says how much of what gql2dql adds to Dgraph's API Apollo's _service shows:

@@ -9,6 +9,7 @@ import (
 	"github.com/gql2dql/gql2dql/executor/internal/engine"
 	"github.com/gql2dql/gql2dql/executor/internal/monitor"
 	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/allow"
 	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -27,7 +28,7 @@ type served struct {
 }
 
 // setSchema starts to serve a schema until ctx ends, without disturbing the requests in flight.
-func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) {
+func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) error {
 	o := &c.options
 	ctx, stop := context.WithCancel(ctx)
 	next := &served{core: c, schema: schema, rewriters: map[rewriter.Strategy]*rewriter.Rewriter{}, stop: stop}
@@ -36,6 +37,10 @@ func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) {
 		options := rewriter.Options{Strategy: strategy, Explain: o.Debug, AllowHiddenWrites: o.AllowHiddenWrites}
 		plan.Tune(&options, plan.Tuning{Limits: c.engine.Limits, Database: next.monitor, Partial: true, NoIntrospection: o.DisableIntrospection, ServiceView: model.ServiceView(o.ServiceSDL)})
 		next.rewriters[strategy], _ = rewriter.New(schema, options) // It fails only for an unknown strategy.
+	}
+	if err := c.checkList(next.rewriters[rewriter.Auto]); err != nil {
+		stop()
+		return err
 	}
 	if next.Model().HasLambdas && o.LambdaURL == "" {
 		o.Log.Warn("the schema has @lambda or @lambdaOnMutate, and without --lambda-url the operations that need them are refused")
@@ -47,6 +52,7 @@ func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) {
 	if old := c.current.Swap(next); old != nil {
 		old.stop()
 	}
+	return nil
 }
 
 func (s *served) Model() *model.Schema { return model.Of(s.schema) }
@@ -57,6 +63,9 @@ func (s *served) Plan(ctx context.Context, request pipeline.Request) (*plan.Plan
 		return nil, err
 	}
 	defer leave()
+	if _, err := s.screen(ctx, &request); err != nil {
+		return nil, err
+	}
 	return s.rewrite(ctx, request)
 }
 
@@ -98,7 +107,8 @@ type execution struct {
 	request pipeline.Request
 	start   time.Time
 
-	plan *plan.Plan
+	listed *allow.Operation
+	plan   *plan.Plan
 	// generation is that of the live DQL schema by which the plan was made, and planning how long that took.
 	generation uint64
 	planning   time.Duration
@@ -115,8 +125,9 @@ func (s *served) Execute(ctx context.Context, request pipeline.Request) pipeline
 	defer leave()
 	x := &execution{served: s, request: request, start: time.Now()}
 	if err := x.run(ctx); err != nil {
-		return pipeline.Result{Errors: pipeline.List(err), Plan: x.plan}
+		return pipeline.Result{Errors: pipeline.List(err), Plan: x.plan, Listed: x.listed}
 	}
+	x.result.Listed = x.listed
 	s.metrics.observeRun(&x.result)
 	if s.options.Debug {
 		x.result.Extensions = x.debugTrace()
@@ -127,6 +138,10 @@ func (s *served) Execute(ctx context.Context, request pipeline.Request) pipeline
 // run plans by the database's own schema, which other tools may alter at any time.
 func (x *execution) run(ctx context.Context) (err error) {
 	defer pipeline.Survive(x.options.Log, &err)
+	x.listed, err = x.screen(ctx, &x.request)
+	if err != nil {
+		return err
+	}
 	if err := x.makePlan(ctx); err != nil {
 		return err
 	}

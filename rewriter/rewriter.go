@@ -135,6 +135,15 @@ func (r *Rewriter) Rewrite(request Request) (*Plan, error) {
 	return result, nil
 }
 
+// Validate checks a document against the schema, without variables or claims, and plans
+// nothing. Its error is a [gqlerror.List], with positions in the document.
+func (r *Rewriter) Validate(query string) error {
+	if _, errs := r.document(query); errs != nil {
+		return errs
+	}
+	return nil
+}
+
 func (r *Rewriter) document(text string) (*ast.QueryDocument, gqlerror.List) {
 	if doc, found := r.documents.Get(text); found {
 		return doc, nil

@@ -50,6 +50,9 @@ func (s *Server) graphql(w http.ResponseWriter, r *http.Request) {
 			return err
 		})
 	}
+	if x.result.Listed != nil {
+		s.rememberListed(params)
+	}
 	body, status := s.describe(w.Header(), r, x)
 	span.Status(status)
 	s.observe(x)

@@ -17,6 +17,9 @@ type metrics struct {
 	registry *prometheus.Registry
 	requests *prometheus.CounterVec
 	duration *prometheus.HistogramVec
+	// These have a series for each name, so they count only listed operations, whose names no caller can add to.
+	listed         *prometheus.CounterVec
+	listedDuration *prometheus.HistogramVec
 }
 
 func newMetrics(s *Server) *metrics {
@@ -32,12 +35,37 @@ func newMetrics(s *Server) *metrics {
 	m.duration = with.NewHistogramVec(prometheus.HistogramOpts{
 		Name: "gql2dql_request_duration_seconds", Help: "Time to answer a GraphQL request.", Buckets: pipeline.DurationBuckets,
 	}, []string{"operation"})
+	m.listed = with.NewCounterVec(prometheus.CounterOpts{
+		Name: "gql2dql_listed_operations_total", Help: "Runs of the operations of --allow-operations.",
+	}, []string{"operation", "name", "outcome"})
+	m.listedDuration = with.NewHistogramVec(prometheus.HistogramOpts{
+		Name: "gql2dql_listed_operation_duration_seconds", Help: "Time of each run of a listed operation.", Buckets: pipeline.DurationBuckets,
+	}, []string{"operation", "name"})
 	return m
+}
+
+func (m *metrics) observeListed(result *pipeline.Result, took time.Duration) {
+	if result.Listed == nil {
+		return
+	}
+	kind, name := string(result.Listed.Kind), result.Listed.Label()
+	m.listed.WithLabelValues(kind, name, outcomeOf(result)).Inc()
+	m.listedDuration.WithLabelValues(kind, name).Observe(took.Seconds())
+}
+
+func outcomeOf(result *pipeline.Result) string {
+	switch {
+	case result.Data == nil:
+		return "refused"
+	case len(result.Errors) > 0:
+		return "error"
+	}
+	return "ok"
 }
 
 // observe counts a finished request, ends its span, and logs it if it was slow.
 func (s *Server) observe(x *exchange) {
-	operation, outcome, took := "query", "ok", time.Since(x.start)
+	operation, outcome, took := "query", outcomeOf(&x.result), time.Since(x.start)
 	switch {
 	case x.result.Plan == nil:
 		operation = "unknown"
@@ -45,14 +73,9 @@ func (s *Server) observe(x *exchange) {
 		operation = "mutation"
 		s.sockets.Nudge()
 	}
-	switch {
-	case x.result.Data == nil:
-		outcome = "refused"
-	case len(x.result.Errors) > 0:
-		outcome = "error"
-	}
 	s.metrics.requests.WithLabelValues(operation, outcome).Inc()
 	s.metrics.duration.WithLabelValues(operation).Observe(took.Seconds())
+	s.metrics.observeListed(&x.result, took)
 	x.span.EndWith(x.result.Errors)
 	if s.options.SlowQuery <= 0 || took < s.options.SlowQuery {
 		return

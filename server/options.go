@@ -35,6 +35,7 @@ type Options struct {
 	Inverse              string
 	VerifyEvery          time.Duration
 	WaitForPairs         bool
+	AllowOperations      []gqlschema.Source
 	DisableIntrospection bool
 	ServiceSDL           string
 	LambdaURL            string
@@ -101,6 +102,6 @@ func (o *Options) forExecutor() executor.Options {
 		Schema: o.Schema, FollowSchema: o.FollowSchema, Timeout: o.Timeout, Limits: o.Limits, MaxMemoryBytes: o.MaxMemoryBytes,
 		Strategy: o.Strategy, Inverse: o.Inverse, VerifyEvery: o.VerifyEvery, WaitForPairs: o.WaitForPairs,
 		DisableIntrospection: o.DisableIntrospection, LambdaURL: o.LambdaURL, AllowHiddenWrites: o.AllowHiddenWrites,
-		ServiceSDL: o.ServiceSDL, Debug: o.Debug, Log: o.Log, TracerProvider: o.TracerProvider,
+		ServiceSDL: o.ServiceSDL, Debug: o.Debug, Log: o.Log, TracerProvider: o.TracerProvider, AllowOperations: o.AllowOperations,
 	}
 }

@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"encoding/json"
@@ -27,7 +28,11 @@ type params struct {
 	Query         string          `json:"query"`
 	OperationName string          `json:"operationName"`
 	Variables     json.RawMessage `json:"variables"`
-	Extensions    struct {
+	// Each of these is a name under which clients such as Relay send the id of a manifest's entry, in place of a query.
+	DocumentID optionalText `json:"documentId"`
+	DocID      optionalText `json:"doc_id"`
+	ID         optionalText `json:"id"`
+	Extensions struct {
 		PersistedQuery struct {
 			Hash string `json:"sha256Hash"`
 		} `json:"persistedQuery"`
@@ -99,15 +104,17 @@ func (p *params) check(what string) error {
 	if len(variables) > 0 && variables[0] != '{' && string(variables) != "null" {
 		return refuse(http.StatusBadRequest, "variables must be a JSON object")
 	}
-	if p.Query == "" && p.Extensions.PersistedQuery.Hash == "" {
+	if p.Query == "" && p.Extensions.PersistedQuery.Hash == "" && p.manifestID() == "" {
 		return refuse(http.StatusBadRequest, "%s has no query", what)
 	}
 	return nil
 }
 
+func (p *params) manifestID() string { return string(cmp.Or(p.DocumentID, p.DocID, p.ID)) }
+
 // resolve turns parameters into a request to the executor, still without claims.
 func (s *Server) resolve(ctx context.Context, p params, header http.Header) (pipeline.Request, error) {
-	query, err := s.resolvePersisted(ctx, p.Query, p.Extensions.PersistedQuery.Hash)
+	query, err := s.queryOf(ctx, p)
 	return pipeline.Request{
 		Query: query, OperationName: p.OperationName, Variables: p.Variables, Strategy: p.Extensions.Strategy, Header: header,
 	}, err
@@ -119,6 +126,7 @@ func (p *params) fromURL(raw string) error {
 		return refuse(http.StatusBadRequest, "the URL's parameters are malformed: %v", err)
 	}
 	p.Query, p.OperationName, p.Variables = values.Get("query"), values.Get("operationName"), []byte(values.Get("variables"))
+	p.DocumentID, p.DocID, p.ID = optionalText(values.Get("documentId")), optionalText(values.Get("doc_id")), optionalText(values.Get("id"))
 	if !utf8.ValidString(p.Query) || !utf8.Valid(p.Variables) {
 		return refuse(http.StatusBadRequest, "the URL's parameters are not UTF-8")
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/gql2dql/gql2dql/internal/data/allow"
 	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
@@ -165,6 +166,8 @@ func describeRefusal(h http.Header, errs gqlerror.List, mediaType string) int {
 		return http.StatusInternalServerError
 	case mediaType == plainJSON || errors.Is(errs, pipeline.ErrNotPersisted):
 		return http.StatusOK
+	case errors.Is(errs, allow.ErrNotListed):
+		return http.StatusForbidden
 	case errors.As(errs, &unauthenticated{}):
 		return http.StatusUnauthorized
 	}

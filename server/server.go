@@ -24,6 +24,7 @@ import (
 // Server serves /graphql, /healthz, /readyz and /metrics. It is safe for
 // concurrent use, and shares nothing with another Server.
 type Server struct {
+	handle
 	options  Options
 	executor *executor.Executor
 	pipeline pipeline.Pipeline
@@ -43,6 +44,8 @@ type Server struct {
 	background sync.WaitGroup
 }
 
+type handle = pipeline.Handle
+
 // New returns at once, also while Dgraph is down: /readyz says when requests
 // can be answered. It never alters the database's schema. Close the Server after use.
 func New(options Options) (*Server, error) {
@@ -60,6 +63,7 @@ func New(options Options) (*Server, error) {
 	}
 	life, end := context.WithCancel(context.Background())
 	s := &Server{options: options, executor: e, pipeline: pipeline.Of(e), tracer: tracing.New(options.TracerProvider), end: end}
+	s.handle = pipeline.Hold(s.pipeline)
 	s.tokens = tokens.NewVerifiers(life, places, options.Log)
 	if current, err := s.pipeline.Current(); err == nil {
 		s.tokens.For(current.Model()) // This logs a warning now, if there is one.

@@ -93,6 +93,7 @@ func (b *socketBackend) prepare(ctx context.Context, caller subscriptions.Caller
 	if err != nil {
 		return op, err
 	}
+	b.rememberListed(params)
 	if !planned.Subscription {
 		if b.draining.Load() {
 			return op, errDraining
@@ -181,12 +182,14 @@ func (b *socketBackend) once(ctx context.Context, served pipeline.Served, reques
 // rerun answers a subscription afresh. The executor plans it each time, since indexes and counts change.
 func (b *socketBackend) rerun(ctx context.Context, served pipeline.Served, request pipeline.Request) subscriptions.Result {
 	request.Buffer = []byte(replyStart)
+	start := time.Now()
 	result := served.Execute(ctx, request)
 	tracing.Of(ctx).EndWith(result.Errors)
 	// The rules of an earlier schema must not pass what was written under the next.
 	if current, _ := b.pipeline.Current(); current != served || ctx.Err() != nil {
 		return subscriptions.Result{Fault: subscriptions.Superseded}
 	}
+	b.metrics.observeListed(&result, time.Since(start))
 	if result.Suspect() {
 		b.failed.Inc()
 		return subscriptions.Result{Fault: subscriptions.Fatal, Err: result.Errors}

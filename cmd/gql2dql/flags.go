@@ -83,7 +83,7 @@ type serverFlags struct {
 	hidden                      hiddenWrites
 	listen, logFormat, logLevel string
 	introspection               bool
-	claims                      []string
+	claims, operations          []string
 	limits                      map[string]*int
 }
 
@@ -104,6 +104,7 @@ func addServerFlags(cmd *cobra.Command, isDev bool) *serverFlags {
 	flags.BoolVar(&s.Debug, "debug", isDev, "put the DQL, the plan and timings in each reply's extensions")
 	flags.BoolVar(&s.Explorer, "explorer", isDev, "serve the explorer page at /")
 	flags.BoolVar(&s.introspection, "introspection", true, "answer __schema and __type")
+	flags.StringArrayVar(&s.operations, "allow-operations", nil, "run only the operations at this `path`: a .graphql file, a folder of them, or an Apollo or Relay manifest; may repeat")
 	flags.StringSliceVar(&s.AllowedOrigins, "cors-origin", nil, "`origin` that may call from a browser, or *; may repeat")
 	s.ServiceSDL = "full"
 	choiceFlag(cmd, &s.ServiceSDL, "service-sdl", "how much beyond Dgraph's API a federation gateway is shown", "full", "filters", "dgraph")
@@ -150,7 +151,7 @@ func (s *serverFlags) options(cmd *cobra.Command) (server.Options, error) {
 		return s.Options, errors.New("--timeout and --verify-interval must be positive")
 	}
 	var level slog.Level
-	err := errors.Join(defaults.CheckLambdaURL(s.LambdaURL), s.readClaims(), level.UnmarshalText([]byte(s.logLevel)))
+	err := errors.Join(defaults.CheckLambdaURL(s.LambdaURL), s.readClaims(), s.readOperations(), level.UnmarshalText([]byte(s.logLevel)))
 	s.Log = slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
 	if s.logFormat == "text" {
 		s.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
@@ -162,6 +163,14 @@ func (s *serverFlags) options(cmd *cobra.Command) (server.Options, error) {
 		s.SlowQuery = -1
 	}
 	return s.Options, err
+}
+
+func (s *serverFlags) readOperations() (err error) {
+	s.AllowOperations, err = schemafile.Operations(s.operations)
+	if err != nil {
+		return fmt.Errorf("--allow-operations: %w", err)
+	}
+	return nil
 }
 
 func (s *serverFlags) readClaims() error {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/gql2dql/gql2dql/internal/data/allow"
 	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
@@ -41,6 +42,7 @@ var codes = []struct {
 	{dgraph.ErrQueryTimeout, "TIMEOUT"},
 	{memory.ErrBusy, "SERVER_BUSY"},
 	{ErrNotPersisted, "PERSISTED_QUERY_NOT_FOUND"},
+	{allow.ErrNotListed, "OPERATION_NOT_ALLOWED"},
 }
 
 // List returns an error as GraphQL errors, each with its code. It changes none, since a cached plan may hold them.

@@ -12,6 +12,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/allow"
 	"github.com/gql2dql/gql2dql/internal/data/memory"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -29,6 +30,10 @@ type Pipeline interface {
 	Stamp(ctx context.Context) (uint64, error)
 	// PersistedQuery returns the operation that Dgraph keeps under a hash, if it keeps one.
 	PersistedQuery(ctx context.Context, hash string) string
+	// List has the operations that may run. It is nil if all may. [Served] enforces it.
+	List() *allow.List
+	// Misfit gives an error if the first schema that is followed cannot be served, because a listed operation does not fit it.
+	Misfit() <-chan error
 	// Metrics has the figures of Dgraph's requests, remote calls and schema loads.
 	Metrics() prometheus.Gatherer
 	// Memory is the budget of the requests in flight. A client that holds a request or a reply itself opens
@@ -77,6 +82,8 @@ type Result struct {
 	Extensions json.RawMessage
 	// Plan is nil if the request could not be planned.
 	Plan *plan.Plan
+	// Listed is the operation on the list, if there is a list and the request got past it.
+	Listed *allow.Operation
 	// Touched is how many uids Dgraph touched, and Waited how long its answers took.
 	Touched uint64
 	Waited  time.Duration
@@ -102,5 +109,5 @@ func Hold(p Pipeline) Handle { return Handle{p} }
 
 func (h Handle) inside() Pipeline { return h.pipeline }
 
-// Of returns the pipeline inside an *executor.Executor.
+// Of returns the pipeline inside an *executor.Executor or a *server.Server.
 func Of(holder interface{ inside() Pipeline }) Pipeline { return holder.inside() }

@@ -4,6 +4,7 @@ package dev
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -15,10 +16,13 @@ import (
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/example"
 	"github.com/gql2dql/gql2dql/cmd/gql2dql/internal/listen"
 	"github.com/gql2dql/gql2dql/gqlschema"
+	"github.com/gql2dql/gql2dql/internal/data/allow"
 	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/db/localdb"
 	"github.com/gql2dql/gql2dql/internal/db/migrate"
+	"github.com/gql2dql/gql2dql/rewriter"
 	"github.com/gql2dql/gql2dql/server"
 )
 
@@ -42,6 +46,9 @@ func Run(ctx context.Context, o Options) error {
 	}
 	schema, err := gqlschema.Load(sources...)
 	if err != nil {
+		return err
+	}
+	if err := o.checkOperations(schema); err != nil {
 		return err
 	}
 	o.Server.Examples, err = o.examples(model.Of(schema))
@@ -98,6 +105,24 @@ func Run(ctx context.Context, o Options) error {
 	stop()
 	background.Wait()
 	return cmp.Or(crash, err)
+}
+
+// checkOperations finds now what the server would find wrong with --allow-operations once Dgraph has started.
+func (o Options) checkOperations(schema *gqlschema.Schema) error {
+	if o.Server.AllowOperations == nil {
+		return nil
+	}
+	list, err := allow.Load(o.Server.AllowOperations)
+	if err != nil {
+		return err
+	}
+	var options rewriter.Options
+	plan.Tune(&options, plan.Tuning{Limits: plan.Limits(o.Server.Limits)})
+	validator, err := rewriter.New(schema, options)
+	if err != nil {
+		return err
+	}
+	return errors.Join(list.Check(validator.Validate)...)
 }
 
 // dir keeps the example's data apart from the user's.

@@ -5,11 +5,13 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"errors"
 	"log/slog"
 	"net"
 	"net/http"
 	"time"
 
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 	"github.com/gql2dql/gql2dql/server"
 )
 
@@ -33,6 +35,9 @@ func Serve(ctx context.Context, s *server.Server, listener net.Listener, tlsConf
 	select {
 	case err := <-failed:
 		return err
+	case err := <-pipeline.Of(s).Misfit():
+		// The schema came from Dgraph, so this could not be known before the start.
+		return errors.Join(err, web.Close())
 	case <-ctx.Done():
 	}
 	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), timeout+grace)

@@ -1,4 +1,4 @@
-// Package schemafile reads a schema from the files and folders that --schema names.
+// Package schemafile reads a schema from the files and folders that --schema names, and operations from those of --allow-operations.
 package schemafile
 
 import (
@@ -14,6 +14,19 @@ import (
 
 // Sources reads schema files. A folder stands for the schema files in and below it, in name order.
 func Sources(paths []string) ([]gqlschema.Source, error) {
+	return readAll(paths, read, ".graphql", ".graphqls", ".gql")
+}
+
+// Operations reads files of operations, and manifests. A folder stands for the GraphQL files in and below it.
+func Operations(paths []string) ([]gqlschema.Source, error) {
+	asItIs := func(path string) (string, error) {
+		text, err := os.ReadFile(path)
+		return string(text), err
+	}
+	return readAll(paths, asItIs, ".graphql", ".gql")
+}
+
+func readAll(paths []string, read func(path string) (string, error), extensions ...string) ([]gqlschema.Source, error) {
 	var files []string
 	for _, path := range paths {
 		info, err := os.Stat(path)
@@ -22,7 +35,7 @@ func Sources(paths []string) ([]gqlschema.Source, error) {
 		}
 		found := []string{path}
 		if info.IsDir() {
-			found, err = Find(path, ".graphql", ".graphqls", ".gql")
+			found, err = Find(path, extensions...)
 			if err != nil {
 				return nil, err
 			}
