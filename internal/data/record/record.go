@@ -40,8 +40,8 @@ func (n *Nodes) UnmarshalJSON(text []byte) error {
 	return json.Unmarshal(text, (*[]Node)(n))
 }
 
-// readBare reads nodes that have only a uid, and reports false for any other text. Checking
-// an inverse pair reads one such node for each link, so avoiding encoding/json saves much time.
+// readBare reads nodes that have only a uid, and reports false for any other text. A large
+// write reads one such node for each link, so avoiding encoding/json saves much time.
 func (n *Nodes) readBare(text []byte) bool {
 	var nodes Nodes
 	for rest := bytes.TrimPrefix(text, []byte("[")); len(rest) > 0; {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/record"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
@@ -47,8 +48,10 @@ func Halves(ctx context.Context, client *dgraph.Client, edge *model.Field, visit
 	return err
 }
 
-// PairCheck compares the two sides of a pair. It reads each once, and keeps only sums of hashes of
-// the links. Where the sums differ it reads the sides again, and keeps the links behind those sums.
+// PairCheck compares the two sides of a pair. It reads each once into a [sketch], and then reads again the links that only one has.
+//
+// It need not read the types of the targets. A link that has its other half leads to a node from which the other side was
+// read, and so to one of the right type. Only where lone links are too many for a sketch are the sides read again.
 type PairCheck struct {
 	Client *dgraph.Client
 	Edge   *model.Field
@@ -57,125 +60,140 @@ type PairCheck struct {
 	// Pause is called after each page. If it returns false the check ends with an error.
 	Pause func(side *model.Field, nodes int) bool
 
-	seed maphash.Seed
+	found Pairing
+	// seed divides the links into shares, and rereading means that Pause has heard of every node.
+	seed      maphash.Seed
+	rereading bool
 }
 
 // Pairing is what a [PairCheck] found.
 type Pairing struct {
-	Links  int
 	Halves []Half
 	// Dangling holds the sides with a link to a node that is deleted, or of another type.
 	Dangling map[*model.Field]bool
 }
 
-const (
-	buckets = 1 << 14
-	// linksAtOnce bounds the links that are held in memory to be matched.
-	linksAtOnce = 1 << 16
-)
-
-// link is a link in the direction of the check's Edge, whichever side it was read from.
-type link struct{ from, to uint64 }
+// share is the links whose hash leaves that remainder.
+type share struct{ remainder, divisor uint64 }
 
 // Run checks the pair.
 func (c *PairCheck) Run(ctx context.Context) (Pairing, error) {
-	c.seed = maphash.MakeSeed()
-	sums := make([]uint64, buckets)
-	found, err := c.eachLink(ctx, c.Pause, func(_ link, hash uint64, mirrored bool) {
-		if mirrored {
-			sums[hash%buckets] -= hash
-		} else {
-			sums[hash%buckets] += hash
-		}
-	})
-	var unequal []uint64
-	for i, sum := range sums {
-		if sum != 0 {
-			unequal = append(unequal, uint64(i))
-		}
-	}
-	for some := range slices.Chunk(unequal, max(buckets*linksAtOnce/(found.Links+1), 1)) {
-		if err != nil || len(found.Halves) > 0 && !c.All {
-			break
-		}
-		var halves []Half
-		halves, err = c.halvesIn(ctx, some)
-		found.Halves = append(found.Halves, halves...)
-	}
-	slices.SortFunc(found.Halves, func(a, b Half) int { return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To)) })
-	return found, err
+	c.found, c.seed, c.rereading = Pairing{Dangling: map[*model.Field]bool{}}, maphash.MakeSeed(), false
+	// Where an edge leads to another type than the one that has its inverse, the other half proves too little.
+	typed := c.Edge.Target != c.Edge.Inverse.Owner || c.Edge.Inverse.Target != c.Edge.Owner
+	err := c.compare(ctx, share{0, 1}, typed)
+	slices.SortFunc(c.found.Halves, func(a, b Half) int { return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To)) })
+	return c.found, err
 }
 
-// eachLink visits the links of both sides in one snapshot. Mirrored marks those of the inverse.
-func (c *PairCheck) eachLink(ctx context.Context, pause func(*model.Field, int) bool, visit func(l link, hash uint64, mirrored bool)) (Pairing, error) {
-	found, txn := Pairing{Dangling: map[*model.Field]bool{}}, c.Client.Read()
+// compare finds the halves among a share of the links. If lone links are too many, it
+// tries again without those that lead to deleted nodes, and after that in smaller shares.
+func (c *PairCheck) compare(ctx context.Context, some share, typed bool) error {
+	differences, links, err := c.readSides(ctx, some, typed)
+	if err != nil {
+		return err
+	}
+	c.rereading = true
+	if lone, complete := differences.drain(); complete {
+		return c.confirm(ctx, lone)
+	}
+	if !typed {
+		return c.compare(ctx, some, true)
+	}
+	parts := links/sketchHolds + 2
+	for i := range parts {
+		err := c.compare(ctx, share{some.remainder + i*some.divisor, parts * some.divisor}, true)
+		if err != nil || len(c.found.Halves) > 0 && !c.All {
+			return err
+		}
+	}
+	return nil
+}
+
+// readSides reads both sides in one snapshot, and returns the sketch of a share and the number of links that went into it.
+func (c *PairCheck) readSides(ctx context.Context, some share, typed bool) (differences *sketch, links uint64, err error) {
+	differences = newSketch()
+	add := func(l link, mirrored bool) {
+		if some.divisor == 1 || maphash.Comparable(c.seed, l)%some.divisor == some.remainder {
+			differences.add(l, mirrored)
+			links++
+		}
+	}
+	txn := c.Client.Read()
 	for _, side := range slices.Compact([]*model.Field{c.Edge, c.Edge.Inverse}) {
-		reader := sideReader{txn: txn, edge: side, pause: pause, visit: func(from, to uint64) {
-			found.Links++
-			if l := (link{from, to}); side == c.Edge {
-				visit(l, maphash.Comparable(c.seed, l), false)
+		reader := sideReader{txn: txn, edge: side, typed: typed, pause: c.pause, visit: func(from, to uint64) {
+			if side == c.Edge {
+				add(link{from, to}, false)
 			}
-			if l := (link{to, from}); side == c.Edge.Inverse {
-				visit(l, maphash.Comparable(c.seed, l), true)
+			if side == c.Edge.Inverse {
+				add(link{to, from}, true)
 			}
 		}}
 		if err := reader.read(ctx); err != nil {
-			return found, err
+			return nil, 0, err
 		}
-		found.Dangling[side] = reader.dangling
+		c.found.Dangling[side] = c.found.Dangling[side] || reader.dangling
 	}
-	return found, nil
+	return differences, links, nil
 }
 
-// halvesIn finds the halves among the links of some buckets, which are in order.
-func (c *PairCheck) halvesIn(ctx context.Context, some []uint64) ([]Half, error) {
-	lone := map[link]bool{}
-	_, err := c.eachLink(ctx, func(side *model.Field, _ int) bool { return c.Pause(side, 0) }, func(l link, hash uint64, mirrored bool) {
-		if _, wanted := slices.BinarySearch(some, hash%buckets); !wanted {
-			return
-		}
-		if _, matched := lone[l]; matched {
-			delete(lone, l)
-		} else {
-			lone[l] = mirrored
-		}
-	})
-	if err != nil {
-		return nil, err
+func (c *PairCheck) pause(side *model.Field, nodes int) bool {
+	if c.rereading {
+		nodes = 0
 	}
+	return c.Pause(side, nodes)
+}
+
+// confirm reads each lone link again, and notes it as a half or as dangling. It may be neither,
+// since a read during a commit may see one half before that commit and the other after it.
+func (c *PairCheck) confirm(ctx context.Context, lone []loneLink) error {
+	const batchSize = 200
 	bySide := map[*model.Field][]Half{}
-	for l, mirrored := range lone {
+	for _, l := range lone {
 		h := Half{c.Edge, l.from, l.to}
-		if mirrored {
+		if l.mirrored {
 			h = Half{c.Edge.Inverse, l.to, l.from}
 		}
-		if !mirrored || c.Edge != c.Edge.Inverse {
+		// An edge that is its own inverse has given each link in both directions.
+		if !l.mirrored || c.Edge != c.Edge.Inverse {
 			bySide[h.Edge] = append(bySide[h.Edge], h)
 		}
 	}
-	return confirm(ctx, c.Client, bySide)
-}
-
-// confirm reads again each link that seems to lack its other half.
-// A read during a commit may see one half before that commit and the other after it.
-func confirm(ctx context.Context, client *dgraph.Client, bySide map[*model.Field][]Half) (halves []Half, err error) {
-	const batchSize = 200
 	for edge, seeming := range bySide {
 		for batch := range slices.Chunk(seeming, batchSize) {
-			var from, to []uint64
-			for _, h := range batch {
-				from, to = append(from, h.From), append(to, h.To)
+			halves, err := c.halvesAmong(ctx, edge, batch)
+			if err != nil {
+				return err
 			}
-			query := dql.Query{Blocks: []dql.Block{linksBetween("nodes", edge, from, to), linksBetween("others", edge.Inverse, to, from)}}
-			var reply pageReply
-			if err := client.Read().Decode(ctx, query.String(), &reply); err != nil {
-				return nil, err
+			c.found.Halves = append(c.found.Halves, halves...)
+			if len(halves) > 0 && !c.All {
+				break
 			}
-			for _, h := range batch {
-				if slices.Contains(targets(reply.Nodes, h.From), h.To) && !slices.Contains(targets(reply.Others, h.To), h.From) {
-					halves = append(halves, h)
-				}
-			}
+		}
+	}
+	return nil
+}
+
+func (c *PairCheck) halvesAmong(ctx context.Context, edge *model.Field, seeming []Half) (halves []Half, err error) {
+	var from, to []uint64
+	for _, h := range seeming {
+		from, to = append(from, h.From), append(to, h.To)
+	}
+	others := linksBetween("others", edge.Inverse, to, from)
+	others.Fields = append(others.Fields, dql.Field{Source: model.TypePred})
+	query := dql.Query{Blocks: []dql.Block{linksBetween("nodes", edge, from, to), others}}
+	var reply pageReply
+	if err := c.Client.Read().Decode(ctx, query.String(), &reply); err != nil {
+		return nil, err
+	}
+	strangers := lacking(edge.Target, reply.Others)
+	for _, h := range seeming {
+		switch {
+		case !slices.Contains(targets(reply.Nodes, h.From), h.To):
+		case strangers[record.UID(h.To)]:
+			c.found.Dangling[edge] = true
+		case !slices.Contains(targets(reply.Others, h.To), h.From):
+			halves = append(halves, h)
 		}
 	}
 	return halves, nil
