@@ -199,10 +199,11 @@ func (c *PairCheck) halvesAmong(ctx context.Context, edge *model.Field, seeming 
 	return halves, nil
 }
 
+// linksBetween asks for a facet, because Dgraph then reads the edge at the query's own moment.
 func linksBetween(name string, edge *model.Field, from, to []uint64) dql.Block {
 	nodes := func(uids []uint64) dql.Func { return dql.UIDs(slices.Compact(slices.Sorted(slices.Values(uids)))...) }
 	id := dql.Field{Source: dql.UID{}}
 	return dql.Block{Name: name, Func: nodes(from), Fields: []dql.Field{
-		id, {Alias: "to", Source: edge.Pred, Filter: nodes(to), Fields: []dql.Field{id}},
+		id, {Alias: "to", Source: edge.Pred, Facet: "none", Filter: nodes(to), Fields: []dql.Field{id}},
 	}}
 }
