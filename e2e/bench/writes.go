@@ -1,13 +1,13 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -16,11 +16,19 @@ import (
 	"github.com/gql2dql/gql2dql/internal/db/localdb"
 )
 
-var writeRounds = flag.Int("writes", 400, "rounds in which each small write is timed; 0 for none")
+var (
+	writeRounds = flag.Int("writes", 400, "rounds in which each small write is timed; 0 for none")
+	onlyWrites  = flag.String("write", "", "time only the writes whose title holds this text")
+)
 
 const shopSchema = `
 type Shop { key: Int! @id  name: String @search(by: [exact])  items: [Item] @hasInverse(field: shop) }
 type Item { id: ID!  key: Int! @id  lot: Int @search  price: Int @search  name: String  tags: [String] @search(by: [exact])  shop: Shop }`
+
+// reversed renames the types to those of a second shop, whose pair has @reverse.
+var reversed = strings.NewReplacer("Shop", "Stall", "Item", "Ware", "item {", "ware {")
+
+const reversePair = "Stall.items: [uid] @reverse .\nWare.shop: uid @reverse ."
 
 const (
 	shopItems    = 5000
@@ -34,6 +42,8 @@ type shop struct {
 	harness.T
 	builtIn harness.Endpoint
 	last    int
+	// second sends the writes to the shop with @reverse.
+	second bool
 }
 
 // items returns the input of some new children, and the key of the first, which is also their lot.
@@ -42,7 +52,7 @@ func (s *shop) items(count int) (input string, lot int) {
 	inputs := make([]string, count)
 	for i := range inputs {
 		s.last++
-		inputs[i] = fmt.Sprintf(`{key: %d, lot: %d, price: 1, name: "item %[1]d", tags: ["new"], shop: {key: 1}}`, s.last, lot)
+		inputs[i] = fmt.Sprintf(`{key: %d, lot: %d, price: 1, name: "item %[1]d", tags: ["new", "boxed"], shop: {key: 1}}`, s.last, lot)
 	}
 	return "[" + strings.Join(inputs, ", ") + "]", lot
 }
@@ -64,6 +74,9 @@ func (s *shop) stock(count int) string {
 
 // send runs one mutation field, which must write that many nodes.
 func (s *shop) send(e harness.Endpoint, field string, nodes int) {
+	if s.second {
+		field = reversed.Replace(field)
+	}
 	var reply struct{ W struct{ NumUids int } }
 	harness.Must(s, json.Unmarshal(e.Data(s, "mutation { w: "+field+" }"), &reply))
 	if reply.W.NumUids != nodes {
@@ -87,6 +100,12 @@ func (s *shop) workloads(rounds int) []workload {
 			return one("updateItem(input: {filter: " + s.stock(count) + ", set: {price: 2}}) { numUids " + selection + " }")
 		}
 	}
+	retag := func() [][]string {
+		return one("updateItem(input: {filter: " + s.stock(lotSize) + `, set: {price: 2, tags: ["sale"]}, remove: {tags: ["new"]}}) { numUids }`)
+	}
+	move := func() [][]string {
+		return one("updateItem(input: {filter: " + s.stock(lotSize) + ", set: {shop: {key: 2}}}) { numUids }")
+	}
 	remove := func(count int) func() [][]string {
 		return func() [][]string { return one("deleteItem(filter: " + s.stock(count) + ") { numUids }") }
 	}
@@ -106,6 +125,9 @@ func (s *shop) workloads(rounds int) []workload {
 			return clients
 		}},
 		{fmt.Sprintf("Update %d nodes", lotSize), lotSize, few, update(lotSize, "")},
+		{fmt.Sprintf("Update %d nodes, and read them", lotSize), lotSize, few, update(lotSize, rows)},
+		{fmt.Sprintf("Change a list of %d nodes", lotSize), lotSize, few, retag},
+		{fmt.Sprintf("Move %d nodes to another parent", lotSize), lotSize, few, move},
 		{fmt.Sprintf("Delete %d nodes", lotSize), lotSize, few, remove(lotSize)},
 	}
 }
@@ -135,14 +157,18 @@ func printWrites(t harness.T, binary string) {
 	}
 	db := harness.Start(t, localdb.Options{})
 	defer db.Kill()
-	db.Install(t, shopSchema)
+	sdl := shopSchema + reversed.Replace(shopSchema)
+	db.Install(t, sdl)
+	harness.Must(t, db.Client.Alter(context.Background(), reversePair))
 	s := &shop{T: t, builtIn: db.BuiltIn}
-	s.send(db.BuiltIn, `addShop(input: [{key: 1, name: "corner"}]) { numUids }`, 1)
-	for range shopItems / lotSize {
-		s.stock(lotSize)
+	for _, s.second = range []bool{true, false} {
+		s.send(db.BuiltIn, `addShop(input: [{key: 1, name: "corner"}, {key: 2, name: "market"}]) { numUids }`, 2)
+		for range shopItems / lotSize {
+			s.stock(lotSize)
+		}
 	}
 	schema := filepath.Join(db.Dir, "schema.graphql")
-	harness.Must(t, os.WriteFile(schema, []byte(shopSchema), 0o600))
+	harness.Must(t, os.WriteFile(schema, []byte(sdl), 0o600))
 	served := harness.Command{Binary: binary}.Serve(t, "serve", "--schema", schema, "--dgraph", db.Alphas[0].GRPC)
 	workloads := s.workloads(*writeRounds)
 	// Untimed rounds, so that the first workload does not pay for the load and the server's start.
@@ -150,19 +176,21 @@ func printWrites(t harness.T, binary string) {
 		s.round(workloads[0], served.Endpoint)
 		s.round(workloads[0], db.BuiltIn)
 	}
-	fmt.Println("| Write, under one parent | gql2dql, ms | Built-in, ms | Ratio |\n|---|--:|--:|--:|")
+	fmt.Println("| Write, under one parent | gql2dql, ms | Built-in, ms | Ratio | With `@reverse`, to gql2dql without |\n|---|--:|--:|--:|--:|")
 	for _, w := range workloads {
-		ours, theirs := &contender{endpoint: served.Endpoint}, &contender{endpoint: db.BuiltIn}
+		if !strings.Contains(w.title, *onlyWrites) {
+			continue
+		}
+		ours, theirs, withReverse := &contender{endpoint: served.Endpoint}, &contender{endpoint: db.BuiltIn}, &contender{endpoint: served.Endpoint}
+		contenders := []*contender{ours, theirs, withReverse}
 		for range w.rounds {
-			pair := []*contender{ours, theirs}
-			if rand.N(2) == 0 {
-				slices.Reverse(pair)
-			}
-			for _, c := range pair {
+			rand.Shuffle(len(contenders), func(i, j int) { contenders[i], contenders[j] = contenders[j], contenders[i] })
+			for _, c := range contenders {
+				s.second = c == withReverse
 				c.times = append(c.times, s.round(w, c.endpoint))
 			}
 		}
-		fmt.Printf("| %s | %s | %s | %.2f |\n", w.title, cell(ours), cell(theirs), ratio(ours, theirs))
+		fmt.Printf("| %s | %s | %s | %.2f | %.2f |\n", w.title, cell(ours), cell(theirs), ratio(ours, theirs), ratio(withReverse, ours))
 	}
 	fmt.Println()
 }

@@ -24,6 +24,8 @@ func BulkLoad(ctx context.Context, binary, dir string, files BulkFiles) error {
 		"--files", files.RDF, "--schema", files.DQLSchema, "--graphql_schema", files.GraphQLSchema,
 		"--num_go_routines", strconv.Itoa(runtime.NumCPU()), "--mapoutput_mb", "256",
 	}}
+	// Left alone, its garbage takes over 10 GB for 5 million nodes.
+	loader.env = []string{"GOMEMLIMIT=5GiB"}
 	if err := loader.launch(); err != nil {
 		return err
 	}

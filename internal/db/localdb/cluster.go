@@ -45,6 +45,7 @@ type Node struct {
 	cluster *Cluster
 	dir     string
 	args    []string
+	env     []string
 	process *process
 }
 
@@ -204,6 +205,7 @@ func (n *Node) launch() error {
 	cmd.Dir, cmd.Stdout, cmd.Stderr = n.dir, log, log
 	// Dgraph also reads its flags from the environment. Drop those variables, since they are meant for another cluster.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "DGRAPH_") })
+	cmd.Env = append(cmd.Env, n.env...)
 	p, err := startProcess(cmd)
 	if err != nil {
 		return fmt.Errorf("starting Dgraph: %w", err)
