@@ -158,7 +158,7 @@ func (c *core) PersistedQuery(ctx context.Context, hash string) string {
 }
 
 func (c *core) Run(ctx context.Context, p *plan.Plan) pipeline.Result {
-	return c.engine.Run(ctx, p, nil, nil).Result
+	return c.engine.Run(ctx, p, nil, nil, nil).Result
 }
 
 func (c *core) Transact(ctx context.Context, do func(pipeline.Transaction) error) error {

@@ -151,6 +151,15 @@ func (x *execution) run(ctx context.Context) (err error) {
 	if x.plan.Mutation || len(x.plan.Fetches) > 0 {
 		x.monitor.Refresh(ctx)
 	}
+	if x.mayYield(ctx) {
+		return x.runYielding(ctx)
+	}
+	return x.runOrReplan(ctx)
+}
+
+// runOrReplan runs a query once more if Dgraph has refused it because an index or a @reverse has just gone.
+// A mutation may have committed some of its fields by then, so the engine repeats only the one that was refused.
+func (x *execution) runOrReplan(ctx context.Context) error {
 	sent := time.Now()
 	if err := x.runCurrentPlan(ctx); err != nil {
 		return err
@@ -158,12 +167,20 @@ func (x *execution) run(ctx context.Context) (err error) {
 	if x.plan.Mutation || !x.result.RefusedByDgraph() {
 		return nil
 	}
-	// Dgraph may have refused because an index has just gone, and a new plan does without it.
 	x.monitor.ReadSince(ctx, sent)
 	if !x.outdated() {
 		return nil
 	}
 	return x.runCurrentPlan(ctx)
+}
+
+// NewerPlan implements [engine.Replanner].
+func (x *execution) NewerPlan(ctx context.Context) *plan.Plan {
+	x.monitor.ReadSince(ctx, time.Now())
+	if !x.outdated() || x.makePlan(ctx) != nil {
+		return nil
+	}
+	return x.plan
 }
 
 func (x *execution) makePlan(ctx context.Context) error {
@@ -186,6 +203,6 @@ func (x *execution) runCurrentPlan(ctx context.Context) error {
 			return err
 		}
 	}
-	x.result = x.engine.Run(ctx, x.plan, x.request.Header, x.request.Buffer)
+	x.result = x.engine.Run(ctx, x.plan, x, x.request.Header, x.request.Buffer)
 	return nil
 }

@@ -111,3 +111,40 @@ func TestWritersMakeNoPairLookBroken(t *testing.T) {
 		t.Errorf("the bee moved only %d times", moves.Load())
 	}
 }
+
+// The sketch of a check holds 65,536 lone links. With more, the check reads types, and then shares of the links.
+func TestACheckTellsManyDanglingLinksFromManyHalves(t *testing.T) {
+	newApiary(t)
+	const hives, bees = 400, 300
+	var nodes, links, types strings.Builder
+	for i := range hives {
+		fmt.Fprintf(&nodes, "_:h%d <dgraph.type> \"Hive\" .\n", i)
+	}
+	for i := range bees {
+		fmt.Fprintf(&nodes, "_:b%d <Bee.job> \"worker\" .\n", i)
+	}
+	// A node of another type may use the predicate as it likes.
+	nodes.WriteString("_:s <dgraph.type> \"Site\" .\n_:s <Hive.bees> _:b0 .\n_:s <Bee.hive> _:h0 .")
+	uids := db.Mutate(t, "", nodes.String())
+	for i := range bees {
+		bee := uids[fmt.Sprint("b", i)]
+		fmt.Fprintf(&types, "<%#x> <dgraph.type> \"Bee\" .\n", bee)
+		for j := range hives {
+			fmt.Fprintf(&links, "<%#x> <Hive.bees> <%#x> .\n", uids[fmt.Sprint("h", j)], bee)
+		}
+	}
+	edge := model.Of(harness.Load(t, sdl)).ByName["Hive"].ByName["bees"]
+	if found := checkPair(t, edge); len(found.Halves) > 0 || found.Dangling[edge] || found.Dangling[edge.Inverse] {
+		t.Errorf("with links only from another type: %+v", found)
+	}
+
+	db.Mutate(t, "", links.String())
+	if found := checkPair(t, edge); len(found.Halves) > 0 || !found.Dangling[edge] || found.Dangling[edge.Inverse] {
+		t.Errorf("with links only to nodes without a type: %d halves, dangling %v", len(found.Halves), found.Dangling)
+	}
+
+	db.Mutate(t, "", types.String())
+	if found := checkPair(t, edge); len(found.Halves) == 0 || found.Dangling[edge] {
+		t.Errorf("with only halves: %d halves, dangling %v", len(found.Halves), found.Dangling)
+	}
+}

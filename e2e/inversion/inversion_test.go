@@ -195,11 +195,14 @@ func TestAServerCanWaitForItsPairsAndChecksThemOnlyAfterAWrite(t *testing.T) {
 	_, metrics := p.Get(t, "/metrics")
 	harness.Contains(t, metrics, "gql2dql_pairs_unverified 0\n", "gql2dql_pairs_out_of_step 1\n")
 
-	// Each check logs the half pair. The probe of /readyz has counted as a write, so one more may follow it.
+	// Each check logs the half pair. The server's own probes are no writes, though they take timestamps.
 	checks := func() int { return strings.Count(p.Output(), "not in step") }
 	harness.Eventually(t, "the checks to stop", func() bool {
 		before := checks()
-		time.Sleep(2 * time.Second)
+		for range 20 {
+			p.AwaitReady(t)
+			time.Sleep(100 * time.Millisecond)
+		}
 		return checks() == before
 	})
 	before := checks()

@@ -25,6 +25,10 @@ func (o *operation) mutateAtomically(ctx context.Context, fields []plan.Field, r
 		}
 		return nil
 	})
+	if newer := o.replan(ctx, err); newer != nil {
+		o.mutateAtomically(ctx, newer.Fields, reply)
+		return
+	}
 	if err != nil {
 		// A commit that fails is no one field's fault, so the first that writes reports it.
 		first := max(slices.IndexFunc(fields, func(f plan.Field) bool { return f.Write != nil }), 0)

@@ -35,16 +35,23 @@ type Request struct {
 	Duration time.Duration
 }
 
+// Replanner plans a mutation again after Dgraph has refused a part of it.
+type Replanner interface {
+	// NewerPlan returns nil unless the live schema has changed since the last plan was made.
+	NewerPlan(context.Context) *plan.Plan
+}
+
 // operation is one plan that is being run.
 type operation struct {
 	*Engine
-	caller remote.Caller
-	result Result
+	caller    remote.Caller
+	replanner Replanner
+	result    Result
 }
 
-// Run appends the plan's data to out. Header is what its calls to other services may pass on.
-func (e *Engine) Run(ctx context.Context, p *plan.Plan, header map[string][]string, out []byte) Result {
-	o := &operation{Engine: e, caller: e.Remote.For(header)}
+// Run appends the plan's data to out. Header is what its calls to other services may pass on. The replanner may be nil.
+func (e *Engine) Run(ctx context.Context, p *plan.Plan, replanner Replanner, header map[string][]string, out []byte) Result {
+	o := &operation{Engine: e, caller: e.Remote.For(header), replanner: replanner}
 	run := o.read
 	if p.Mutation {
 		run = o.mutate

@@ -11,6 +11,8 @@ import (
 	"github.com/gql2dql/gql2dql/executor/internal/shape"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/internal/data/write"
+	"github.com/gql2dql/gql2dql/internal/db/dgraph"
+	"github.com/gql2dql/gql2dql/internal/pipeline"
 )
 
 // mutate runs the fields of a mutation.
@@ -42,6 +44,10 @@ func (o *operation) mutateInTurn(ctx context.Context, fields []plan.Field, reply
 			continue
 		}
 		entry, err := o.field(ctx, f)
+		if newer := o.replan(ctx, err); newer != nil {
+			fields, f = newer.Fields, &newer.Fields[i]
+			entry, err = o.field(ctx, f)
+		}
 		if err != nil {
 			entry = o.failedField(f, err, i < len(fields)-1)
 		}
@@ -49,6 +55,17 @@ func (o *operation) mutateInTurn(ctx context.Context, fields []plan.Field, reply
 		answeredByService := f.Remote != nil && f.Remote.Call != nil
 		stopped = err != nil || answeredByService && len(entry.Errors) > 0
 	}
+}
+
+// replan returns a new plan if a transaction was refused, and so wrote nothing, and an index or a @reverse has gone meanwhile.
+func (o *operation) replan(ctx context.Context, cause error) *plan.Plan {
+	if o.replanner == nil || cause == nil {
+		return nil
+	}
+	if !errors.As(cause, new(*dgraph.Refusal)) && !errors.Is(cause, pipeline.ErrUnreadable) {
+		return nil
+	}
+	return o.replanner.NewerPlan(ctx)
 }
 
 // field runs one field in a transaction of its own, if it writes, and returns its key and value.

@@ -78,6 +78,7 @@ func (m *Monitor) readMarks(ctx context.Context, f *model.Field) (plan.Marks, er
 	stride, seen := 1, 0
 	block := dql.Block{Name: "nodes", Func: dql.Has(f.Pred), Page: dql.Page{First: marksPage}, Fields: []dql.Field{{Source: dql.UID{}}, {Alias: "key", Source: f.Pred}}}
 	for more := true; more; {
+		m.await(ctx, m.nonePressing)
 		var reply struct{ Nodes record.Nodes }
 		if err := m.Client.Read().Decode(ctx, dql.Query{Blocks: []dql.Block{block}}.String(), &reply); err != nil {
 			return plan.Marks{}, err

@@ -53,6 +53,7 @@ func New(config Config, schema *model.Schema) *Monitor {
 	m.storage.init()
 	m.samples.init()
 	m.marks.init()
+	m.pairs.changed = make(chan struct{})
 	if config.Mode == Verify {
 		m.pairs.init(schema)
 	}
@@ -64,10 +65,13 @@ func (m *Monitor) Run(ctx context.Context) {
 	var wg sync.WaitGroup
 	wg.Go(func() { m.takeSamples(ctx) })
 	wg.Go(func() { m.takeMarks(ctx) })
-	wg.Go(func() { m.verifyPairs(ctx, true) })
+	for range urgentAtOnce {
+		wg.Go(func() { m.verifyPairs(ctx, true) })
+	}
 	wg.Go(func() { m.verifyPairs(ctx, false) })
 	m.watchStorage(ctx)
 	wg.Wait()
+	m.pairs.change(func() { m.pairs.stopped = true })
 }
 
 // Version implements plan.Database.

@@ -24,14 +24,13 @@ const (
 	longestRetry = time.Minute
 )
 
-// pair is a @hasInverse pair. The lock of [pairs] guards all but its first fields.
+// pair is a @hasInverse pair. The lock of [pairs] guards all but its first field.
 type pair struct {
 	// sides has one entry for an edge that is its own inverse.
 	sides []*model.Field
-	// wanted is closed once a plan has asked for the pair.
-	wanted chan struct{}
-	want   sync.Once
 
+	// wanted is set once a plan has asked for the pair.
+	wanted bool
 	// states is nil until the first check.
 	states  map[*model.Field]plan.PairState
 	due     time.Time
@@ -41,36 +40,36 @@ type pair struct {
 	stamp uint64
 }
 
-// isWanted reports whether a plan has asked for the pair.
-func (p *pair) isWanted() bool {
-	select {
-	case <-p.wanted:
-		return true
-	default:
-		return false
-	}
-}
-
-// urgent reports whether plans are waiting for the pair's first check.
-func (p *pair) urgent() bool {
-	return p.isWanted() && (p.states == nil || p.states[p.sides[0]] == plan.Unchecked)
-}
-
 type pairs struct {
 	sync.RWMutex
 	all    []*pair
 	bySide map[*model.Field]*pair
-	wake   chan struct{}
+	// changed is closed and replaced whenever a pair is wanted, a check ends or the live schema changes.
+	changed chan struct{}
+	// stopped means that no check will end any more.
+	stopped bool
 }
 
 func (ps *pairs) init(schema *model.Schema) {
-	ps.bySide, ps.wake = map[*model.Field]*pair{}, make(chan struct{}, 1)
+	ps.bySide = map[*model.Field]*pair{}
 	for _, edge := range doctor.PairedEdges(schema) {
 		if ps.bySide[edge] == nil {
-			p := &pair{sides: slices.Compact([]*model.Field{edge, edge.Inverse}), wanted: make(chan struct{})}
+			p := &pair{sides: slices.Compact([]*model.Field{edge, edge.Inverse})}
 			ps.all, ps.bySide[edge], ps.bySide[edge.Inverse] = append(ps.all, p), p, p
 		}
 	}
+}
+
+// of returns the pair of an edge, which is the interface's if the edge is inherited. It is nil if pairs are not checked.
+func (ps *pairs) of(edge *model.Field) *pair { return ps.bySide[edge.Inverse.Inverse] }
+
+// change runs do under the lock, and wakes all that wait for a change.
+func (ps *pairs) change(do func()) {
+	ps.Lock()
+	defer ps.Unlock()
+	do()
+	close(ps.changed)
+	ps.changed = make(chan struct{})
 }
 
 // Pair implements plan.Database. Reading backwards must neither miss a link
@@ -82,30 +81,25 @@ func (m *Monitor) Pair(edge *model.Field) plan.PairState {
 	case m.Mode == Trust:
 		return plan.InStep
 	}
-	own := edge.Inverse.Inverse // the interface's, if the edge is inherited
-	p := m.pairs.bySide[own]
+	p := m.pairs.of(edge)
 	if p == nil {
 		return plan.Unchecked
 	}
-	m.want(p)
 	m.pairs.RLock()
-	defer m.pairs.RUnlock()
-	if other := p.states[edge.Inverse]; other < plan.InStep {
+	wanted, own, other := p.wanted, p.states[edge.Inverse.Inverse], p.states[edge.Inverse]
+	m.pairs.RUnlock()
+	if !wanted {
+		m.pairs.change(func() { p.wanted = true })
+	}
+	if other < plan.InStep {
 		return other
 	}
-	return p.states[own]
+	return own
 }
 
-func (m *Monitor) want(p *pair) {
-	p.want.Do(func() {
-		close(p.wanted)
-		notify(m.pairs.wake)
-	})
-}
-
-// needsCheck is false for a pair that queries read backwards through @reverse, until some plan asks for it all the same.
+// needsCheck is false for a pair with @reverse on both sides, since no plan reads one side in place of the other.
 func (m *Monitor) needsCheck(p *pair) bool {
-	return p.isWanted() || slices.ContainsFunc(p.sides, func(side *model.Field) bool { return !m.HasReverse(side.Pred.Name) })
+	return slices.ContainsFunc(p.sides, func(side *model.Field) bool { return !m.HasReverse(side.Pred.Name) })
 }
 
 // Sides counts the sides of pairs that await their first check, and those that failed their last.
@@ -125,34 +119,34 @@ func (m *Monitor) Sides() (waiting, outOfStep int) {
 	return waiting, outOfStep
 }
 
-// verifyPairs checks the pairs that are due. It runs twice: once for the urgent ones alone, so
-// that those never wait behind a check that rests.
+// verifyPairs checks the pairs that are due. The urgent ones have goroutines
+// of their own, so that they never wait behind a check that rests.
 func (m *Monitor) verifyPairs(ctx context.Context, urgentOnly bool) {
-	var wake chan struct{}
-	if urgentOnly {
-		wake = m.pairs.wake
-	}
 	for len(m.pairs.all) > 0 && ctx.Err() == nil {
 		// The live schema tells which pairs have @reverse, so it is read first if it never has been.
 		m.ReadSince(ctx, time.Time{})
-		if p := m.claim(urgentOnly); p != nil {
+		p, changed := m.claim(urgentOnly)
+		if p != nil {
 			states, err := m.verifyIfWritten(ctx, p)
-			m.finishCheck(ctx, p, states, err)
+			m.pairs.change(func() { m.finishCheck(ctx, p, states, err) })
 			continue
 		}
 		select {
 		case <-ctx.Done():
-		case <-wake:
+		case <-changed:
 		case <-time.After(min(m.VerifyEvery, retryInterval)):
 		}
 	}
 }
 
-// claim picks an urgent pair, or else the one that has been due longest.
-func (m *Monitor) claim(urgentOnly bool) (next *pair) {
+// claim picks an urgent pair, or else the one that has been due longest. It also returns what to wait for if there is none.
+func (m *Monitor) claim(urgentOnly bool) (next *pair, changed <-chan struct{}) {
 	ps := &m.pairs
 	ps.Lock()
 	defer ps.Unlock()
+	if !urgentOnly && !m.nonePressing() {
+		return nil, ps.changed
+	}
 	for _, p := range ps.all {
 		if p.running || time.Now().Before(p.due) {
 			continue
@@ -162,9 +156,7 @@ func (m *Monitor) claim(urgentOnly bool) (next *pair) {
 			p.states = nil
 			continue
 		}
-		if m.Eager {
-			m.want(p)
-		}
+		p.wanted = p.wanted || m.Eager
 		if p.urgent() {
 			next = p
 			break
@@ -176,7 +168,7 @@ func (m *Monitor) claim(urgentOnly bool) (next *pair) {
 	if next != nil {
 		next.running = true
 	}
-	return next
+	return next, ps.changed
 }
 
 // verifyIfWritten keeps the outcome of the last check if nothing has been written since that began.
@@ -245,25 +237,8 @@ func (m *Monitor) linked(ctx context.Context, p *pair) (bool, error) {
 	return len(reply.Side0)+len(reply.Side1) > 0, err
 }
 
-// rest leaves Dgraph to the requests between two pages, unless those are waiting for this very check.
-func (m *Monitor) rest(ctx context.Context, p *pair, worked time.Duration) {
-	m.pairs.RLock()
-	var wanted chan struct{}
-	if p.states == nil || p.urgent() {
-		wanted = p.wanted
-	}
-	m.pairs.RUnlock()
-	select {
-	case <-ctx.Done():
-	case <-wanted:
-	case <-time.After(idleFactor * worked):
-	}
-}
-
-// finishCheck notes the end of a check.
+// finishCheck notes the end of a check, under the lock.
 func (m *Monitor) finishCheck(ctx context.Context, p *pair, states map[*model.Field]plan.PairState, err error) {
-	m.pairs.Lock()
-	defer m.pairs.Unlock()
 	p.running = false
 	switch {
 	case ctx.Err() != nil:

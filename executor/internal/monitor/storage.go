@@ -98,9 +98,13 @@ func (m *Monitor) ReadSince(ctx context.Context, since time.Time) {
 	if !reflect.DeepEqual(next.predicates, old.predicates) || !slices.Equal(next.barred, old.barred) || next.oneMoment != old.oneMoment {
 		next.generation++
 	}
-	m.storage.view.Store(next)
+	if next.generation == old.generation {
+		m.storage.view.Store(next)
+		return
+	}
+	// A @reverse that has come or gone changes which pairs need a check.
+	m.pairs.change(func() { m.storage.view.Store(next) })
 	m.warnOfLostReverse(old, next)
-	notify(m.pairs.wake)
 }
 
 // warnOfLostReverse names the predicates that no longer have @reverse, since filters on them become slower without a sign.

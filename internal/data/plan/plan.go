@@ -32,6 +32,8 @@ type Plan struct {
 	Claims []string
 	// Notes say what the planner chose and why, if it was asked to.
 	Notes []string
+	// Unchecked lists the edges whose pairs await their first check, after which the plan may be faster.
+	Unchecked []*model.Field
 	// Refusal is why planning was given up. The rewriter then returns it in place of the plan.
 	Refusal error
 	// Fallback makes the plan to run if this one's reply is in doubt. It is nil if none can be.

@@ -48,6 +48,7 @@ type Client struct {
 	// loggingIn lets one caller log in for all, since Dgraph is slow to check a password.
 	loggingIn chan struct{}
 	access    access
+	clock     clock
 	// versions has those that were logged.
 	versions sync.Map
 	// listed has the predicates of the last schema that was read.

@@ -22,24 +22,25 @@ func (c *Client) Ping(ctx context.Context) error {
 func (c *Client) Ready(ctx context.Context, schema dql.Schema) error {
 	query := touch(append(Names(schema), "dgraph.type"))
 	err := c.onAny(ctx, func(a *alpha) error {
-		_, err := c.fresh().ask(ctx, a, query, nil)
+		reply, err := c.fresh().ask(ctx, a, query, nil)
+		if err == nil {
+			c.clock.noteStart(reply.StartTs)
+		}
 		return err
 	})
+	if err == nil {
+		// The reads that follow share the next timestamp. Once that is known too, the probe has not moved the stamp.
+		_, err = c.Stamp(ctx)
+	}
 	if errors.Is(err, ErrNoAnswer) {
 		return fmt.Errorf("%w; an Alpha may hang, or a group or Zero may have lost its quorum", err)
 	}
 	return err
 }
 
-// Readable is [Client.Ready] without a new timestamp, which subscriptions would take for a write.
+// Readable is [Client.Ready] without a new timestamp, which the subscriptions of other servers would take for a write.
 // It notices a lost quorum only once some client has tried to write.
 func (c *Client) Readable(ctx context.Context, schema dql.Schema) error {
 	_, err := c.Read().Query(ctx, touch(append(Names(schema), "dgraph.type")), nil)
 	return err
-}
-
-// Stamp returns a number that stays the same while nothing is written.
-func (c *Client) Stamp(ctx context.Context) (uint64, error) {
-	reply, err := c.Read().Query(ctx, trivial, nil)
-	return reply.StartTs, err
 }

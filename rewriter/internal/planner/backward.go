@@ -66,16 +66,27 @@ func (p *planner) wayBack(e *filter.Exists) (way, bool) {
 	}
 	reversed := edge.Storage.Reverse
 	if db != nil {
-		reversed = (reversed || !p.writing) && db.HasReverse(edge.Pred.Name)
+		reversed = db.HasReverse(edge.Pred.Name)
 	}
 	switch {
+	case reversed && p.committed && !edge.Storage.Reverse:
+		return way{}, false
 	case reversed:
 		return way{pred: opposite}, true
 	// Asking about a pair starts its check, so that comes last.
-	case edge.Inverse != nil && (db == nil || db.Pair(edge) >= least):
+	case edge.Inverse != nil && (db == nil || p.pair(edge) >= least):
 		return way{edge.Inverse.Pred, edge.Inverse}, true
 	}
 	return way{}, false
+}
+
+// pair asks the database about an edge's pair, and notes in the plan if that awaits its check.
+func (p *planner) pair(edge *model.Field) plan.PairState {
+	state := p.Tuning.Database.Pair(edge)
+	if state == plan.Unchecked && !slices.Contains(p.plan.Unchecked, edge) {
+		p.plan.Unchecked = append(p.plan.Unchecked, edge)
+	}
+	return state
 }
 
 func provesAlive(where filter.Node) bool {

@@ -29,7 +29,7 @@ func (p *planner) trusts(edge *model.Field) bool {
 		return false
 	}
 	// A pair with @reverse is never checked, so nothing is known of its links.
-	if db := p.Tuning.Database; db.HasReverse(edge.Pred.Name) || db.Pair(edge) != plan.Sound {
+	if db := p.Tuning.Database; db.HasReverse(edge.Pred.Name) || p.pair(edge) != plan.Sound {
 		return false
 	}
 	p.used |= plan.TrustLinks

@@ -45,8 +45,10 @@ type planner struct {
 	plan    *plan.Plan
 	// choosing means that the field being planned has a choice that samples can inform.
 	choosing bool
-	// writing means that the plan cannot be run again, so it must not count on a @reverse that may go.
+	// writing means that the operation is a mutation.
 	writing bool
+	// committed means that the request may follow a commit. It cannot be planned again, so it must not count on a @reverse that may go.
+	committed bool
 	// reads, if it is set, gathers the predicates of each request.
 	reads *[]string
 	// steady says which edges must be read at the query's own moment.

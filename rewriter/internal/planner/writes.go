@@ -35,7 +35,9 @@ func (p *planner) write(f *bind.Field) plan.Field {
 	}
 	match := p.match(w, f.Write.Where)
 	w.Guards = p.guards(w, f.Write.Guards)
+	p.committed = true
 	out.Object = p.payload(w, f.Write.Payload, mostWritten(w, f.Write.Where))
+	p.committed = false
 	w.Steps = writeplan.Steps(w, writeplan.Options{
 		Match: match, Expect: f.Write.Expect, Off: p.off, NeedsRoots: out.Remote != nil, PayloadAfterCommit: f.Write.PayloadAfterCommit,
 	})
