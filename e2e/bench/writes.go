@@ -181,16 +181,28 @@ func printWrites(t harness.T, binary string) {
 		if !strings.Contains(w.title, *onlyWrites) {
 			continue
 		}
-		ours, theirs, withReverse := &contender{endpoint: served.Endpoint}, &contender{endpoint: db.BuiltIn}, &contender{endpoint: served.Endpoint}
-		contenders := []*contender{ours, theirs, withReverse}
-		for range w.rounds {
-			rand.Shuffle(len(contenders), func(i, j int) { contenders[i], contenders[j] = contenders[j], contenders[i] })
-			for _, c := range contenders {
-				s.second = c == withReverse
-				c.times = append(c.times, s.round(w, c.endpoint))
-			}
-		}
-		fmt.Printf("| %s | %s | %s | %.2f | %.2f |\n", w.title, cell(ours), cell(theirs), ratio(ours, theirs), ratio(withReverse, ours))
+		ours, theirs := s.takeTurns(w, w.rounds, target{Endpoint: served.Endpoint}, target{Endpoint: db.BuiltIn})
+		with, without := s.takeTurns(w, (w.rounds+1)/2, target{Endpoint: served.Endpoint, second: true}, target{Endpoint: served.Endpoint})
+		fmt.Printf("| %s | %s | %s | %.2f | %.2f |\n", w.title, cell(ours), cell(theirs), ratio(ours, theirs), ratio(with, without))
 	}
 	fmt.Println()
+}
+
+// target is where a workload goes: an endpoint, and one of the two shops.
+type target struct {
+	harness.Endpoint
+	second bool
+}
+
+// takeTurns times a workload on two targets, each round in a random order.
+func (s *shop) takeTurns(w workload, rounds int, x, y target) (ofX, ofY *contender) {
+	targets := []target{x, y}
+	timed := []*contender{{}, {}}
+	for range rounds {
+		for _, i := range rand.Perm(len(targets)) {
+			s.second = targets[i].second
+			timed[i].times = append(timed[i].times, s.round(w, targets[i].Endpoint))
+		}
+	}
+	return timed[0], timed[1]
 }
