@@ -35,6 +35,11 @@ func (w *writer) delete() error {
 	if err := w.unlinkDeleted(nodes, deleted); err != nil {
 		return err
 	}
+	triples := 0
+	for _, l := range layouts {
+		triples += len(l.predicates)
+	}
+	w.changes.Delete = slices.Grow(w.changes.Delete, triples)
 	// Each predicate is named. Dgraph's wildcard goes by the type definitions of the Alpha that
 	// is asked, which one that joined later lacks, and under ACLs it skips what it may not write.
 	for i, node := range nodes {
@@ -54,7 +59,7 @@ func (w *writer) unlinkDeleted(nodes []facts.Typed, deleted map[dql.Node]bool) e
 	if err := ask(w, w.known.AskLinks(edges)); err != nil {
 		return err
 	}
-	graph := newLinks(w.known)
+	graph := newLinks(w.known, len(edges))
 	for _, edge := range edges {
 		survives := func(target facts.Node) bool { return !deleted[target.Node] }
 		if edge.Field.RestrictDelete && slices.ContainsFunc(livingTargets(w.known, edge), survives) {

@@ -53,7 +53,7 @@ func (w *writer) play() (*links, error) {
 			return nil, err
 		}
 	}
-	graph := newLinks(w.known)
+	graph := newLinks(w.known, len(w.edits))
 	return graph, graph.play(w.edits, targetsOf)
 }
 

@@ -80,8 +80,12 @@ type links struct {
 	losses []edit
 }
 
-func newLinks(known *facts.Facts) *links {
-	return &links{stored: known.Links, current: maps.Clone(known.Links), assigned: map[facts.Slot]dql.Node{}, changed: map[link]bool{}}
+// newLinks makes room for about that many edits, each of which changes both halves of a link.
+func newLinks(known *facts.Facts, edits int) *links {
+	return &links{
+		stored: known.Links, current: maps.Clone(known.Links), assigned: map[facts.Slot]dql.Node{},
+		changed: make(map[link]bool, 2*edits), order: make([]link, 0, 2*edits), played: make([]edit, 0, edits),
+	}
 }
 
 // play takes the edits by their kinds, so that the order of the input's keys does not matter. TargetsOf gives what a null unlinks.

@@ -42,7 +42,7 @@ func TestNetChangesDoNotDependOnTheSpelling(t *testing.T) {
 	} {
 		known := facts.New()
 		known.Links[facts.Slot{Node: player, Pred: team.Pred}] = []dql.Node{old}
-		graph := newLinks(known)
+		graph := newLinks(known, len(c.edits))
 		stored := func(e facts.Edge) []dql.Node { return known.Links[facts.Slot{Node: e.Node, Pred: e.Field.Pred}] }
 		if err := graph.play(c.edits, stored); err != nil {
 			t.Fatal(err)

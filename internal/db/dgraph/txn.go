@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"strconv"
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
@@ -21,25 +22,46 @@ type ending struct {
 }
 
 func nquads(del, set dql.Triples) *api.Mutation {
-	// Dgraph's reading of text is a tenth of the cost of a large delete. So what needs no quoting goes as structures.
-	m := &api.Mutation{SetNquads: []byte(set.String())}
-	var values dql.Triples
-	for _, t := range del {
-		quad := &api.NQuad{Subject: "0x" + strconv.FormatUint(t.Subject.UID, 16), Predicate: t.Pred.Name}
-		switch target, isLink := t.Object.(dql.Node); {
-		case t.Subject.UID == 0 || t.Pred.Name == "" || t.Pred.Lang != "":
-			values = append(values, t)
-		case isLink && target.UID != 0:
-			quad.ObjectId, m.Del = "0x"+strconv.FormatUint(target.UID, 16), append(m.Del, quad)
-		case t.Object == nil:
-			quad.ObjectValue, m.Del = everyValue, append(m.Del, quad)
-		default:
-			values = append(values, t)
-		}
-	}
-	m.DelNquads = []byte(values.String())
+	m := &api.Mutation{}
+	m.Del, m.DelNquads = encode(del)
+	m.Set, m.SetNquads = encode(set)
 	return m
 }
+
+// encode returns what needs no quoting as structures, and the rest as text. Dgraph's reading of text is a tenth of the cost of a large delete.
+func encode(triples dql.Triples) (structures []*api.NQuad, text []byte) {
+	var rest dql.Triples
+	var quads []api.NQuad
+	// The triples of a node mostly follow each other.
+	var lastUID uint64
+	var subject string
+	for i, t := range triples {
+		target, isLink := t.Object.(dql.Node)
+		namesNodes := t.Subject.UID != 0 && (t.Object == nil || isLink && target.UID != 0)
+		if !namesNodes || t.Pred.Name == "" || t.Pred.Lang != "" {
+			rest = append(rest, t)
+			continue
+		}
+		if quads == nil {
+			quads = make([]api.NQuad, 0, len(triples)-i)
+		}
+		if t.Subject.UID != lastUID {
+			lastUID, subject = t.Subject.UID, hex(t.Subject.UID)
+		}
+		quad := api.NQuad{Subject: subject, Predicate: t.Pred.Name, ObjectValue: everyValue}
+		if isLink {
+			quad.ObjectId, quad.ObjectValue = hex(target.UID), nil
+		}
+		quads = append(quads, quad)
+	}
+	structures = make([]*api.NQuad, len(quads))
+	for i := range quads {
+		structures[i] = &quads[i]
+	}
+	return structures, []byte(rest.String())
+}
+
+func hex(uid uint64) string { return "0x" + strconv.FormatUint(uid, 16) }
 
 var everyValue = &api.Value{Val: &api.Value_DefaultVal{DefaultVal: "_STAR_ALL"}}
 
@@ -154,6 +176,7 @@ func (t *Txn) withLocks(ctx context.Context) context.Context {
 // addLocks returns a commit with the keys that [Txn.withLocks] put in its context.
 func addLocks(ctx context.Context, commit *api.TxnContext) *api.TxnContext {
 	locks, _ := ctx.Value(lockKeys{}).([]uint64)
+	commit.Keys = slices.Grow(commit.Keys, len(locks))
 	for _, key := range locks {
 		commit.Keys = append(commit.Keys, strconv.FormatUint(key, 36))
 	}
