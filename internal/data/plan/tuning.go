@@ -136,6 +136,7 @@ const (
 	SeekCursor
 	CheckTypesLast
 	OneUpsert
+	MatchByTypeIndex
 	JoinLevels
 	AllOptimisations = 1<<iota - 1
 )
@@ -144,7 +145,7 @@ var optimisationNames = []string{
 	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
 	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
 	"SortInDgraph", "TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents",
-	"SeekCursor", "CheckTypesLast", "OneUpsert", "JoinLevels",
+	"SeekCursor", "CheckTypesLast", "OneUpsert", "MatchByTypeIndex", "JoinLevels",
 }
 
 // String lists the members' names.

@@ -54,7 +54,7 @@ func (p *planner) match(w *plan.Write, where filter.Node) *writeplan.Match {
 	}
 	r := p.request()
 	p.choosing = hasChoices(where)
-	nodes := r.rootSet(w.Type, where)
+	nodes := r.matched(w, where)
 	r.result(plan.RowsKey, writeplan.Rows(w, nodes.block()))
 	fetch := r.fetch("match the nodes to " + string(w.Action))
 	return &writeplan.Match{Blocks: r.query.Blocks, Params: r.query.Params, Fetch: fetch, Single: nodes.size <= 1}
