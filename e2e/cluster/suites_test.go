@@ -21,7 +21,7 @@ func TestOtherPackagesPassOnTheCluster(t *testing.T) {
 	for suite := range strings.FieldsSeq(cmp.Or(*suites, corpus)) {
 		name, tests, _ := strings.Cut(suite, "=")
 		t.Run(name, func(t *testing.T) {
-			cmd := exec.CommandContext(t.Context(), "go", "test", "-count=1", "-v", "-timeout=30m", "-run", tests, "../"+name)
+			cmd := exec.CommandContext(t.Context(), "go", "test", "-count=1", "-v", "-vet=off", "-timeout=30m", "-run", tests, "../"+name)
 			cmd.Env = append(os.Environ(), db.Lend(t))
 			output, err := cmd.CombinedOutput()
 			var report strings.Builder

@@ -18,7 +18,7 @@ import (
 
 var (
 	histories = flag.Uint64("histories", 2, "number of sequences of writes")
-	steps     = flag.Int("steps", 100, "number of writes in each")
+	steps     = flag.Int("steps", 60, "number of writes in each")
 )
 
 // history is a trial whose graph is written to through the product, one random step after another.

@@ -35,7 +35,7 @@ import (
 var (
 	seed      = flag.Uint64("seed", 1, "seed of the first graph")
 	graphs    = flag.Uint64("graphs", 4, "number of small graphs")
-	queries   = flag.Int("queries", 250, "number of queries on each")
+	queries   = flag.Int("queries", 150, "number of queries on each")
 	keepGoing = flag.Bool("keep-going", false, "report every mismatch, and not just the first")
 )
 

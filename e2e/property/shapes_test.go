@@ -86,7 +86,8 @@ func TestStartsFromTheOtherSide(t *testing.T) {
 	for _, seed := range []uint64{4**seed + 2, 4**seed + 3} { // sound, with and without @reverse
 		tr := newTrial(t, seed, map[string]int{"User": 90, "Post": 120, "Note": 30, "Desk": 40, "Tag": 20, "Box": 10})
 		tr.served = true
-		for i := 0; i < *queries && (!t.Failed() || *keepGoing); i++ {
+		// Some of these optimisations seldom apply, so it takes more queries to meet each a few times.
+		for i := 0; i < *queries*5/3 && (!t.Failed() || *keepGoing); i++ {
 			tr.check(t, tr.fromTheOtherSide())
 		}
 		for _, name := range []string{"StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents", "TrimToTop"} {

@@ -21,7 +21,7 @@ import (
 func TestTheEmbeddingExampleAnswersANestedFilter(t *testing.T) {
 	install(t, blog)
 	binary := filepath.Join(t.TempDir(), "embed")
-	if output, err := exec.Command("go", "build", "-o", binary, root+"examples/embed").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", binary, root+"examples/embed").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	p := harness.Command{Binary: binary}.Start(t, "-dgraph", db.Alphas[0].GRPC, "-schema", blog+"/schema.graphql", "-listen", "127.0.0.1:0")

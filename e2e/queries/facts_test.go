@@ -93,6 +93,7 @@ func TestWhatDgraphDoes(t *testing.T) {
 
 // So dql.Between takes only a predicate.
 func TestBetweenOnAVariableStopsTheAlpha(t *testing.T) {
+	t.Parallel()
 	disposable := harness.Start(t, localdb.Options{})
 	disposable.Apply(t, factsSchema)
 	disposable.Mutate(t, "", factsData)

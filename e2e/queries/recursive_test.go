@@ -112,6 +112,7 @@ func TestTwoParentsWithOneKeyKeepTheirOwnRows(t *testing.T) {
 }
 
 func TestRecursionPastDgraphsLimitIsRefused(t *testing.T) {
+	t.Parallel()
 	small := harness.Start(t, localdb.Options{AlphaArgs: []string{"--limit", "query-edge=20"}})
 	small.Apply(t, rings)
 	small.Mutate(t, "", ring(30))

@@ -1,26 +1,53 @@
 package harness
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
+
+	"github.com/gofrs/flock"
 )
 
-// Build builds gql2dql for as long as t lasts, and returns its path.
+// Build returns the path of gql2dql, built from this checkout.
 func Build(t T) string {
 	t.Helper()
-	dir, err := os.MkdirTemp("", "gql2dql-bin-")
+	path, err := buildOnce()
 	Must(t, err)
-	t.Cleanup(func() { _ = os.RemoveAll(dir) })
-	path := filepath.Join(dir, "gql2dql")
-	// Many packages link this program, and that is quicker without a debugger's tables. Stack traces do not need them.
-	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "github.com/gql2dql/gql2dql/cmd/gql2dql")
-	if output, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("building gql2dql: %v\n%s", err, output)
-	}
 	return path
 }
+
+// buildOnce keeps the program in the user's cache, in a folder for each checkout. The go
+// command does not link it again while it is up to date, so all packages share one build.
+var buildOnce = sync.OnceValues(func() (string, error) {
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		return "", err
+	}
+	moduleFile, err := exec.Command("go", "env", "GOMOD").Output()
+	if err != nil {
+		return "", fmt.Errorf("go env GOMOD: %w", err)
+	}
+	dir := filepath.Join(cache, "gql2dql", "test-builds", fmt.Sprintf("%.8x", sha256.Sum256(moduleFile)))
+	if err := os.MkdirAll(dir, 0o750); err != nil {
+		return "", err
+	}
+	lock := flock.New(filepath.Join(dir, "build.lock"))
+	if err := lock.Lock(); err != nil {
+		return "", err
+	}
+	defer lock.Close()
+	path := filepath.Join(dir, "gql2dql")
+	// Linking is quicker without a debugger's tables. Stack traces do not need them.
+	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "github.com/gql2dql/gql2dql/cmd/gql2dql")
+	if output, err := build.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("building gql2dql: %w\n%s", err, output)
+	}
+	return path, nil
+})
 
 // Need returns the path of the first of the programs that is installed, and fails t if none is.
 func Need(t T, install string, programs ...string) string {

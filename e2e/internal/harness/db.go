@@ -78,6 +78,10 @@ func Start(t T, options localdb.Options) *DB {
 	options.Binary, options.Dir = DgraphBinary(t), cmp.Or(options.Dir, dir)
 	// Dgraph accepts @lambda only if it has a lambda server. A test's own flag comes later, and wins.
 	options.AlphaArgs = append([]string{"--graphql", "extensions=false; lambda-url=http://127.0.0.1:1/"}, options.AlphaArgs...)
+	// Each drop clears Dgraph's caches, which at their usual 4 GB is most of its cost. The benchmarks keep that size.
+	if testing.Testing() {
+		options.AlphaArgs = append([]string{"--cache", "size-mb=128"}, options.AlphaArgs...)
+	}
 	cluster, err := localdb.Start(context.Background(), options)
 	Must(t, err)
 	t.Cleanup(cluster.Kill)
