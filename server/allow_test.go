@@ -87,7 +87,7 @@ func transports(t *testing.T, s *Server) map[string]func(params map[string]any) 
 			//nolint:bodyclose // The library closes it.
 			conn, _, err := websocket.Dial(ctx, listening.URL+"/graphql", &websocket.DialOptions{Subprotocols: []string{protocol}})
 			must(t, err)
-			defer conn.CloseNow()
+			defer func() { _ = conn.CloseNow() }()
 			must(t, conn.Write(ctx, websocket.MessageText, []byte(`{"type": "connection_init"}`)))
 			must(t, conn.Write(ctx, websocket.MessageText, fmt.Appendf(nil, `{"type": %q, "id": "op", "payload": %s}`, start, jsonOf(params))))
 			for {

@@ -108,7 +108,7 @@ func sendTracedRequests(t *testing.T, e harness.Endpoint, key string) {
 	}
 	legacy, err := socket.Dial(t.Context(), e, socket.Legacy, fmt.Sprintf(`{"traceparent": %q}`, traceparent(5)))
 	harness.Must(t, err)
-	defer legacy.CloseNow()
+	defer func() { _ = legacy.CloseNow() }()
 	harness.Must(t, legacy.Start(t.Context(), "1", "query Once { "+get+" { key } }"))
 	for m := (socket.Message{}); m.Type != "complete"; {
 		m, err = legacy.Receive(t.Context())
@@ -117,7 +117,7 @@ func sendTracedRequests(t *testing.T, e harness.Endpoint, key string) {
 
 	current, err := socket.Dial(t.Context(), from(99), socket.Current, "")
 	harness.Must(t, err)
-	defer current.CloseNow()
+	defer func() { _ = current.CloseNow() }()
 	start := fmt.Appendf(nil, `{"type": "subscribe", "id": "1", "payload": {"query": %q, "extensions": {"traceparent": %q}}}`,
 		"subscription Watch { "+get+" { key } }", traceparent(6))
 	harness.Must(t, current.Write(t.Context(), websocket.MessageText, start))

@@ -2,6 +2,7 @@ package allow
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/lexer"
@@ -81,18 +82,21 @@ func (all extents) at(position *ast.Position) extent {
 
 // keepOnly returns a document with spaces in place of all but an operation and its fragments.
 func keepOnly(text string, op *ast.OperationDefinition, fragments []*ast.FragmentDefinition) string {
-	all, original := extentsOf(text), []rune(text)
-	kept := make([]rune, len(original))
-	for i, r := range original {
-		kept[i] = ' '
-		if r == '\n' || r == '\r' {
-			kept[i] = r
-		}
-	}
-	keep := func(e extent) { copy(kept[e.start:], original[e.start:e.end]) }
-	keep(all.at(op.Position))
+	all := extentsOf(text)
+	kept := extents{all.at(op.Position)}
 	for _, fragment := range fragments {
-		keep(all.at(fragment.Position))
+		kept = append(kept, all.at(fragment.Position))
 	}
-	return string(kept)
+	slices.SortFunc(kept, func(a, b extent) int { return a.start - b.start })
+	place := -1
+	return strings.Map(func(r rune) rune {
+		place++
+		if len(kept) > 0 && place >= kept[0].end {
+			kept = kept[1:]
+		}
+		if len(kept) > 0 && place >= kept[0].start || r == '\n' || r == '\r' {
+			return r
+		}
+		return ' '
+	}, text)
 }
