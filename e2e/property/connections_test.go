@@ -89,7 +89,7 @@ func TestWalksMeetEachRowOnce(t *testing.T) {
 	// The seed makes it a trial that is not sound, since its deletes leave links.
 	tr := newTrial(t, 4**seed, map[string]int{"User": 70, "Post": 70, "Note": 15, "Desk": 30, "Tag": 8, "Box": 4})
 	pages := 0
-	for i := 0; i < *queries/4 && (!t.Failed() || *keepGoing); i++ {
+	for i := 0; i < *queries/2 && (!t.Failed() || *keepGoing); i++ {
 		w := tr.newWalk()
 		for more := true; more && !t.Failed(); pages++ {
 			more = w.step(t)
