@@ -62,6 +62,14 @@ func TestTraces(t *testing.T) {
 		}
 	})
 
+	t.Run("http/json", func(t *testing.T) {
+		service.handle(nil)
+		p := serve(t, "OTEL_EXPORTER_OTLP_ENDPOINT="+service.url, "OTEL_EXPORTER_OTLP_PROTOCOL=http/json")
+		p.Data(t, "query Plain { __typename }")
+		stop(t, p)
+		harness.Contains(t, fmt.Sprint(service.take()), "/v1/traces", `"name":"query Plain"`)
+	})
+
 	t.Run("a collector that never answers", func(t *testing.T) {
 		asked := make(chan struct{}, 1000)
 		silent := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
