@@ -39,6 +39,8 @@ func (c *core) follow(ctx context.Context, source schemaSource, every time.Durat
 	lastFault := ""
 	// tried is the last schema that was offered, which is served unless the listed operations do not fit it.
 	tried := c.options.Schema
+	// triedFault is why that schema is not served, if it is not.
+	var triedFault *error
 	for {
 		schema, err := source(ctx)
 		switch {
@@ -48,9 +50,11 @@ func (c *core) follow(ctx context.Context, source schemaSource, every time.Durat
 			lastFault = c.noteFault(err, lastFault)
 		case schema == nil || schema == tried:
 			lastFault = ""
+			c.noSchema.Store(triedFault)
 		default:
 			tried, lastFault = schema, ""
 			c.reload(ctx, schema)
+			triedFault = c.noSchema.Load()
 		}
 		select {
 		case <-ctx.Done():
@@ -65,6 +69,7 @@ func (c *core) reload(ctx context.Context, schema *gqlschema.Schema) {
 		c.noteFault(err, "")
 		return
 	}
+	c.noSchema.Store(nil)
 	c.metrics.reloads.WithLabelValues("ok").Inc()
 	c.options.Log.Info("schema loaded")
 }
@@ -79,6 +84,16 @@ func (c *core) noteFault(err error, last string) string {
 		c.options.Log.Error("cannot load the schema", "still_serving", c.current.Load() != nil, "error", text)
 	}
 	return text
+}
+
+func (c *core) SchemaState() (loaded time.Time, fault error) {
+	if current := c.current.Load(); current != nil {
+		loaded = current.loaded
+	}
+	if last := c.noSchema.Load(); last != nil {
+		fault = *last
+	}
+	return loaded, fault
 }
 
 // schemaFault has the code of its cause, and hides the cause's GraphQL errors, which are not the request's.

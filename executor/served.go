@@ -22,6 +22,7 @@ import (
 type served struct {
 	*core
 	schema    *gqlschema.Schema
+	loaded    time.Time
 	rewriters map[rewriter.Strategy]*rewriter.Rewriter
 	monitor   *monitor.Monitor
 	stop      context.CancelFunc
@@ -31,7 +32,7 @@ type served struct {
 func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) error {
 	o := &c.options
 	ctx, stop := context.WithCancel(ctx)
-	next := &served{core: c, schema: schema, rewriters: map[rewriter.Strategy]*rewriter.Rewriter{}, stop: stop}
+	next := &served{core: c, schema: schema, loaded: time.Now(), rewriters: map[rewriter.Strategy]*rewriter.Rewriter{}, stop: stop}
 	next.monitor = monitor.New(monitor.Config{Client: c.client, Mode: monitor.Mode(o.Inverse), VerifyEvery: o.VerifyEvery, Eager: o.WaitForPairs, Log: o.Log}, next.Model())
 	for _, strategy := range []rewriter.Strategy{rewriter.Auto, rewriter.Cascade, rewriter.Inverse} {
 		options := rewriter.Options{Strategy: strategy, Explain: o.Debug, AllowHiddenWrites: o.AllowHiddenWrites}

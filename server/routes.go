@@ -1,7 +1,6 @@
 package server
 
 import (
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -10,7 +9,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/gql2dql/gql2dql/rewriter"
 	"github.com/gql2dql/gql2dql/server/internal/explorer"
 	"github.com/gql2dql/gql2dql/server/internal/subscriptions"
 )
@@ -94,19 +92,4 @@ func (s *Server) readyz(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	fmt.Fprintln(w, "ok")
-}
-
-// explorerSettings tells the explorer's page how this server is set up.
-func (s *Server) explorerSettings(w http.ResponseWriter, _ *http.Request) {
-	settings := struct {
-		Debug      bool              `json:"debug"`
-		Strategy   rewriter.Strategy `json:"strategy"`
-		AuthHeader string            `json:"authHeader"`
-		Examples   []Example         `json:"examples"`
-	}{Debug: s.options.Debug, Strategy: s.options.Strategy, Examples: append([]Example{}, s.options.Examples...)}
-	if current, err := s.pipeline.Current(); err == nil && current.Model().Authorization != nil {
-		settings.AuthHeader = current.Model().Authorization.Header
-	}
-	w.Header().Set("Content-Type", plainJSON)
-	_ = json.NewEncoder(w).Encode(settings) // A write fails only if the client has gone.
 }

@@ -23,6 +23,9 @@ import (
 type Pipeline interface {
 	// Current returns the schema that is served now, or why none is.
 	Current() (Served, error)
+	// SchemaState returns when the served schema was loaded, which is zero if there is none,
+	// and why the newest version of the schema failed to load, if it did.
+	SchemaState() (loaded time.Time, fault error)
 	// Ready reports why requests cannot be answered, if they cannot. Quiet asks
 	// for a weaker test, which subscriptions do not take for a write.
 	Ready(ctx context.Context, quiet bool) error
