@@ -73,7 +73,7 @@ func testTyping(p page) {
 	}
 	p.keys("z", chromedp.ModifierCtrl, chromedp.ModifierShift)
 	p.keys("{has: comm" + kb.Enter + "}}) {" + kb.Enter + "name" + kb.Enter + "}}")
-	if got, want := p.value("query"), "{\n  queryAuthor(filter: {postsEvery: {has: comments}}) {\n    name\n    }}"; got != want {
+	if got, want := p.value("query"), "{\n  queryAuthor(filter: {postsEvery: {has: comments}}) {\n    name\n  }\n}"; got != want {
 		p.Fatalf("typed %q, want %q", got, want)
 	}
 	p.keys(kb.Enter, chromedp.ModifierCtrl)
@@ -84,6 +84,96 @@ func testTyping(p page) {
 	p.keys(" qu" + kb.Escape + kb.Tab)
 	if p.focused() == "query" || len(p.texts(`[role="option"]`)) > 0 {
 		p.Error("Escape and Tab do not leave the editor")
+	}
+}
+
+func testCompletionKeepsWords(p page) {
+	for _, c := range []struct{ before, keys, want string }{
+		{`{ queryAuthor { |name } }`, "cou", `{ queryAuthor { country| name } }`},
+		{`{ queryAuthor { |name } }`, "na", `{ queryAuthor { name| name } }`},
+		{`{ queryAuthor { |country } }`, "pos", `{ queryAuthor { posts| country } }`},
+		{`{ queryAuthor { c|try } }`, "oun", `{ queryAuthor { country| } }`},
+		{`{ queryAuthor(|first: 1) { id } }`, "off", `{ queryAuthor(offset: | first: 1) { id } }`},
+		{`{ queryAuthor(|: 1) { id } }`, "off", `{ queryAuthor(offset|: 1) { id } }`},
+		{`{ queryPost(filter: {has: [|tags]}) { id } }`, "tit", `{ queryPost(filter: {has: [title| tags]}) { id } }`},
+	} {
+		p.paste("query", c.before)
+		p.keys(c.keys + kb.Tab)
+		p.holds("query", c.want)
+	}
+	p.paste("query", `query ($first: Int, $name: String) { __typename }`)
+	for _, c := range []struct{ before, keys, want string }{
+		{`{"|name": "Ada"}`, "fi", `{"first": |, "name": "Ada"}`},
+		{`{|"name": "Ada"}`, `"fi`, `{"first": |, "name": "Ada"}`},
+		{`{|"name": "Ada"}`, `fi`, `{"first": |, "name": "Ada"}`},
+		{`|`, `{"fi`, `{"first": |}`},
+	} {
+		p.paste("variables", c.before)
+		p.keys(c.keys + kb.Tab)
+		p.holds("variables", c.want)
+	}
+}
+
+func testCompletionAfterMistakes(p page) {
+	for _, text := range []string{
+		`{ queryAuthor(first: ) { | } }`,
+		`{ queryAuthor(first 1) { | } }`,
+		`{ queryAuthor(first: 1 { | } }`,
+		`{ queryAuthor(filter {name: {eq: "a"}}) { | } }`,
+		`{ queryAuthor(filter: {name: {eq: "a"}) { | } }`,
+		`{ queryAuthor(filter: {has: [name}) { | } }`,
+		`{ queryAuthor { name % ) posts {} | } }`,
+		`{ queryAuthor { ... on { id } @ } queryAuthor { | } }`,
+		"{ getAuthor(name: \"Ada) {\n | } }",
+		`query ($a Int, b: , $c: [Int) { queryAuthor { | } }`,
+		`query ($a: Int { queryAuthor { | } }`,
+		`qeury A { queryAuthor { | } }`,
+		"query A { queryPost { id }\nquery B { queryAuthor { | } }",
+		"query A { queryPost { id } } }\nfragment F on Author { | }",
+	} {
+		p.offers("query", text, "country -title -queryPost")
+	}
+	p.paste("query", `query ($f: AuthorFilter, $o: AuthorOrder) { queryAuthor(filter: $f, order: $o) { name } }`)
+	p.offers("variables", `{"f": {name: , 'x' 1}, "o": {|}}`, "asc desc")
+}
+
+func testJSONMistakes(p page) {
+	p.paste("query", `query ($a: String, $b: [Int]) { __typename }`)
+	for _, c := range []struct{ text, mark, message string }{
+		{`{"a": "x",}`, ",", "1:10 JSON allows no comma before }."},
+		{`{"b": [1, 2,]}`, ",", "no comma before ]"},
+		{`{"a": "x" "b": []}`, `"b"`, "A comma is missing"},
+		{`{"b": [1 2]}`, "2", "A comma is missing"},
+		{`{"a": Ada}`, "Ada", `double quotes: "Ada"`},
+		{`{a: "x"}`, "a", `double quotes: "a"`},
+		{`{"a": 'x y'}`, "'x y'", `double quotes: "x y"`},
+		{`{"b": [01]}`, "01", "not a number"},
+		{`{"a": "\q"}`, `"\q"`, "backslash"},
+		{`{} // note`, "// note", "no comments"},
+	} {
+		p.paste("variables", c.text)
+		p.click("#run")
+		harness.Contains(p, p.text("#variables-problems"), c.message)
+		harness.Contains(p, p.text("#result"), "The variables are not valid JSON", c.message[4:])
+		if got := p.texts(".copy mark"); !slices.Equal(got, []string{c.mark}) {
+			p.Errorf("in %s, marked %q", c.text, got)
+		}
+	}
+	p.paste("variables", "")
+	p.paste("headers", `{"X-A": "1",}`)
+	p.await("#headers-problems", "no comma")
+
+	// Every text that is one edit away from a valid one is marked just if JSON.parse refuses it.
+	disagreements := inPage[[]string](p, `await (async () => {
+		const { jsonMistakes } = await import("./explorer/json.js");
+		const valid = '{"a": [1, -2.5e3, true, null], "b": {"c": "x\\n\\u00e9"}, "d": []}';
+		const parses = (text) => { try { return Boolean(JSON.parse(text)); } catch { return false; } };
+		const edits = ["", ...',:{}[]"\'\\0.e-+x#/ \t\n\u00a0\u2028'];
+		const texts = [...valid].flatMap((_, at) => edits.flatMap((edit) => [0, 1].map((cut) => valid.slice(0, at) + edit + valid.slice(at + cut))));
+		return texts.filter((text) => parses(text) !== (jsonMistakes(text).length === 0));
+	})()`)
+	if len(disagreements) > 0 {
+		p.Errorf("the page and JSON.parse disagree on %q", disagreements)
 	}
 }
 
@@ -99,12 +189,12 @@ func testCaretInView(p page) {
 	p.paste("query", "")
 	p.keys(strings.Repeat(kb.Enter, 40))
 	atEnd("new lines")
-	p.paste("query", "")
-	p.keys("{ queryAuthor(filter: {posts: {comments: {post: {commentsA" + kb.Enter)
+	p.paste("query", "{ queryAuthor(filter: {posts: {comments: {post: {")
+	p.keys("commentsA" + kb.Enter)
 	atEnd("a completion")
 	p.paste("query", "|{"+strings.Repeat("\n", 60)+strings.Repeat(" ", 100)+"nme}")
 	p.await("#query-problems", "nme")
-	p.keys(kb.Tab + kb.Enter)
+	p.keys(kb.Escape + kb.Tab + kb.Enter)
 	atEnd("a jump to a mistake")
 }
 
@@ -170,7 +260,8 @@ func testMistakes(p page) {
 	}
 }
 
-func testNoFalseAlarms(p page) {
+// validOperations returns some odd operations, and the examples of the docs that are on the blog's schema.
+func validOperations(p page) []string {
 	texts := []string{
 		`query Q() { queryAuthor() @cascade() { __typename, ... { id } ... on Author @include(if: true) { a: name } } }`,
 		`query ($a: [[ID!]!] = [["0x1"]] , $n: Int = -1) { queryPost(first: $n, filter: {or: {title: {eq: """a "b" \""" c"""}}, not: null}) { ...F } } fragment F on Post { comments(first: $n) { id } }`,
@@ -187,6 +278,11 @@ func testNoFalseAlarms(p page) {
 	if len(texts) < 10 {
 		p.Fatalf("only %d operations", len(texts))
 	}
+	return texts
+}
+
+func testNoFalseAlarms(p page) {
+	texts := validOperations(p)
 	for i, found := range p.problems(texts) {
 		if len(found) > 0 {
 			p.Errorf("%s: %q", texts[i], found)

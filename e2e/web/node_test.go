@@ -78,4 +78,8 @@ func TestJavaScriptClients(t *testing.T) {
 			t.Errorf("-printed +introspected:\n%s", diff)
 		}
 	})
+
+	// This one mostly waits for a token to expire, so the explorer's tests run meanwhile.
+	t.Parallel()
+	t.Run("graphql-ws renews its token", func(t *testing.T) { testRenewal(t, node, dir) })
 }

@@ -4,7 +4,6 @@ package web
 
 import (
 	"context"
-	"encoding/json"
 	"flag"
 	"fmt"
 	"os"
@@ -13,7 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/emulation"
+	browserpage "github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/storage"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -22,19 +24,71 @@ import (
 
 var screenshot = flag.String("screenshot", "", "`file` to save a picture of the explorer in, such as ../../docs/explorer.png")
 
-// page is the explorer in a tab.
+// page is the explorer in a tab of the browser.
 type page struct {
 	*testing.T
 	ctx context.Context
 }
 
-// open loads the page, and waits for its first example.
-func open(ctx context.Context, t *testing.T, e harness.Endpoint) page {
+// newTab opens another tab, which lasts as long as the test.
+func (p page) newTab() page {
+	p.Helper()
+	ctx, closeTab := chromedp.NewContext(p.ctx)
+	p.Cleanup(closeTab)
+	return useTab(ctx, p.T)
+}
+
+// useTab gives a test a tab. Anything in its console fails the test, except the browser's own notes of a request that failed.
+func useTab(ctx context.Context, t *testing.T) page {
 	t.Helper()
 	p := page{t, ctx}
+	call(p, browserpage.BringToFront, cdp.Empty{})
+	p.do(chromedp.EmulateViewport(1440, 810))
+	call(p, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	console := chromedp.Console(ctx)
+	t.Cleanup(func() {
+		p.do(chromedp.Evaluate[chromedp.Void](`console.info("the end")`))
+		for message, err := range console {
+			harness.Must(t, err)
+			if message.Text == "the end" {
+				break
+			}
+			if !strings.HasPrefix(message.Text, "Failed to load resource") && !strings.HasPrefix(message.Text, "WebSocket connection") {
+				t.Errorf("the console has: %v", message)
+			}
+		}
+	})
+	return p
+}
+
+// visit loads the page as a new user would see it, and waits for its first example.
+func (p page) visit(e harness.Endpoint) {
+	p.Helper()
+	call(p, storage.ClearDataForOrigin, storage.ClearDataForOriginParams{Origin: e.URL, StorageTypes: "local_storage"})
+	p.load(e)
+	// No other test must find this one's tab in front.
+	p.Cleanup(func() { p.do(chromedp.Evaluate[chromedp.Void](`try { sessionStorage.clear() } catch {}`)) })
+}
+
+// load loads the page with whatever the browser has stored for it.
+func (p page) load(e harness.Endpoint) {
+	p.Helper()
 	p.do(chromedp.Navigate(e.URL + "/"))
 	p.settle()
-	return p
+}
+
+func (p page) reload() {
+	p.Helper()
+	p.do(chromedp.Reload())
+	p.settle()
+}
+
+// call sends one command of the DevTools protocol.
+func call[P, R any](p page, command cdp.Command[P, R], params P) R {
+	p.Helper()
+	result, err := chromedp.Call(p.ctx, command, params)
+	harness.Must(p, err)
+	return result
 }
 
 func (p page) do(steps ...chromedp.Action[chromedp.Void]) {
@@ -56,12 +110,6 @@ func (p page) settle() {
 	})
 }
 
-func (p page) click(selector string) {
-	p.Helper()
-	p.do(chromedp.Click(chromedp.CSS(selector)))
-	p.settle()
-}
-
 func (p page) texts(selector string) []string {
 	p.Helper()
 	return evaluate[[]string](p, `[...document.querySelectorAll(%q)].map((node) => node.textContent)`, selector)
@@ -75,27 +123,11 @@ func (p page) text(selector string) string {
 // run fills in the form, and returns the result.
 func (p page) run(query, variables, headers string) string {
 	p.Helper()
-	for id, text := range map[string]string{"query": query, "variables": variables, "headers": headers} {
-		evaluate[string](p, `document.getElementById(%q).value = %q`, id, text)
-	}
+	p.paste("variables", variables)
+	p.paste("headers", headers)
+	p.paste("query", query)
 	p.click("#run")
 	return p.text("#result")
-}
-
-// keys types into whatever has the focus.
-func (p page) keys(keys string, modifiers ...chromedp.Modifier) {
-	p.Helper()
-	// A real Enter types nothing if the page prevents its keydown, but chromedp sends the character apart.
-	realEnter := func(event *input.DispatchKeyEventParams) {
-		switch {
-		case event.Key != "Enter":
-		case event.Type == kb.KeyChar:
-			event.Type = kb.KeyUp
-		case event.Type == kb.KeyDown:
-			event.Text = kb.Enter
-		}
-	}
-	p.do(chromedp.KeyEvent(keys, chromedp.KeyModifiers(modifiers...), realEnter))
 }
 
 func (p page) value(id string) string {
@@ -114,21 +146,6 @@ func (p page) overflow(selector string) int {
 	return evaluate[int](p, `((node) => node.scrollWidth - node.clientWidth)(document.querySelector(%q))`, selector)
 }
 
-// paste replaces an editor's text, and leaves the caret at the "|" in it, or else at its end.
-func (p page) paste(id, text string) {
-	p.Helper()
-	before, after, _ := strings.Cut(text, "|")
-	parts, err := json.Marshal([]string{id, before, after})
-	harness.Must(p, err)
-	evaluate[bool](p, `(([id, before, after]) => {
-		const area = document.getElementById(id);
-		area.focus();
-		area.value = before + after;
-		area.setSelectionRange(before.length, before.length);
-		return area.dispatchEvent(new InputEvent("input", { inputType: "insertFromPaste" }));
-	})(%s)`, parts)
-}
-
 // await waits until the text of some elements holds each of the parts.
 func (p page) await(selector string, parts ...string) {
 	p.Helper()
@@ -138,6 +155,29 @@ func (p page) await(selector string, parts ...string) {
 		}
 	}
 	harness.Contains(p, p.text(selector), parts...)
+}
+
+// lacks fails the test if the text of some elements holds one of the parts.
+func (p page) lacks(selector string, parts ...string) {
+	p.Helper()
+	text := p.text(selector)
+	for _, part := range parts {
+		if strings.Contains(text, part) {
+			p.Errorf("%s has %q: %s", selector, part, text)
+		}
+	}
+}
+
+// holds fails the test unless an editor has this text. A "|" in it stands for the caret.
+func (p page) holds(id, want string) {
+	p.Helper()
+	got := p.value(id)
+	if strings.Contains(want, "|") {
+		got = evaluate[string](p, `((a) => a.value.slice(0, a.selectionEnd) + "|" + a.value.slice(a.selectionEnd))(document.getElementById(%q))`, id)
+	}
+	if got != want {
+		p.Errorf("#%s holds %q, want %q", id, got, want)
+	}
 }
 
 // pose saves the picture for the docs, if one is asked for.

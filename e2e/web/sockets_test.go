@@ -4,6 +4,7 @@ package web
 
 import (
 	"encoding/json"
+	"sync"
 	"testing"
 	"time"
 
@@ -13,11 +14,13 @@ import (
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 )
 
+var applyMemos sync.Once
+
 // serveMemos serves a schema with a rule and a subscription, and returns a user's token for it.
 func serveMemos(t *testing.T, user string, flags ...string) (server *harness.Program, token string) {
 	t.Helper()
 	args := []string{"--dgraph", alpha, "--schema", "memos.graphql"}
-	gql2dql.Run(t, 0, append([]string{"apply"}, args...))
+	applyMemos.Do(func() { gql2dql.Run(t, 0, append([]string{"apply"}, args...)) })
 	return gql2dql.Serve(t, append(append([]string{"serve"}, args...), flags...)...), memoToken(t, user, time.Hour)
 }
 
@@ -40,6 +43,10 @@ func testSocketClients(t *testing.T, node, dir string) {
 	if diff := cmp.Diff(map[string][]string{"graphql-ws": each, "subscriptions-transport-ws": each}, heard); diff != "" {
 		t.Errorf("-want +heard:\n%s", diff)
 	}
+}
+
+func testRenewal(t *testing.T, node, dir string) {
+	server, token := serveMemos(t, "ann")
 	// The token must outlast the start of Node.js on a busy machine.
 	brief := memoToken(t, "ann", 8*time.Second)
 	harness.Contains(t, string(output(t, dir, node, "renew.js", server.URL+"/graphql", brief, token)), "renewed")

@@ -1,190 +1,252 @@
-// Ties the form to the server.
+// Ties the parts of the page together. Each file in explorer/ starts by saying what its part is.
 
-import { answerOf, setStatus, show } from "./explorer/answers.js";
-import { API, introspection } from "./explorer/api.js";
-import { post, subscribe } from "./explorer/client.js";
-import { $, button } from "./explorer/dom.js";
+import { showRun } from "./explorer/answers.js";
+import { firstQuery } from "./explorer/api.js";
+import { readHeaders, showExpiry } from "./explorer/caller.js";
+import { $, button, setText } from "./explorer/dom.js";
 import { Editor } from "./explorer/editor.js";
-import { graphql, operationAt, variables } from "./explorer/language.js";
+import { offerHistory, remember } from "./explorer/history.js";
+import { parseObject } from "./explorer/json.js";
+import { declaredBy, graphql, json } from "./explorer/language.js";
+import { notify } from "./explorer/notices.js";
+import { nameFault } from "./explorer/outline.js";
+import { arrangePanes, showAPI } from "./explorer/panes.js";
 import { Reference } from "./explorer/reference.js";
+import { Run } from "./explorer/run.js";
+import { Server } from "./explorer/server.js";
+import { drawTabs } from "./explorer/tabbar.js";
+import { tidy } from "./explorer/tidy.js";
+import { Trigger } from "./explorer/trigger.js";
+import { Tab, Workspace } from "./explorer/workspace.js";
 
-const strategies = ["auto", "cascade", "inverse"];
-let config;
-let api = new API();
-// described is the text from which api was made.
-let described;
-// unsubscribe is set while a subscription runs.
-let unsubscribe;
+const server = new Server(settingsRead, apiChanged);
+const api = () => server.api;
+const workspace = new Workspace();
+const trigger = new Trigger($("query"), runByHand);
+const queryEditor = new Editor($("query"), graphql(api));
+const variablesEditor = new Editor($("variables"), json(api, () => trigger.operation && declaredBy(trigger.operation, api())));
+const headersEditor = new Editor($("headers"), json(api, () => undefined));
+const reference = new Reference(api);
+// started is set after the first look at the server, whatever came of it.
+let started = false;
+// coveredTab is the tab that was in front before an example took its place.
+let coveredTab;
+let callerTimer;
 
-const operation = () => operationAt(api, $("query").value, $("query").selectionStart);
-const queryEditor = new Editor($("query"), graphql(() => api));
-const variablesEditor = new Editor($("variables"), variables(() => api, () => operation()?.variables));
-const reference = new Reference(() => api);
+// Tabs
 
-function objectText(id) {
-  const text = $(id).value.trim() || "{}";
-  let value;
+function selectTab(tab) {
+  workspace.activate(tab);
+  queryEditor.open(tab.query);
+  variablesEditor.open(tab.variables);
+  trigger.label();
+  const writes = trigger.operation?.kind === "mutation";
+  showRun(undefined, writes ? "This one changes data: press Run to send it." : "Run an operation to see its result.");
+  runChanged(tab);
+}
+
+// openTab shows a text in a new tab. The tab in front makes way for it, unless it holds the user's work.
+function openTab(content) {
+  const old = workspace.active;
+  selectTab(new Tab(content));
+  if (old.disposable) closeTab(old);
+  else coveredTab = old;
+}
+
+function closeTab(tab) {
+  tab.run?.stop();
+  if (tab === workspace.active) {
+    const index = workspace.tabs.indexOf(tab);
+    selectTab(workspace.tabs[index - 1] ?? workspace.tabs[index + 1] ?? new Tab());
+  }
+  workspace.remove(tab);
+  if (!tab.blank && tab.example === undefined) remember(tab, "closed");
+  showTabs();
+}
+
+function showTabs() {
+  drawTabs(workspace, selectTab, closeTab);
+  for (const example of $("examples").children) {
+    example.ariaCurrent = example.textContent === workspace.active.example ? "true" : null;
+  }
+}
+
+function textChanged() {
+  const tab = workspace.active;
+  const { query, variables } = tab;
+  const edited = [query, variables].some(({ past, future }) => past.length + future.length > 0);
+  if (edited) tab.example = undefined;
+  workspace.save(tab);
+  notify("prettify");
+  trigger.label();
+  showTabs();
+}
+
+function openExample({ name, query, variables }) {
+  const open = workspace.tabs.find((tab) => tab.example === name && tab.query.text === query);
+  if (open) selectTab(open);
+  else openTab({ query, variables, example: name });
+  // A click is not consent to change data.
+  const kind = trigger.operation?.kind;
+  if (kind === "query" || kind === "subscription") run(trigger.operation);
+}
+
+// undoExample takes back the opening of an example, and reports whether there was one to take back.
+function undoExample() {
+  const tab = workspace.active;
+  if (tab.example === undefined || !tab.disposable || coveredTab === tab || !workspace.tabs.includes(coveredTab)) return false;
+  selectTab(coveredTab);
+  closeTab(tab);
+  return true;
+}
+
+// Runs
+
+function run(operation) {
+  const tab = workspace.active;
+  const query = $("query").value;
+  const variables = $("variables").value;
+  tab.run?.stop();
+  tab.run = new Run(operation?.kind, query, () => runChanged(tab));
+  variablesEditor.check();
+  headersEditor.check();
+  const { debug, authHeader } = server.settings ?? {};
   try {
-    value = JSON.parse(text);
+    if (query.trim() === "") throw new Error("Write an operation first.");
+    const fault = operation && nameFault(operation, trigger.operations);
+    if (fault) throw new Error(fault);
+    parseObject(variables, "variables");
+    const request = { query, operationName: operation?.name, variables, headers: readHeaders(authHeader) };
+    tab.run.start(request, debug ? $("strategy").value : undefined, debug && $("compare").checked);
   } catch (error) {
-    throw new Error(`The ${id} are not valid JSON: ${error.message}`);
+    tab.run.fail(error.message, "not sent");
   }
-  if (value === null || typeof value !== "object" || Array.isArray(value)) {
-    throw new Error(`The ${id} must be a JSON object.`);
-  }
-  return text;
 }
 
-function readHeaders() {
-  const headers = new Headers(JSON.parse(objectText("headers")));
-  const token = $("token").value.trim().replace(/^bearer\s+/i, "");
-  if (token) headers.set(config.authHeader || "Authorization", config.authHeader ? token : `Bearer ${token}`);
-  return Object.fromEntries(headers);
+function runByHand(operation) {
+  if (!workspace.active.blank) remember(workspace.active, "run", operation?.name);
+  run(operation);
+  // On a narrow screen the result lies below the editor.
+  $("status").scrollIntoView({ block: "nearest" });
 }
 
-async function loadConfig() {
-  config = await (await fetch("explorer.json")).json();
-  $("token-header").textContent = config.authHeader ? `(sent in ${config.authHeader})` : "(this schema checks none)";
+function runChanged(tab) {
+  showTabs();
+  if (tab !== workspace.active) return;
+  const { run } = tab;
+  $("run").ariaDisabled = String(!started || run?.state === "waiting");
+  const stoppable = run !== undefined && !run.ended;
+  if (!stoppable && document.activeElement === $("stop")) $("run").focus();
+  $("stop").disabled = !stoppable;
+  if (!run) return;
+  showRun(run);
+  // The places of the server's errors hold only for the text that was sent.
+  if (run.query === $("query").value) queryEditor.refuse(run.shown?.errors ?? []);
 }
 
-// loadAPI keeps the API that it has, if it cannot get a newer one.
-async function loadAPI() {
-  try {
-    const { data, errors } = await post({ query: introspection, headers: readHeaders() });
-    if (!data?.__schema) throw new Error(errors[0].message);
-    const text = JSON.stringify(data);
-    if (text === described) return;
-    [described, api] = [text, new API(data.__schema)];
-  } catch (error) {
-    if (api.known) return;
-    api.lack = `The API cannot be read, so nothing is completed: ${error.message}`;
-  }
+// callerChanged acts on the first key in the token or the headers, and reads the API again after the last.
+function callerChanged() {
+  for (const tab of workspace.tabs) tab.run?.callerChanged();
+  showExpiry();
+  clearTimeout(callerTimer);
+  callerTimer = setTimeout(() => server.readAPI(), 400);
+}
+
+// The server
+
+function settingsRead({ authHeader, debug, strategy, examples }, old) {
+  setText($("token-header"), authHeader ? `(sent in ${authHeader})` : "(this schema checks none)");
+  if (strategy !== old?.strategy) $("strategy").value = strategy;
+  $("strategy").disabled = !debug;
+  $("compare").disabled = !debug;
+  $("no-debug").hidden = debug;
+  $("response").classList.toggle("no-debug", !debug);
+  if (JSON.stringify(examples) === JSON.stringify(old?.examples)) return;
+  $("examples").replaceChildren(...examples.map((example) => button(() => openExample(example), example.name)));
+  showTabs();
+  if (!old) welcome(examples);
+}
+
+// welcome shows an example to a user who has no work of their own in front. Nothing that the user wrote is run.
+function welcome(examples) {
+  const tab = workspace.active;
+  const firstVisit = tab.blank && tab.disposable && workspace.tabs.length === 1;
+  const example = firstVisit ? examples[0] : examples.find(({ name, query }) => name === tab.example && query === tab.query.text);
+  if (example) openExample(example);
+  else if (firstVisit) openTab({ query: firstQuery(api()), example: "Example" });
+}
+
+function apiChanged() {
   reference.show();
   queryEditor.check();
   variablesEditor.check();
 }
 
-// The schema may have been edited in another window.
-const reload = () => loadConfig().then(loadAPI, () => {});
+// Keys and buttons
 
-function stop(why, bad) {
-  if (!unsubscribe) return;
-  unsubscribe();
-  unsubscribe = undefined;
-  if (document.activeElement === $("stop")) $("run").focus();
-  $("stop").hidden = true;
-  setStatus(why, bad);
-}
-
-// present leaves the editor alone if its text is no longer the one that was sent.
-function present(request, answers) {
-  show(answers);
-  if ($("query").value === request.query) queryEditor.refuse(answers[0].errors ?? []);
-}
-
-function follow(request, strategy) {
-  let count = 0;
-  const hear = (reply) => {
-    present(request, [answerOf(reply, strategy)]);
-    setStatus(`live: result ${++count} at ${new Date().toLocaleTimeString()}`, reply.errors);
-  };
-  unsubscribe = subscribe(request, config.debug ? strategy : undefined, hear, (why) => stop(`ended: ${why}`, true));
-  $("stop").hidden = false;
-}
-
-// mayWrite errs towards yes, since a wrong no would change data unasked.
-const mayWrite = () => /\bmutation\b/.test($("query").value);
-
-// The button stays enabled while it is busy, so that it keeps the keyboard's focus.
-const busy = () => $("run").ariaDisabled === "true";
-
-async function run() {
-  if (busy()) return;
-  stop();
-  $("run").ariaDisabled = "true";
-  setStatus("running…");
-  try {
-    const chosen = $("strategy").value;
-    const { kind, name } = operation() ?? {};
-    variablesEditor.check();
-    const request = { query: $("query").value, operationName: name, variables: objectText("variables"), headers: readHeaders() };
-    if (kind === "subscription") return follow(request, chosen);
-    // Comparing runs an operation three times, so one that wrote is not repeated.
-    const [compare, writes] = [$("compare").checked, mayWrite()];
-    const answers = [];
-    for (const strategy of [chosen, ...strategies.filter((other) => compare && !writes && other !== chosen)]) {
-      answers.push(answerOf(await post(request, config.debug ? strategy : undefined), strategy));
-    }
-    present(request, answers);
-    if (compare && writes) setStatus("a mutation runs once, so it is not compared");
-    if (answers[0].errors) await reload();
-  } catch (error) {
-    show([{ text: error.message, errors: [error] }]);
-  } finally {
-    $("run").ariaDisabled = "false";
+// undoKey runs before the editors see the key, since it may be meant for a click on an example.
+function undoKey(event) {
+  const isUndo = (event.ctrlKey || event.metaKey) && !event.shiftKey && event.key.toLowerCase() === "z";
+  if (!isUndo || event.target.closest("input, #headers, dialog")) return;
+  const inEditor = event.target.matches("textarea");
+  if (!undoExample()) {
+    if (inEditor) return;
+    queryEditor.undo();
   }
-}
-
-function choose(example, chosen) {
-  if (busy()) return;
-  stop();
-  queryEditor.set(example.query);
-  variablesEditor.set(example.variables);
-  for (const other of $("examples").children) other.ariaCurrent = other === chosen ? "true" : null;
-  // A click is not consent to change data.
-  if (mayWrite()) show([{ text: "This one changes data: press Run to send it." }]);
-  else run();
-}
-
-function showAPI(open) {
-  $("api").hidden = !open;
-  $("toggle").ariaExpanded = String(open);
-  // On a narrow screen it lies below the rest.
-  if (open) $("api").scrollIntoView({ block: "nearest" });
+  event.preventDefault();
+  event.stopPropagation();
 }
 
 function shortcut(event) {
-  const command = event.ctrlKey || event.metaKey;
-  if (event.defaultPrevented) return;
-  if (command && event.key === "Enter") {
-    run();
-  } else if (command && event.key === "k") {
+  if (event.defaultPrevented || document.querySelector("dialog[open]")) return;
+  if ((event.ctrlKey || event.metaKey) && event.key === "k") {
     showAPI(true);
     $("search").focus();
     $("search").select();
+  } else if (event.altKey && event.shiftKey && event.code === "KeyF") {
+    tidy(queryEditor, variablesEditor);
   } else if (event.key === "Escape" && $("api").contains(event.target)) {
     $("query").focus();
   } else if (event.key === "Escape") {
-    stop("stopped");
+    workspace.active.run?.stop();
   } else {
     return;
   }
   event.preventDefault();
 }
 
-$("request").addEventListener("submit", (event) => {
-  event.preventDefault();
-  run();
-});
-$("stop").addEventListener("click", () => stop("stopped"));
-$("toggle").addEventListener("click", () => showAPI($("api").hidden));
+queryEditor.onchange = textChanged;
+variablesEditor.onchange = textChanged;
+headersEditor.onchange = callerChanged;
+$("token").addEventListener("input", callerChanged);
+// A token that was pasted into a tab before it came into its field is still in storage.
+$("token").addEventListener("change", () => workspace.tabs.forEach((tab) => workspace.save(tab)));
 $("variables").addEventListener("focus", () => variablesEditor.check());
-for (const id of ["token", "headers"]) $(id).addEventListener("change", reload);
-document.addEventListener("keydown", shortcut);
-addEventListener("focus", reload);
-showAPI(innerWidth >= 1400);
-
-await loadConfig();
-$("strategy").value = config.strategy;
-$("strategy").disabled = $("compare").disabled = !config.debug;
-$("no-debug").hidden = config.debug;
-await loadAPI();
-// With no example, the first list of the schema makes one.
-const listing = api.roots.query?.fields.find(({ name }) => name.startsWith("query"));
-const leaves = api.named(listing?.type)?.fields?.filter(({ type }) => ["SCALAR", "ENUM"].includes(api.named(type)?.kind));
-if (!$("query").value) {
-  queryEditor.set(leaves?.length > 0 ? `{\n  ${listing.name}(first: 10) {\n${leaves.slice(0, 5).map(({ name }) => `    ${name}\n`).join("")}  }\n}\n` : "{\n  __typename\n}\n");
+// Enter in a field submits a form, and that must not run anything.
+$("request").addEventListener("submit", (event) => event.preventDefault());
+$("stop").addEventListener("click", () => workspace.active.run?.stop());
+$("prettify").addEventListener("click", () => tidy(queryEditor, variablesEditor));
+$("new-tab").addEventListener("click", () => {
+  selectTab(new Tab());
+  $("query").focus();
+});
+for (const cancel of document.querySelectorAll("dialog .cancel")) {
+  cancel.addEventListener("click", () => cancel.closest("dialog").close());
 }
-$("run").ariaDisabled = "false";
-$("examples").append(...config.examples.map((example) => button(({ currentTarget }) => choose(example, currentTarget), example.name)));
-$("examples").firstChild?.click();
+document.addEventListener("keydown", undoKey, { capture: true });
+document.addEventListener("keydown", shortcut);
+offerHistory(
+  ({ query, variables }) => {
+    openTab({ query, variables });
+    $("query").focus();
+  },
+  () => workspace.saveAgain(),
+);
+setInterval(showExpiry, 1000);
+
+arrangePanes();
+selectTab(workspace.active);
+reference.show();
+await server.follow();
+started = true;
+runChanged(workspace.active);

@@ -70,3 +70,13 @@ export function rank(name, typed) {
   const [text, wanted] = [name.toLowerCase(), typed.toLowerCase()];
   return [name === typed, text.startsWith(wanted), text.includes(wanted)].indexOf(true);
 }
+
+// firstQuery returns a query to start from where the server offers no example: one for the schema's first list.
+export function firstQuery(api) {
+  const listing = api.roots.query?.fields.find(({ name }) => name.startsWith("query"));
+  const fields = api.named(listing?.type)?.fields ?? [];
+  const leaves = fields.filter(({ type }) => ["SCALAR", "ENUM"].includes(api.named(type)?.kind));
+  if (leaves.length === 0) return "{\n  __typename\n}\n";
+  const lines = leaves.slice(0, 5).map(({ name }) => `    ${name}\n`);
+  return `{\n  ${listing.name}(first: 10) {\n${lines.join("")}  }\n}\n`;
+}

@@ -1,4 +1,4 @@
-// Helpers for the page. Everything from the server goes into it as text, never as HTML.
+// Helpers for the page. Everything from the server or the user goes into it as text, never as HTML.
 
 export const $ = (id) => document.getElementById(id);
 
@@ -11,25 +11,17 @@ export function element(tag, properties, ...children) {
 
 export const button = (onclick, ...children) => element("button", { type: "button", onclick }, ...children);
 
-const token = /(?<key>"(?:[^"\\]|\\.)*"(?=:))|(?<string>"(?:[^"\\]|\\.)*")|(?<comment>^#.*)|(?<number>(?<![\w.])-?\d[\w.+-]*|\b(?:true|false|null)\b)|(?<keyword>@\w+|\b(?:var|as|func|AND|OR|NOT)\b)/g;
-
-// colouredLine marks the tokens of a line of JSON or DQL, and keeps its indent when it wraps.
-function colouredLine(text) {
-  const line = document.createElement("div");
-  line.style.setProperty("--indent", `${text.search(/\S|$/) + 4}ch`);
-  let done = 0;
-  for (const match of text.matchAll(token)) {
-    const span = element("span", {}, match[0]);
-    span.className = Object.keys(match.groups).find((kind) => match.groups[kind]);
-    line.append(text.slice(done, match.index), span);
-    done = match.index + match[0].length;
-  }
-  line.append(text.slice(done));
-  return line;
+// once wraps a click's handler, so that the later clicks of a double or triple click do nothing.
+export function once(handler) {
+  return (event) => {
+    if (event.detail <= 1) handler(event);
+  };
 }
 
-export function colour(id, text) {
-  // Past this size, a node for each token would stall the page.
-  if (text.length > 100_000) $(id).textContent = text;
-  else $(id).replaceChildren(...text.split(/(?<=\n)/).map(colouredLine));
+// setText leaves equal text alone, since a screen reader would read it out again.
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
 }
+
+// counted returns words such as "1 row" and "5,000 rows".
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,221 +1,239 @@
-// Gives a textarea colours, marked mistakes and completion. It stays a textarea, so undo, input
-// methods and screen readers work. Its own text is invisible, over a coloured copy.
+// Makes a textarea an editor for a language. It stays a textarea, so input methods and screen readers work.
 
-import { typeText } from "./api.js";
+import { Completions } from "./completions.js";
 import { button, element } from "./dom.js";
-import { placeOf, spanAt, tokenize } from "./tokens.js";
+import { Draft } from "./draft.js";
+import { Overlay } from "./overlay.js";
+import { describe, spanAt } from "./tokens.js";
+import { deletePair, inIndent, newLine, replaced, shiftLines, typeCharacter } from "./typing.js";
 
-// Past this size, a node for each token would make typing slow.
-const maxColoured = 30_000;
+// Past this size, reading the text at each key would make typing slow, so it gets no colours and no help.
+const maxRead = 30_000;
 const maxProblems = 20;
-// The pixels that are kept between the caret and the edge.
-const margin = 12;
-
-function colourOf(tokens, i) {
-  const { kind, text } = tokens[i];
-  if (kind === "name" && "$@".includes(tokens[i - 1]?.text)) return "keyword";
-  if (kind === "mark") return "$@".includes(text) ? "keyword" : "";
-  if (tokens[i + 1]?.text === ":" && kind !== "comment") return "key";
-  return { unclosed: "string", name: "" }[kind] ?? kind;
-}
+// Mistakes are marked after a pause of this many milliseconds, since a word is wrong until it is finished.
+const pause = 400;
+// These changes are undone together when they come in a row.
+const joinable = ["insertText", "insertCompositionText", "deleteContentBackward", "deleteContentForward"];
 
 export class Editor {
+  draft = new Draft();
   // refused holds the server's errors, until the text changes.
   refused = [];
-  active = -1;
+  // editing is set once the user has clicked or pressed a key here. Until then Tab moves on, so it traps nobody.
+  editing = false;
+  // onchange is called after each change of the text.
+  onchange = () => {};
 
   constructor(area, language) {
     this.area = area;
     this.language = language;
-    this.copy = element("div", { className: "copy", ariaHidden: "true" });
-    this.list = element("ul", { id: `${area.id}-completions`, role: "listbox", ariaLabel: "Completions", tabIndex: -1 });
-    this.about = element("p");
-    this.popup = element("div", { className: "completions", hidden: true, onmousedown: (event) => event.preventDefault() }, this.list, this.about);
+    this.overlay = new Overlay(area);
+    this.completions = new Completions(area, this.overlay, (option) => this.accept(option));
     this.problems = element("ul", { id: `${area.id}-problems`, className: "problems", ariaLive: "polite" });
-    area.before(this.copy);
-    area.parentElement.after(this.problems, this.popup);
-    area.ariaAutoComplete = "list";
-    area.setAttribute("aria-controls", this.list.id);
+    area.parentElement.after(this.problems);
     area.setAttribute("aria-describedby", this.problems.id);
-    area.addEventListener("input", (event) => this.changed(event));
+    area.addEventListener("beforeinput", (event) => this.assist(event));
+    area.addEventListener("input", (event) => this.edited(event));
     area.addEventListener("keydown", (event) => this.pressed(event));
-    area.addEventListener("scroll", () => this.follow());
-    for (const type of ["blur", "mousedown"]) area.addEventListener(type, () => this.close());
+    area.addEventListener("scroll", () => {
+      this.overlay.follow();
+      this.completions.place();
+    });
+    for (const type of ["blur", "mousedown"]) {
+      area.addEventListener(type, () => {
+        this.editing = type === "mousedown";
+        this.completions.close();
+      });
+    }
+    this.paint([]);
   }
 
-  set(text) {
-    this.area.value = text;
+  get state() {
+    return { text: this.area.value, start: this.area.selectionStart, end: this.area.selectionEnd };
+  }
+
+  get readable() {
+    return this.area.value.length <= maxRead;
+  }
+
+  // open shows another draft, such as that of another tab.
+  open(draft) {
+    this.noteSelection();
+    this.draft = draft;
+    this.completions.close();
+    this.area.scrollTo(0, 0);
+    this.showDraft();
     this.refuse([]);
+    this.overlay.reveal(draft.now.end);
+  }
+
+  noteSelection() {
+    this.draft.select(this.area.selectionStart, this.area.selectionEnd);
+  }
+
+  showDraft() {
+    const { text, start, end } = this.draft.now;
+    if (this.area.value !== text) this.area.value = text;
+    this.area.setSelectionRange(start, end);
+  }
+
+  // apply changes the text and the selection, in a step that can be undone.
+  apply(state) {
+    this.noteSelection();
+    this.draft.change(state);
+    this.draftChanged();
+  }
+
+  undo() {
+    this.draft.undo();
+    this.draftChanged();
+  }
+
+  redo() {
+    this.draft.redo();
+    this.draftChanged();
+  }
+
+  draftChanged() {
+    this.completions.close();
+    this.showDraft();
+    this.changed();
+    this.overlay.reveal(this.area.selectionEnd);
+  }
+
+  // assist makes an edit in the browser's place. It listens to edits and not to keys, which a phone's keyboard does not send.
+  assist(event) {
+    const { inputType, data, isComposing } = event;
+    if (isComposing) return;
+    this.noteSelection();
+    if (inputType === "historyUndo" || inputType === "historyRedo") {
+      event.preventDefault();
+      return inputType === "historyUndo" ? this.undo() : this.redo();
+    }
+    if (!this.readable) return;
+    let next;
+    if (inputType === "insertText") next = typeCharacter(this.state, data, this.language.tokenize);
+    if (inputType === "insertLineBreak") next = newLine(this.state);
+    if (inputType === "deleteContentBackward") next = deletePair(this.state, this.language.tokenize);
+    if (!next) return;
+    event.preventDefault();
+    this.apply(next);
+    this.suggest(event);
+  }
+
+  // edited follows an edit that the browser has made.
+  edited(event) {
+    const kind = joinable.includes(event.inputType) ? event.inputType : undefined;
+    this.draft.change(this.state, kind, event.data === " ");
+    this.changed();
+    this.suggest(event);
+  }
+
+  changed() {
+    this.refused = [];
+    this.paint([]);
+    this.checkLater();
+    this.onchange();
+  }
+
+  // suggest opens the completions after an edit that may start or continue a word, and closes them after any other.
+  suggest({ inputType, data, isComposing }) {
+    const starts = inputType === "insertText" && /^[\w$@({[: "]$/.test(data ?? "");
+    const continues = inputType === "deleteContentBackward" && this.completions.found;
+    if (!isComposing && (starts || continues)) this.complete(false);
+    else this.completions.close();
+  }
+
+  complete(asked) {
+    const { text, start } = this.state;
+    this.completions.open(this.readable ? this.language.completions(text, start) : undefined, asked);
+  }
+
+  completed({ end, insert, after }) {
+    return replaced(this.area.value, this.completions.found.start, end, insert, after);
+  }
+
+  accept(option) {
+    this.apply(this.completed(option));
+    if (option.insert.endsWith(" ")) this.complete(false);
+  }
+
+  pressed(event) {
+    if (event.isComposing) return;
+    if (this.completionKey(event) || this.editingKey(event)) event.preventDefault();
+    else if (/^(Arrow|Page|Home|End|Enter)/.test(event.key)) this.completions.close();
+    if (event.key === "Escape") this.editing = false;
+    else if (event.key !== "Tab" && event.key !== "Shift") this.editing = true;
+  }
+
+  // completionKey acts on a key of the completions, and reports whether it was one.
+  completionKey({ key, ctrlKey, metaKey, altKey, shiftKey }) {
+    const { found, chosen } = this.completions;
+    const steers = found && !(ctrlKey || metaKey || altKey || shiftKey);
+    // If accepting would change nothing, Enter and Tab do what they always do.
+    const adds = chosen && (chosen.end > this.area.selectionEnd || this.completed(chosen).text !== this.area.value);
+    if (key === " " && (ctrlKey || altKey)) this.complete(true);
+    else if (steers && key === "ArrowDown") this.completions.move(1);
+    else if (steers && key === "ArrowUp") this.completions.move(-1);
+    else if (steers && adds && (key === "Enter" || key === "Tab")) this.accept(chosen);
+    else if (steers && key === "Escape") this.completions.close();
+    else return false;
+    return true;
+  }
+
+  // editingKey does the same for the keys that undo and indent.
+  editingKey({ key, ctrlKey, metaKey, altKey, shiftKey }) {
+    // Some keyboards type a bracket with Ctrl and Alt together.
+    const command = (ctrlKey || metaKey) && !altKey ? key.toLowerCase() : undefined;
+    if (command === "z" && !shiftKey) this.undo();
+    else if (command === "z" || command === "y") this.redo();
+    else if (command === "]" || command === "[") this.apply(shiftLines(this.state, command === "["));
+    else if (key === "Tab" && !command && this.tabIndents(shiftKey)) this.apply(shiftLines(this.state, shiftKey));
+    else return false;
+    return true;
+  }
+
+  // tabIndents reports whether Tab should shift lines here. Otherwise it moves the focus.
+  tabIndents(outwards) {
+    const { text, start, end } = this.state;
+    if (!this.editing || text === "") return false;
+    const fits = start === end ? inIndent(text, start) : text.slice(start, end).includes("\n");
+    return fits && shiftLines(this.state, outwards).text !== text;
   }
 
   // refuse marks the places that a reply's errors name.
   refuse(errors) {
-    this.refused = errors.slice(0, maxProblems).flatMap(({ message, locations }) => (locations ?? []).slice(0, 1).map((place) => ({ message, ...spanAt(this.area.value, place) })));
+    const placed = errors.filter(({ locations }) => locations?.length > 0).slice(0, maxProblems);
+    this.refused = placed.map(({ message, locations }) => ({ message, ...spanAt(this.area.value, locations[0]) }));
     this.check();
   }
 
-  changed({ data, inputType, isComposing }) {
-    if (this.inserting) return;
-    this.refused = [];
-    // Mistakes are marked only in a pause, and not during a choice, since a word is wrong until it is finished.
-    this.paint([]);
-    this.checkLater();
-    const invites = inputType === "insertText" && /[\w$@({[: "]$/.test(data ?? "");
-    if (!isComposing && (invites || (inputType === "deleteContentBackward" && this.found))) this.complete(false);
-    else this.close();
-  }
-
   checkLater() {
-    clearTimeout(this.pause);
-    this.pause = setTimeout(() => (this.found && this.active >= 0 ? this.checkLater() : this.check()), 400);
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => (this.completions.chosen ? this.checkLater() : this.check()), pause);
   }
 
+  // check marks the mistakes, and lists them under the editor.
   check() {
     const text = this.area.value;
-    const own = text.length > maxColoured ? [] : this.language.problems(text).filter(({ start }) => !this.refused.some((other) => other.start === start));
+    const found = this.readable ? this.language.problems(text) : [];
+    const own = found.filter(({ start }) => !this.refused.some((other) => other.start === start));
     const problems = [...this.refused, ...own].sort((a, b) => a.start - b.start).slice(0, maxProblems);
     this.paint(problems);
     this.area.ariaInvalid = String(problems.length > 0);
-    const lines = problems.map(({ start, end, message }) => {
-      const { line, column } = placeOf(text, start);
-      const jump = () => {
-        this.area.setSelectionRange(start, end);
-        this.area.focus();
-        this.reveal(start);
-        this.reveal(end);
-      };
-      return element("li", {}, button(jump, `${line}:${column} ${message}`));
-    });
+    const lines = problems.map((problem) => element("li", {}, button(() => this.select(problem), describe(text, problem))));
     // Replacing equal lines would take the focus from one, and have them read out again.
     if (lines.map((line) => line.textContent).join("") !== this.problems.textContent) this.problems.replaceChildren(...lines);
   }
 
-  paint(problems) {
-    const text = this.area.value;
-    const tokens = text.length > maxColoured ? [] : tokenize(text);
-    const parts = document.createDocumentFragment();
-    let done = 0;
-    tokens.forEach(({ start, end }, i) => {
-      const wrong = problems.some((problem) => problem.start === start);
-      parts.append(text.slice(done, start), element(wrong ? "mark" : "span", { className: colourOf(tokens, i) }, text.slice(start, end)));
-      done = end;
-    });
-    // The last character gives the caret a place to be measured at, also on an empty line.
-    parts.append(`${text.slice(done)} `);
-    this.copy.replaceChildren(parts);
-    this.follow();
-  }
-
-  follow() {
-    this.copy.style.translate = `${-this.area.scrollLeft}px ${-this.area.scrollTop}px`;
-    if (this.found) this.place();
-  }
-
-  pressed(event) {
-    const { key, ctrlKey, metaKey, altKey, shiftKey, isComposing } = event;
-    const plain = !(ctrlKey || metaKey || altKey || shiftKey);
-    if (isComposing) return;
-    if (key === " " && (ctrlKey || altKey)) this.complete(true);
-    else if (this.found && plain && (key === "ArrowDown" || key === "ArrowUp")) this.move(key === "ArrowDown" ? 1 : -1);
-    else if (this.found && plain && (key === "Enter" || key === "Tab") && this.adds()) this.accept(this.active);
-    else if (this.found && key === "Escape") this.close();
-    else if (plain && key === "Enter") this.newLine();
-    else return /^(Arrow|Page|Home|End|Enter)/.test(key) ? this.close() : undefined;
-    event.preventDefault();
-  }
-
-  // adds reports whether accepting would change the text. If not, Enter and Tab do what they always do.
-  adds() {
-    const { start, end, options } = this.found;
-    return this.active >= 0 && options[this.active].insert !== this.area.value.slice(start, end);
-  }
-
-  newLine() {
-    const { value, selectionStart, selectionEnd } = this.area;
-    const line = value.slice(0, selectionStart).split("\n").at(-1);
-    this.insert(selectionStart, selectionEnd, `\n${line.match(/^[ \t]*/)[0]}${/[{([]\s*$/.test(line) ? "  " : ""}`);
-  }
-
-  insert(start, end, text) {
+  select({ start, end }) {
     this.area.setSelectionRange(start, end);
-    // Unlike setRangeText, this can be undone.
-    this.inserting = true;
-    if (!document.execCommand("insertText", false, text)) this.area.setRangeText(text, start, end, "end");
-    this.inserting = false;
-    this.changed({});
-    this.reveal(this.area.selectionEnd);
+    this.area.focus();
+    this.overlay.reveal(start);
+    this.overlay.reveal(end);
   }
 
-  // reveal scrolls to a character. A textarea does that itself only for what is typed.
-  reveal(offset) {
-    const [box, view] = [this.boxAt(offset), this.area.getBoundingClientRect()];
-    if (!box) return;
-    const beyond = (from, to, min, size) => Math.min(0, from - min - margin) || Math.max(0, to - min - size + margin);
-    this.area.scrollBy(beyond(box.left, box.left, view.left, this.area.clientWidth), beyond(box.top, box.bottom, view.top, this.area.clientHeight));
-    this.follow();
-  }
-
-  // boxAt returns a character's place in the window.
-  boxAt(offset) {
-    const walker = document.createTreeWalker(this.copy, NodeFilter.SHOW_TEXT);
-    while (walker.nextNode() && offset >= walker.currentNode.length) offset -= walker.currentNode.length;
-    if (offset >= walker.currentNode.length) return undefined;
-    const range = new Range();
-    range.setStart(walker.currentNode, offset);
-    range.setEnd(walker.currentNode, offset + 1);
-    return range.getBoundingClientRect();
-  }
-
-  complete(asked) {
-    const { value, selectionStart } = this.area;
-    this.found = value.length > maxColoured ? undefined : this.language.completions(value, selectionStart);
-    if (!this.found?.options.length) return this.close();
-    this.list.replaceChildren(
-      ...this.found.options.slice(0, 500).map(({ name, type }, i) =>
-        element("li", { id: `${this.list.id}-${i}`, role: "option", onclick: () => this.accept(i) }, element("b", {}, name), type && element("span", {}, typeText(type))),
-      ),
-    );
-    this.popup.hidden = false;
-    this.list.scrollTop = 0;
-    // A list that opens before a letter is typed only informs: Enter still starts a line.
-    this.select(asked || this.found.typed ? 0 : -1);
-  }
-
-  move(step) {
-    const count = this.list.children.length;
-    this.select(this.active < 0 && step < 0 ? count - 1 : (this.active + step + count) % count);
-  }
-
-  select(index) {
-    this.active = index;
-    [...this.list.children].forEach((item, i) => (item.ariaSelected = String(i === index)));
-    const [item, option] = [this.list.children[index], this.found.options[index]];
-    this.area.setAttribute("aria-activedescendant", item?.id ?? "");
-    this.about.textContent = [option?.description, option?.deprecationReason && `Deprecated: ${option.deprecationReason}`].filter(Boolean).join(" ");
-    this.place();
-    item?.scrollIntoView({ block: "nearest" });
-  }
-
-  // place puts the list under the word that it completes, or above if there is no room.
-  place() {
-    const box = this.boxAt(this.found.start);
-    if (!box) return;
-    const { left, top, bottom } = box;
-    const { offsetWidth, offsetHeight, style } = this.popup;
-    style.left = `${Math.max(0, Math.min(left - 9, innerWidth - offsetWidth))}px`;
-    style.top = `${bottom + offsetHeight + 4 > innerHeight ? Math.max(0, top - offsetHeight - 4) : bottom + 4}px`;
-  }
-
-  accept(index) {
-    const { start, end, options } = this.found;
-    this.insert(start, end, options[index].insert);
-    if (options[index].insert.endsWith(" ")) this.complete(false);
-  }
-
-  close() {
-    this.found = undefined;
-    this.popup.hidden = true;
-    this.list.replaceChildren();
-    this.area.removeAttribute("aria-activedescendant");
+  paint(problems) {
+    this.overlay.paint(this.readable ? this.language.tokenize(this.area.value) : [], problems);
   }
 }

@@ -1,8 +1,13 @@
 // Reads a document along the API's types. One walk serves both to find mistakes and, when it is
 // cut short at the caret, to say what may come next. It reports only what the server would refuse.
+//
+// After a syntax error it finds its place again and reads on, so that completion still works. It
+// reports nothing more in that definition, since what follows may only look wrong.
 
 import { composite, members, operationKinds, required, typeName } from "./api.js";
+import { isCloser } from "./tokens.js";
 
+// Stop is thrown at a syntax error, and where the tokens run out.
 class Stop {}
 
 const keywords = (...names) => names.map((name) => ({ name }));
@@ -14,22 +19,32 @@ export class Reader {
   // expected is what could have stood where the tokens ran out.
   expected = [];
 
-  // The tokens of the whole text are given apart, since a fragment may be defined after the caret.
-  constructor(api, tokens, whole = tokens) {
+  // syntaxError is the first one that was found.
+  syntaxError;
+  // lost is set from a syntax error to the end of its definition.
+  lost = false;
+  // awaited holds the closing bracket of each list that is being read.
+  awaited = [];
+
+  // The names of the fragments are given apart, since one may be defined after the caret.
+  constructor(api, fragments = []) {
     this.api = api;
-    this.tokens = tokens.filter((token) => token.kind !== "comment");
-    this.at = 0;
-    this.fragments = whole.filter((_, i) => whole[i - 1]?.text === "fragment" && whole[i + 1]?.text === "on").map(({ text }) => text);
+    this.fragments = fragments;
   }
 
-  read(rule) {
+  // read applies a rule to the tokens of one definition.
+  read(tokens, rule) {
+    this.tokens = tokens;
+    this.at = 0;
+    this.lost = false;
+    this.awaited = [];
+    this.expected = [];
     try {
-      rule.call(this);
+      rule();
     } catch (error) {
       // Nesting that overflows the stack is left to the server to refuse.
       if (!(error instanceof Stop || error instanceof RangeError)) throw error;
     }
-    return this;
   }
 
   get next() {
@@ -45,14 +60,45 @@ export class Reader {
   }
 
   report({ start, end }, message) {
-    this.problems.push({ start, end, message });
+    if (!this.lost) this.problems.push({ start, end, message });
+  }
+
+  // complain reports that the next token is not what the grammar wants.
+  complain(wanted) {
+    const { next } = this;
+    if (next?.kind === "unclosed") this.report(next, "This string is not closed.");
+    else if (next) this.report(next, `Expected ${wanted}, but found ${next.text.slice(0, 30)}.`);
+    else if (this.tokens.length > 0) this.report(this.tokens.at(-1), `Expected ${wanted}, but the text ends.`);
+    this.syntaxError ??= this.problems.at(-1);
+    this.lost = true;
   }
 
   stop(wanted) {
-    const { next } = this;
-    if (next?.kind === "unclosed") this.report(next, "This string is not closed.");
-    else this.report(next ?? this.tokens.at(-1), `Expected ${wanted}, ${next ? `but found ${next.text.slice(0, 30)}` : "but the text ends"}.`);
+    this.complain(wanted);
     throw new Stop();
+  }
+
+  // until reads items up to a closing bracket. It passes over an item that it cannot read.
+  until(close, readItem) {
+    this.awaited.push(close);
+    while (!this.take(close)) {
+      const before = this.at;
+      try {
+        readItem();
+      } catch (error) {
+        if (!(error instanceof Stop) || !this.next) throw error;
+        if (this.at > before) continue;
+        if (this.endsUnclosed(close)) break;
+        this.at++;
+      }
+    }
+    this.awaited.pop();
+  }
+
+  // endsUnclosed reports whether the next token belongs to something outside the list that is being read.
+  endsUnclosed(close) {
+    const { text } = this.next;
+    return isCloser(text) ? this.awaited.includes(text) : text === "{" && close === ")";
   }
 
   need(text) {
@@ -70,28 +116,44 @@ export class Reader {
     return found;
   }
 
-  document() {
-    for (;;) {
-      this.offer(keywords(...operationKinds.filter((kind) => this.api.roots[kind]), "fragment"), " ");
-      if (!this.next) return;
-      this.operation = undefined;
-      if (this.take("fragment")) this.fragment();
-      else this.definition();
-    }
+  // document reads the definitions of an outline.
+  document(definitions) {
+    for (const { tokens } of definitions) this.read(tokens, () => this.definition());
+    return this;
   }
 
   definition() {
+    this.operation = undefined;
+    this.offer(keywords(...operationKinds.filter((kind) => this.api.roots[kind]), "fragment"), " ");
+    if (this.take("fragment")) this.fragment();
+    else if (this.next) this.operationDefinition();
+  }
+
+  operationDefinition() {
     const first = this.next;
-    const kind = first.text === "{" ? "query" : first.text;
-    if (!operationKinds.includes(kind)) this.stop("{, query, mutation, subscription or fragment");
-    this.operations.push((this.operation = { kind, start: first.start, variables: [] }));
+    let kind = first.text === "{" ? "query" : first.text;
+    if (!operationKinds.includes(kind)) {
+      this.complain("{, query, mutation, subscription or fragment");
+      // The first letter of a misspelt keyword is mostly right.
+      kind = operationKinds.find((known) => known[0] === first.text[0].toLowerCase()) ?? "query";
+    }
+    this.operation = { start: first.start, variables: [] };
+    this.operations.push(this.operation);
     if (this.api.known && !this.api.roots[kind]) this.report(first, `This API has no ${kind}s.`);
-    if (this.take(kind)) {
-      if (this.next?.kind === "name") this.operation.name = this.name().text;
-      if (this.take("(")) while (!this.take(")")) this.declaration();
+    if (first.text !== "{") {
+      this.at++;
+      if (this.next?.kind === "name") this.at++;
+      if (this.take("(")) this.until(")", () => this.declaration());
       this.directives(kind.toUpperCase());
     }
-    this.selections(this.api.roots[kind]);
+    this.body(this.api.roots[kind]);
+  }
+
+  // body reads a definition's selections, and passes over anything in front of them.
+  body(type) {
+    if (this.next?.text !== "{") this.complain('"{"');
+    while (this.next && this.next.text !== "{") this.at++;
+    this.selections(type);
   }
 
   declaration() {
@@ -125,7 +187,7 @@ export class Reader {
     this.need("on");
     const type = this.condition();
     this.directives("FRAGMENT_DEFINITION");
-    this.selections(type);
+    this.body(type);
   }
 
   condition(within) {
@@ -135,10 +197,20 @@ export class Reader {
 
   selections(type) {
     this.need("{");
-    do {
-      if (this.take("...")) this.spread(type);
-      else this.field(type);
-    } while (!this.take("}"));
+    if (this.next?.text === "}") this.complain("a field");
+    this.until("}", () => this.selection(type));
+  }
+
+  selection(type) {
+    if (this.take("...")) {
+      this.spread(type);
+    } else if (this.next?.text === "{") {
+      // Its closing brace must not be taken for that of the selections around it.
+      this.complain("a field");
+      this.selections(undefined);
+    } else {
+      this.field(type);
+    }
   }
 
   spread(type) {
@@ -196,15 +268,19 @@ export class Reader {
   // entries reads arguments or an object's keys, and returns their names.
   entries(close, inputs, lacks) {
     const given = [];
-    while (!this.take(close)) {
+    this.until(close, () => {
       this.offer(inputs?.filter(({ name }) => !given.includes(name)).map((input) => ({ ...input, quoted: this.json })), ": ");
       const token = this.name(`a name or ${close}`, this.json ? "string" : "name");
       const input = this.find(token, inputs, lacks);
       if (given.includes(bare(token)) && !this.json) this.report(token, `${token.text} is given twice.`);
       given.push(bare(token));
-      this.need(":");
+      if (!this.take(":")) {
+        this.complain('":"');
+        // A name here may be the next key. Anything else can only be the value.
+        if (!this.next || this.next.kind === token.kind) throw new Stop();
+      }
       this.value(input?.type);
-    }
+    });
     return given;
   }
 
@@ -214,7 +290,7 @@ export class Reader {
     if (type?.kind === "ENUM") this.offer(members(type).map((value) => ({ ...value, quoted: this.json })));
     if (type?.name === "Boolean") this.offer(keywords("true", "false"));
     if (this.take("[")) {
-      while (!this.take("]")) this.value(ref);
+      this.until("]", () => this.value(ref));
     } else if (this.take("{")) {
       const keys = type?.kind === "INPUT_OBJECT" ? members(type) : undefined;
       this.demand(first, keys, this.entries("}", keys, `${type?.name} has no key`), type?.name);
@@ -228,17 +304,22 @@ export class Reader {
       if (first.text === "null") return;
       if (type?.kind === "INPUT_OBJECT") this.report(first, `${type.name} is an object: write it in { }.`);
       if (type?.kind === "ENUM" && first.kind === (this.json ? "string" : "name")) this.find(first, members(type), `${type.name} has no value`);
+    } else if (first?.kind === "unclosed") {
+      this.complain("a value");
+      this.at++;
     } else {
       this.stop("a value");
     }
   }
 
   // variables reads the JSON that gives values to declared variables.
-  variables(declared) {
+  variables(tokens, declared) {
     this.json = true;
-    if (!this.next) return;
-    this.need("{");
-    this.entries("}", declared, "The operation declares no variable");
-    if (this.next) this.stop("the end");
+    this.read(tokens, () => {
+      if (!this.next) return;
+      this.need("{");
+      this.entries("}", declared, "The operation declares no variable");
+    });
+    return this;
   }
 }
