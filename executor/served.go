@@ -3,8 +3,11 @@ package executor
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/gql2dql/gql2dql/executor/internal/engine"
 	"github.com/gql2dql/gql2dql/executor/internal/monitor"
@@ -26,6 +29,8 @@ type served struct {
 	rewriters map[rewriter.Strategy]*rewriter.Rewriter
 	monitor   *monitor.Monitor
 	stop      context.CancelFunc
+	// timedOut holds the hashes of requests that have run out of time while their pairs were being checked.
+	timedOut *lru.Cache[[sha256.Size]byte, struct{}]
 }
 
 // setSchema starts to serve a schema until ctx ends, without disturbing the requests in flight.
@@ -33,6 +38,7 @@ func (c *core) setSchema(ctx context.Context, schema *gqlschema.Schema) error {
 	o := &c.options
 	ctx, stop := context.WithCancel(ctx)
 	next := &served{core: c, schema: schema, loaded: time.Now(), rewriters: map[rewriter.Strategy]*rewriter.Rewriter{}, stop: stop}
+	next.timedOut, _ = lru.New[[sha256.Size]byte, struct{}](mostTimedOut) // It fails only for a size that is not positive.
 	next.monitor = monitor.New(monitor.Config{Client: c.client, Mode: monitor.Mode(o.Inverse), VerifyEvery: o.VerifyEvery, Eager: o.WaitForPairs, Log: o.Log}, next.Model())
 	for _, strategy := range []rewriter.Strategy{rewriter.Auto, rewriter.Cascade, rewriter.Inverse} {
 		options := rewriter.Options{Strategy: strategy, Explain: o.Debug, AllowHiddenWrites: o.AllowHiddenWrites}

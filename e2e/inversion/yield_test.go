@@ -22,7 +22,8 @@ type largeGraph struct {
 	// forwardTime is how long such a filter takes, and a check waits until checkMayEnd is closed.
 	forwardTime time.Duration
 	checkMayEnd chan struct{}
-	cancelled   atomic.Int64
+	// started and cancelled count the runs of such filters.
+	started, cancelled atomic.Int64
 }
 
 func serveLargeGraph(t *testing.T, forwardTime, timeout time.Duration) (*largeGraph, harness.Endpoint) {
@@ -52,7 +53,8 @@ func (g *largeGraph) Query(ctx context.Context, request *api.Request) (*api.Resp
 		case <-g.checkMayEnd:
 		case <-ctx.Done():
 		}
-	case strings.Contains(request.Query, `"queen"`) && !strings.Contains(request.Query, "Bee.hive"):
+	case strings.Contains(request.Query, "queryHive") && strings.Contains(request.Query, `"queen"`) && !strings.Contains(request.Query, "Bee.hive"):
+		g.started.Add(1)
 		select {
 		case <-time.After(g.forwardTime):
 		case <-ctx.Done():
@@ -88,4 +90,24 @@ func TestTheTimeThatAQueryYieldsIsAddedToItsTimeout(t *testing.T) {
 	if g.cancelled.Load() == 0 {
 		t.Error("the query did not make way")
 	}
+}
+
+func TestAQueryThatHasTimedOutOnlyWaitsAndALongRunEndsWithTheCheck(t *testing.T) {
+	g, server := serveLargeGraph(t, time.Hour, 2*time.Second)
+	// The first request has a trial and a long run, and the second only a trial.
+	for range 2 {
+		harness.Contains(t, server.Ask(t, byBee).Messages(), "--timeout")
+	}
+	if runs := g.started.Load(); runs > 3 {
+		t.Errorf("the slow plan was started %d times", runs)
+	}
+
+	before := g.started.Load()
+	go func() {
+		for g.started.Load() < before+2 && t.Context().Err() == nil {
+			time.Sleep(time.Millisecond)
+		}
+		close(g.checkMayEnd)
+	}()
+	harness.Contains(t, string(server.Data(t, "query Other "+byBee)), hive7)
 }
