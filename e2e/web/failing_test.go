@@ -54,7 +54,9 @@ func testFailingServer(p page) {
 
 func testBrokenSchema(p page) {
 	path := p.TempDir() + "/schema.graphql"
-	save := func(text string) { harness.Must(p, os.WriteFile(path, []byte(text), 0o600)) }
+	const authorization = `
+# Dgraph.Authorization {"VerificationKey": "a-secret-of-the-tests", "Header": "X-Token", "Namespace": "app", "Algo": "HS256"}`
+	save := func(text string) { harness.Must(p, os.WriteFile(path, []byte(text+authorization), 0o600)) }
 	save("type Crate { label: String }")
 	p.visit(serveFollowing(p, path, true))
 	hidden := serveFollowing(p, path, false)
@@ -69,9 +71,11 @@ func testBrokenSchema(p page) {
 		return strings.Contains(settings, "log")
 	})
 
+	// An expired token must not keep the page from following the schema.
+	p.paste("token", memoToken(p.T, "kim", -time.Hour))
 	save("type Crate { label: String } type Barrel { label: String }")
 	p.await("#reference", "queryBarrel")
-	p.lacks("#notices", "failed to load")
+	harness.Eventually(p, "the notice to go", func() bool { return !strings.Contains(p.text("#notices"), "failed to load") })
 }
 
 func testChangingToken(p page) {

@@ -82,7 +82,7 @@ export function showRun(run, hint) {
   const waiting = run?.state === "waiting";
   $("answer").classList.toggle("stale", Boolean(waiting || (run?.shown && (run.stale || run.earlierCaller))));
   if (waiting) {
-    // What was there stays, dimmed, so that a quick run does not flicker.
+    // What was there stays, in grey, so that a quick run does not flicker.
     setStatus("running…");
     return;
   }

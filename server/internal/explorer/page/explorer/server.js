@@ -59,7 +59,8 @@ export class Server {
     if (!this.settings) return;
     let headers;
     try {
-      headers = readHeaders(this.settings.authHeader);
+      // The server refuses anything with an expired token, which would leave the API out of date.
+      headers = tokenExpired() ? undefined : readHeaders(this.settings.authHeader);
     } catch {
       // Their editor marks the mistake, and a run names it. The API can mostly be read without them.
     }
@@ -89,9 +90,9 @@ export class Server {
 
   lackAPI(reason) {
     const effect = this.api.known ? "The API cannot be read again, so completion may be out of date" : "The API cannot be read, so nothing is completed";
-    this.api.lack = `${effect}: ${reason}`;
-    // An expired token, or the lack of any schema, has a notice of its own.
-    const explained = tokenExpired() || !this.settings.schemaLoaded;
+    this.api.lack = `${effect}. The introspection query failed: ${reason}`;
+    // A schema that never loaded has a notice of its own.
+    const explained = this.settings.schemaFault && !this.settings.schemaLoaded;
     notify("api", explained ? undefined : this.api.lack, () => this.readAPI());
     this.onapi();
   }
