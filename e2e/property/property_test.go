@@ -52,6 +52,8 @@ type madeUp struct {
 	reversed map[string]bool
 	// sound means that no link of a pair leads to a deleted node.
 	sound bool
+	// large keeps the noise within what a large graph would give: types far larger than what a comparison finds.
+	large bool
 }
 
 func (madeUp) Version() uint64               { return 0 }
@@ -71,8 +73,13 @@ func (m madeUp) Pair(edge *model.Field) plan.PairState {
 
 func (m madeUp) Sample(probe plan.Probe) (float64, bool) {
 	noise := m.noise(fmt.Sprint(probe.Nodes, probe.Via, probe.Edge))
-	if probe.Edge.Name != "" {
+	switch {
+	case probe.Edge.Name != "":
 		return math.Pow(10, 2*noise-0.5), true
+	case m.large && strings.HasPrefix(probe.Nodes.String(), "type("):
+		return math.Pow(10, 3+2*noise), true
+	case m.large:
+		return math.Pow(10, 4*noise), true
 	}
 	return math.Pow(10, 6*noise), true
 }
@@ -86,6 +93,21 @@ func (m madeUp) Marks(f *model.Field) plan.Marks {
 	}
 	slices.SortFunc(marks.Values, product.Compare)
 	return marks
+}
+
+// Leaders has each value of the domain up to a hundred times, so that a range may end anywhere, and amid few ties or many.
+func (m madeUp) Leaders(f *model.Field, desc bool) []product.Value {
+	var leaders []product.Value
+	for _, v := range fieldOf(f.Owner.Name, f.Name).domain.values {
+		parsed, _ := product.Parse(f.Scalar, plain(v))
+		copies := int(math.Pow(10, 2.5*m.noise(plain(v))-0.5))
+		leaders = append(leaders, slices.Repeat([]product.Value{parsed}, copies)...)
+	}
+	slices.SortFunc(leaders, product.Compare)
+	if desc {
+		slices.Reverse(leaders)
+	}
+	return leaders
 }
 
 func (m madeUp) noise(key string) float64 {
@@ -104,6 +126,8 @@ type trial struct {
 	sound bool
 	// served leaves out the ways to plan that know no database, as only a dry run does.
 	served bool
+	// large leaves only the ways in which a server plans for a large graph.
+	large bool
 	// claims are those of the caller, as JSON.
 	claims []byte
 }
@@ -120,7 +144,10 @@ func (tr trial) ran(t *testing.T, pattern string) {
 
 func newTrial(t *testing.T, seed uint64, sizes map[string]int) trial {
 	r := rand.New(rand.NewPCG(seed, 0))
-	tr := trial{generator{r, randomGraph(r, sizes)}, harness.Load(t, sdl), map[string]bool{}, &strings.Builder{}, seed%4 >= 2, false, nil}
+	tr := trial{
+		generator: generator{r, randomGraph(r, sizes)}, schema: harness.Load(t, sdl),
+		reversed: map[string]bool{}, plans: &strings.Builder{}, sound: seed%4 >= 2,
+	}
 	db.Apply(t, sdl)
 	if seed%2 == 0 {
 		storage := migrate.WithReverse(model.Of(tr.schema), true, seed%4 == 2)
@@ -149,9 +176,11 @@ func (tr trial) setups() []setup {
 		{rewriter.Cascade, plan.Tuning{}},
 		{rewriter.Inverse, plan.Tuning{Off: someOff(), Database: madeUp{reversed: tr.reversed}}},
 		{rewriter.Auto, plan.Tuning{}},
-		{rewriter.Auto, plan.Tuning{Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
-		{rewriter.Auto, plan.Tuning{Off: someOff(), Database: madeUp{tr.Uint64(), tr.reversed, tr.sound}}},
-	}, func(s setup) bool { return tr.served && s.tuning.Database == nil })
+		{rewriter.Auto, plan.Tuning{Database: madeUp{tr.Uint64(), tr.reversed, tr.sound, tr.large}}},
+		{rewriter.Auto, plan.Tuning{Off: someOff(), Database: madeUp{tr.Uint64(), tr.reversed, tr.sound, tr.large}}},
+	}, func(s setup) bool {
+		return tr.served && s.tuning.Database == nil || tr.large && s.strategy != rewriter.Auto
+	})
 }
 
 func (tr trial) run(t *testing.T, s setup, query string) ([]byte, gqlerror.List, *rewriter.Plan) {

@@ -8,6 +8,7 @@ import (
 	"github.com/gql2dql/gql2dql/e2e/internal/harness"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/scalar"
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
@@ -21,6 +22,8 @@ func (vast) Restricted() bool                   { return false }
 func (vast) MixesMoments() bool                 { return true }
 func (vast) Indexes(string) ([]dql.Index, bool) { return nil, false }
 func (vast) Pair(*model.Field) plan.PairState   { return plan.Unchecked }
+
+func (vast) Leaders(*model.Field, bool) []scalar.Value { return nil }
 
 func (vast) Sample(probe plan.Probe) (float64, bool) {
 	if probe.Edge.Name != "" {

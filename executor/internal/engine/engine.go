@@ -18,6 +18,8 @@ type Engine struct {
 	Limits plan.Limits
 	// Debug keeps the text of each request, and says when a rule stopped a write.
 	Debug bool
+
+	short shortWindows
 }
 
 // Result is a GraphQL reply, with what was sent to Dgraph for it.

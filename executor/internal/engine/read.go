@@ -85,6 +85,9 @@ func (r reader) job(ctx context.Context, fields []plan.Field, replies map[*plan.
 // firstFull tries a fetch's windows before the fetch itself, and returns the window whose reply stands, if one does.
 func (r reader) firstFull(ctx context.Context, fetch *plan.Fetch) ([]byte, *plan.Window, error) {
 	for i, window := range fetch.Windows {
+		if r.short.has(window.ID) {
+			continue
+		}
 		reply, err := r.query(ctx, window.Fetch, nil)
 		if err != nil {
 			return nil, nil, err
@@ -92,6 +95,7 @@ func (r reader) firstFull(ctx context.Context, fetch *plan.Fetch) ([]byte, *plan
 		if full, err := shape.Fills(reply, window, r.Limits); full || err != nil {
 			return reply, &fetch.Windows[i], err
 		}
+		r.short.add(window.ID)
 	}
 	reply, err := r.query(ctx, fetch, nil)
 	return reply, nil, err

@@ -14,14 +14,31 @@ import (
 	"github.com/gql2dql/gql2dql/internal/data/scalar"
 )
 
+// This file samples the values of a field: marks from all of them, and the leaders at either end of their order.
+
 const (
 	mostMarks = 4096
 	marksPage = 10_000
-	// A mark only bounds a range, so the start of a text will do.
-	markRunes = 32
-	// Marks are read again after a minute, or after this many times as long as they took.
-	marksIdleFactor = 200
+	// A value only bounds a range, so the start of a text will do. Leaders lie closer together than marks.
+	markRunes   = 32
+	leaderRunes = 128
+	// Leaders that are this long overdue are dropped, since many new values may have passed them.
+	leadersGrace = 10 * time.Minute
 )
+
+// portion says which of a field's values a sample is of.
+type portion int
+
+const (
+	allValues portion = iota
+	lowestValues
+	highestValues
+)
+
+type valuesKey struct {
+	pred dql.Pred
+	portion
+}
 
 type marked struct {
 	plan.Marks
@@ -29,47 +46,106 @@ type marked struct {
 	due time.Time
 }
 
+type marksRequest struct {
+	field *model.Field
+	portion
+}
+
 type marks struct {
 	sync.Mutex
-	byPred   map[dql.Pred]marked
-	requests chan *model.Field
+	sampled map[valuesKey]marked
+	// Leaders take a moment, so they do not queue behind marks, which take a scan.
+	markRequests, leaderRequests chan marksRequest
 }
 
 func (s *marks) init() {
-	s.byPred, s.requests = map[dql.Pred]marked{}, make(chan *model.Field, queueSize)
+	s.sampled = map[valuesKey]marked{}
+	s.markRequests = make(chan marksRequest, queueSize)
+	s.leaderRequests = make(chan marksRequest, queueSize)
 }
 
 // Marks implements plan.Database. Old marks serve while new ones are read.
 func (m *Monitor) Marks(f *model.Field) plan.Marks {
+	return m.valuesOf(marksRequest{f, allValues}, m.marks.markRequests)
+}
+
+// Leaders implements plan.Database.
+func (m *Monitor) Leaders(f *model.Field, desc bool) []scalar.Value {
+	wanted := marksRequest{f, lowestValues}
+	if desc {
+		wanted.portion = highestValues
+	}
+	return m.valuesOf(wanted, m.marks.leaderRequests).Values
+}
+
+func (m *Monitor) valuesOf(wanted marksRequest, queue chan<- marksRequest) plan.Marks {
 	m.marks.Lock()
 	defer m.marks.Unlock()
-	have := m.marks.byPred[f.Pred]
-	if time.Now().After(have.due) {
+	key := valuesKey{wanted.field.Pred, wanted.portion}
+	have := m.marks.sampled[key]
+	overdue := time.Since(have.due)
+	if wanted.portion != allValues && overdue > leadersGrace {
+		have.Marks = plan.Marks{}
+	}
+	if overdue > 0 {
 		select {
-		case m.marks.requests <- f:
+		case queue <- wanted:
 			m.samples.pending.Add(1)
-			m.marks.byPred[f.Pred] = marked{have.Marks, time.Now().Add(24 * time.Hour)}
+			m.marks.sampled[key] = marked{have.Marks, time.Now().Add(24 * time.Hour)}
 		default:
 		}
 	}
 	return have.Marks
 }
 
-func (m *Monitor) takeMarks(ctx context.Context) {
+func (m *Monitor) takeMarks(ctx context.Context, queue <-chan marksRequest) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case f := <-m.marks.requests:
+		case r := <-queue:
 			start := time.Now()
-			found, _ := m.readMarks(ctx, f) // without marks, a page only costs more
+			// Without the values, a page only costs more.
+			var found plan.Marks
+			if r.portion == allValues {
+				found, _ = m.readMarks(ctx, r.field)
+			} else {
+				found.Values, _ = m.readLeaders(ctx, r.field, r.portion == highestValues)
+			}
 			m.marks.Lock()
-			m.marks.byPred[f.Pred] = marked{found, time.Now().Add(max(sampleLifetime, marksIdleFactor*time.Since(start)))}
+			m.marks.sampled[valuesKey{r.field.Pred, r.portion}] = marked{found, dueAfter(start)}
 			m.marks.Unlock()
 			m.version.Add(1)
 			m.samples.pending.Add(-1)
 		}
 	}
+}
+
+// readLeaders has Dgraph sort the nodes of the field's type, and returns the first values.
+func (m *Monitor) readLeaders(ctx context.Context, f *model.Field, desc bool) ([]scalar.Value, error) {
+	block := dql.Block{
+		Name: "nodes", Func: dql.Type(f.Owner.Dgraph),
+		Page:   dql.Page{Order: []dql.Order{{By: f.Pred, Desc: desc}}, First: plan.MostLeaders},
+		Fields: []dql.Field{{Alias: "key", Source: f.Pred}},
+	}
+	ctx, cancel := context.WithTimeout(ctx, sampleTimeout)
+	defer cancel()
+	var reply struct{ Nodes record.Nodes }
+	if err := m.Client.Read().Decode(ctx, dql.Query{Blocks: []dql.Block{block}}.String(), &reply); err != nil {
+		return nil, err
+	}
+	var values []scalar.Value
+	for _, node := range reply.Nodes {
+		if v, err := markOf(f, node.Key, leaderRunes); err == nil {
+			values = append(values, v)
+		}
+	}
+	// Dgraph misplaces huge floats.
+	slices.SortFunc(values, scalar.Compare)
+	if desc {
+		slices.Reverse(values)
+	}
+	return values, nil
 }
 
 // readMarks keeps every so-manyth value in uid order, and thins them out as they become too many.
@@ -88,7 +164,7 @@ func (m *Monitor) readMarks(ctx context.Context, f *model.Field) (plan.Marks, er
 			if seen%stride != 0 {
 				continue
 			}
-			if v, err := markOf(f, node.Key); err == nil {
+			if v, err := markOf(f, node.Key, markRunes); err == nil {
 				values = append(values, v)
 			}
 			if len(values) == mostMarks {
@@ -104,13 +180,13 @@ func (m *Monitor) readMarks(ctx context.Context, f *model.Field) (plan.Marks, er
 	return plan.Marks{Values: values, Stride: float64(stride)}, nil
 }
 
-func markOf(f *model.Field, raw json.RawMessage) (scalar.Value, error) {
+func markOf(f *model.Field, raw json.RawMessage, mostRunes int) (scalar.Value, error) {
 	var text string
 	if json.Unmarshal(raw, &text) != nil {
 		text = string(raw) // a number
 	}
-	if runes := []rune(text); f.Scalar == model.String && len(runes) > markRunes {
-		text = string(runes[:markRunes])
+	if runes := []rune(text); f.Scalar == model.String && len(runes) > mostRunes {
+		text = string(runes[:mostRunes])
 	}
 	return scalar.Parse(f.Scalar, text)
 }

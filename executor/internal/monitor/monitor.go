@@ -40,6 +40,7 @@ type Monitor struct {
 	Config
 	schema  *model.Schema
 	version atomic.Uint64
+	started time.Time
 
 	storage storage
 	samples samples
@@ -49,7 +50,7 @@ type Monitor struct {
 
 // New returns a Monitor that knows nothing until it is run.
 func New(config Config, schema *model.Schema) *Monitor {
-	m := &Monitor{Config: config, schema: schema}
+	m := &Monitor{Config: config, schema: schema, started: time.Now()}
 	m.storage.init()
 	m.samples.init()
 	m.marks.init()
@@ -64,18 +65,21 @@ func New(config Config, schema *model.Schema) *Monitor {
 func (m *Monitor) Run(ctx context.Context) {
 	var wg sync.WaitGroup
 	wg.Go(func() { m.takeSamples(ctx) })
-	wg.Go(func() { m.takeMarks(ctx) })
 	for range urgentAtOnce {
 		wg.Go(func() { m.verifyPairs(ctx, true) })
 	}
+	wg.Go(func() { m.takeMarks(ctx, m.marks.markRequests) })
+	wg.Go(func() { m.takeMarks(ctx, m.marks.leaderRequests) })
 	wg.Go(func() { m.verifyPairs(ctx, false) })
 	m.watchStorage(ctx)
 	wg.Wait()
 	m.pairs.change(func() { m.pairs.stopped = true })
 }
 
-// Version implements plan.Database.
-func (m *Monitor) Version() uint64 { return m.version.Load() + m.Generation() }
+// Version implements plan.Database. It also moves on as samples grow old, since only making a plan again asks for new ones.
+func (m *Monitor) Version() uint64 {
+	return m.version.Load() + m.Generation() + uint64(time.Since(m.started)/sampleLifetime)
+}
 
 const retryInterval = time.Second
 

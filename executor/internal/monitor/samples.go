@@ -28,7 +28,8 @@ const (
 type sample struct {
 	value float64
 	known bool
-	asked time.Time
+	// due is when to take it again.
+	due time.Time
 }
 
 type samples struct {
@@ -55,8 +56,8 @@ func (m *Monitor) Sample(probe plan.Probe) (float64, bool) {
 		key += " " + pred.String()
 	}
 	s, _ := m.samples.Get(key)
-	if time.Since(s.asked) > sampleLifetime && len(key) <= maxProbeText {
-		s.asked = time.Now()
+	if time.Now().After(s.due) && len(key) <= maxProbeText {
+		s.due = time.Now().Add(sampleLifetime)
 		// Noted before it is queued, so that this cannot overwrite the result.
 		if len(m.samples.requests) < cap(m.samples.requests) {
 			m.samples.Add(key, s)
@@ -84,7 +85,7 @@ func (m *Monitor) takeSamples(ctx context.Context) {
 			if value, err := m.measure(ctx, r.probe); err == nil {
 				old, _ := m.samples.Peek(r.key)
 				known := r.probe.Most == 0 || value < float64(r.probe.Most)
-				m.samples.Add(r.key, sample{value, known, start})
+				m.samples.Add(r.key, sample{value, known, dueAfter(start)})
 				if old.known != known || math.Abs(old.value-value) > value/8 {
 					m.version.Add(1)
 				}
@@ -93,6 +94,12 @@ func (m *Monitor) takeSamples(ctx context.Context) {
 			sleep(ctx, max(time.Since(start), minSamplePause))
 		}
 	}
+}
+
+// dueAfter returns when to take a sample again that began at start. A slow one waits longer, so that it costs Dgraph little.
+func dueAfter(start time.Time) time.Time {
+	const idleFactor = 200
+	return time.Now().Add(max(sampleLifetime, idleFactor*time.Since(start)))
 }
 
 func (m *Monitor) measure(ctx context.Context, probe plan.Probe) (float64, error) {

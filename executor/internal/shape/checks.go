@@ -36,6 +36,9 @@ func Fills(reply []byte, window plan.Window, limits plan.Limits) (fills bool, er
 		rows = rows[start:end]
 	}
 	end := sort.Offset + sort.First
+	if window.Untied && inDoubt(sort, rows) {
+		return false, nil
+	}
 	if whole || int64(len(rows)) < end || len(sort.Keys) == 0 {
 		return whole || int64(len(rows)) >= end, nil
 	}

@@ -108,6 +108,10 @@ type Window struct {
 	Size, Rows int64
 	// Ragged means that the window may end amid rows that tie on the first key, so a row after those must show.
 	Ragged bool
+	// Untied means that the reply stands only if no rows tie across either end of the page.
+	Untied bool
+	// ID, unless it is zero, lets the engine remember that the reply did not stand, and skip the window for a while.
+	ID uint64
 	// Whole means that no row lies beyond the window, in the direction of a connection's page.
 	Whole bool
 }

@@ -120,7 +120,7 @@ const (
 	CascadeInPlace
 	MatchTargets
 	DropTypeChecks
-	IntersectTypes
+	IntersectIndexes
 	StopEarly
 	UseSamples
 	GroupInDgraph
@@ -138,14 +138,20 @@ const (
 	OneUpsert
 	MatchByTypeIndex
 	JoinLevels
+	ShareWalks
+	StopUnderParents
+	SortFromRange
+	SortByTotal
+	SkipShortTries
 	AllOptimisations = 1<<iota - 1
 )
 
 var optimisationNames = []string{
 	"StartFromIndex", "NarrowCandidates", "FuseHops", "ShareBlocks", "CascadeInPlace", "MatchTargets",
-	"DropTypeChecks", "IntersectTypes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
+	"DropTypeChecks", "IntersectIndexes", "StopEarly", "UseSamples", "GroupInDgraph", "TrimToTop",
 	"SortInDgraph", "TrustLinks", "StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents",
-	"SeekCursor", "CheckTypesLast", "OneUpsert", "MatchByTypeIndex", "JoinLevels",
+	"SeekCursor", "CheckTypesLast", "OneUpsert", "MatchByTypeIndex", "JoinLevels", "ShareWalks",
+	"StopUnderParents", "SortFromRange", "SortByTotal", "SkipShortTries",
 }
 
 // String lists the members' names.
@@ -167,6 +173,8 @@ type Database interface {
 	Sample(Probe) (float64, bool)
 	// Marks returns a cached sample of a field's values, and asks for one if there is none.
 	Marks(*model.Field) Marks
+	// Leaders returns a cached sample of the values that come first in an order by a field, and asks for one if there is none.
+	Leaders(f *model.Field, desc bool) []scalar.Value
 	// Pair says whether an edge may be read through its @hasInverse field.
 	Pair(edge *model.Field) PairState
 	// HasReverse reports whether the live schema gives the predicate @reverse, and the login can read that.
@@ -184,6 +192,9 @@ type Marks struct {
 	Values []scalar.Value
 	Stride float64
 }
+
+// MostLeaders is how many values [Database.Leaders] returns, unless the field has fewer.
+const MostLeaders = 2048
 
 // PairState is what is known of a @hasInverse pair, from worst to best.
 type PairState int

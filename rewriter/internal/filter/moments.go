@@ -37,6 +37,8 @@ func distrust(n Node, admits bool) Node {
 		if !admits {
 			return True
 		}
+		// The condition beside it is what confirms the index.
+		return Implied{Term: n.Term}
 	case *Exists:
 		hop := n.Hop
 		hop.Where = distrust(hop.Where, admits)

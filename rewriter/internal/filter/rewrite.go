@@ -22,7 +22,7 @@ func Rewrite(n Node, rule func(Node) Node) Node {
 		}
 	case Implied:
 		if term := Rewrite(n.Term, rule); term != nil {
-			changed = Implied{term}
+			changed = Implied{Term: term}
 		}
 	case *Exists:
 		if where := Rewrite(n.Where, rule); where != nil {

@@ -45,7 +45,7 @@ func Text(f *model.Field, text scalar.Text) Node {
 		terms = append(terms, c)
 		if anchoredAtStart(test) && f.Indexed("exact") && f.Pred.Lang == "" {
 			c.Wants = ""
-			terms = append(terms, Implied{prefixes(f, test.Operand, text.IgnoreCase)})
+			terms = append(terms, startFor(c, test, text.IgnoreCase))
 		}
 	}
 	return All(terms...)
@@ -157,6 +157,20 @@ func extended(starts []scalar.Value, text string, letters []rune) (longer []scal
 		}
 	}
 	return longer
+}
+
+// startFor returns the range of an exact index in which a pattern's matches lie. That of a prefix holds
+// one text too many, its upper end, and is exact without that.
+func startFor(pattern *Compare, test scalar.TextTest, ignoreCase bool) Implied {
+	f := pattern.Field
+	within := prefixes(f, test.Operand, ignoreCase)
+	one, isOneRange := within.(*Compare)
+	if !isOneRange || len(one.Bounds) != 2 || test.Op != scalar.StartsWith || ignoreCase || f.Storage.List {
+		return Implied{Term: within}
+	}
+	end := equals(f, scalar.Equal(one.Bounds[1].Values...))
+	end.Expected = 1
+	return Implied{Term: All(one, Negate(end)), Replaces: pattern}
 }
 
 // prefixes holds of all the texts that begin with start, and of a few others.

@@ -118,7 +118,11 @@ type Aggregate struct {
 }
 
 // Implied is a condition that follows from the others beside it in an [And]. It is never tested, but a plan may start from it.
-type Implied struct{ Term Node }
+type Implied struct {
+	Term Node
+	// Replaces, if it is set, is the one beside it that says just the same, and so need not be tested after such a start.
+	Replaces *Compare
+}
 
 // Total compares one total of the enclosing [Aggregate]. A Test without an Op asks only that there be a value.
 type Total struct {

@@ -13,7 +13,9 @@ import (
 func (r *request) backward(t *model.Type, e *filter.Exists) set {
 	target := e.Edge.Target
 	way, _ := r.wayBack(e)
-	children := r.find(target, r.linkedChildren(e))
+	where := r.linkedChildren(e)
+	children := r.find(target, where)
+	r.notePassed(where)
 	if way.field != nil {
 		// A node without the predicate adds no parent, so it needs no check.
 		children.proof = max(children.proof, proofOf(target, way.field))
@@ -23,9 +25,9 @@ func (r *request) backward(t *model.Type, e *filter.Exists) set {
 		if !way.pred.Reverse {
 			needed = max(needed, owned) // other types may have that predicate too
 		}
-		children = typed(children, target, needed)
+		children = r.typed(children, target, needed)
 	}
-	parents := r.fusedStart(children).along(way.pred, e.Edge.Name, r.share(t, e)*r.population(t))
+	parents := r.fusedStart(children).along(way.pred, e.Edge.Name, r.count(t, e))
 	if way.pred.Reverse {
 		parents.proof = proofOf(t, e.Edge)
 	}
@@ -35,7 +37,7 @@ func (r *request) backward(t *model.Type, e *filter.Exists) set {
 // linkedChildren returns the filter of e, which can also start from the children that have a way back, if those are few.
 func (p *planner) linkedChildren(e *filter.Exists) filter.Node {
 	if back, _ := p.wayBack(e); back.field != nil {
-		if linked, known := p.linked(back.field); known && 2*linked < p.share(e.Edge.Target, e.Where)*p.population(e.Edge.Target) &&
+		if linked, known := p.linked(back.field); known && 2*linked < p.count(e.Edge.Target, e.Where) &&
 			3*linked < p.population(e.Edge.Target) {
 			return filter.All(e.Where, filter.Implied{Term: filter.Has{Field: back.field}})
 		}

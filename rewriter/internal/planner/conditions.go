@@ -52,7 +52,7 @@ func (r *request) test(t *model.Type, n filter.Node, scope set) cond {
 		if n.Wants != "" {
 			r.notef("%s: its text is tested on about %.0f nodes; @search(by: [%s]) would spare the scan", n.Field, scope.size, n.Wants)
 		}
-		return cond{n.Func, proofOf(t, n.Field)}
+		return cond{r.comparison(n, scope), proofOf(t, n.Field)}
 	case filter.Length:
 		return cond{expr: dql.Compare(n.Op, dql.Count{Of: n.Field.Pred}, dql.Int(n.N))}
 	case *filter.Scan:
@@ -83,7 +83,7 @@ func (r *request) edge(hop filter.Hop, parents set, later proof) (dql.Field, set
 	}
 	c, children := r.conjunction(t, filter.Terms(hop.Where), children)
 	if hop.Typed && r.needsCheck(hop.Edge, max(c.proof, later)) {
-		c = c.and(typeCheck(t))
+		c = c.and(r.typeCheckOf(t, children))
 	}
 	return dql.Field{Source: hop.Edge.Pred, Filter: c.expr}, children
 }

@@ -44,7 +44,7 @@ func (p *planner) testCost(t *model.Type, n filter.Node, size float64) float64 {
 		if c, isCompare := n.(*filter.Compare); isCompare && (!c.Indexed || c.Kind != filter.Equality) {
 			return size
 		}
-		return min(size, p.share(t, n)*p.population(t)*indexEntryCost)
+		return min(size, p.count(t, n)*indexEntryCost)
 	case *filter.Exists:
 		return min(p.forwardCost(n.Hop, size), p.backwardCost(n))
 	case *filter.Reaches:
@@ -72,7 +72,7 @@ func (p *planner) backwardCost(e *filter.Exists) float64 {
 	cost, known := p.backCosts[e]
 	if !known {
 		t, where := e.Edge.Target, p.linkedChildren(e)
-		cost = p.findCost(t, where) + p.share(t, where)*p.population(t)*listCost + p.matchingLinks(e)*linkCost
+		cost = p.findCost(t, where) + p.count(t, where)*listCost + p.matchingLinks(e)*linkCost
 		if p.backCosts == nil {
 			p.backCosts = map[filter.Node]float64{}
 		}
@@ -96,5 +96,5 @@ func (p *planner) findCost(t *model.Type, where filter.Node) float64 {
 	if i < 0 {
 		return population*indexEntryCost + p.testCost(t, where, population)
 	}
-	return p.startCost(t, terms[i]) + p.testCost(t, filter.All(without(terms, i)...), p.share(t, terms[i])*population)
+	return p.startCost(t, terms[i]) + p.testCost(t, filter.All(leftAfter(terms, i)...), p.share(t, terms[i])*population)
 }

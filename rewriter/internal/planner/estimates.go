@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/vektah/gqlparser/v2/ast"
@@ -44,6 +45,22 @@ func (p *planner) fanOut(edge *model.Field) float64 {
 		return guessedFanOut
 	}
 	return 1
+}
+
+// count estimates how many nodes of type t pass n.
+func (p *planner) count(t *model.Type, n filter.Node) float64 {
+	return p.share(t, n) * p.population(t)
+}
+
+// expecting tells the estimates how many nodes a new range holds. It is not sampled, since each page has its own.
+func expecting(within filter.Node, size float64) filter.Node {
+	filter.Contains(within, func(leaf filter.Node) bool {
+		if c, isCompare := leaf.(*filter.Compare); isCompare {
+			c.Expected = cmp.Or(c.Expected, size)
+		}
+		return false
+	})
+	return within
 }
 
 // share estimates the fraction of the nodes of type t that pass n.
@@ -111,10 +128,8 @@ func (p *planner) compareShare(c *filter.Compare) float64 {
 	if c.Kind == filter.Equality && c.Field.Key {
 		return min(float64(c.Values)/population, 1)
 	}
-	if c.Indexed && c.Values <= maxSampledValues {
-		if n, known := p.sample(subject{from: origin{compare: c}}); known {
-			return min(max(n, 0.5)/population, 1)
-		}
+	if n, known := p.matches(c); known {
+		return min(max(n, 0.5)/population, 1)
 	}
 	switch {
 	case c.Kind == filter.Search:
@@ -123,6 +138,14 @@ func (p *planner) compareShare(c *filter.Compare) float64 {
 		return rangeShare
 	}
 	return min(float64(c.Values)*equalityShare, 1)
+}
+
+// matches returns how many nodes pass a comparison, if a sample has counted them.
+func (p *planner) matches(c *filter.Compare) (float64, bool) {
+	if !c.Indexed || c.Values > maxSampledValues {
+		return 0, false
+	}
+	return p.sample(subject{from: origin{compare: c}})
 }
 
 // matchingLinks estimates how many links lead to the children that match. Where

@@ -48,7 +48,7 @@ func (r *request) rootInPlace(out *plan.Field, rows *bind.Rows) (dql.Block, bool
 	if !r.counted(rows.Type) || r.repeatsList(required, reach{objects: mostMatches(others), repeats: 1}) {
 		return dql.Block{}, false
 	}
-	size := r.share(rows.Type, others) * r.population(rows.Type)
+	size := r.count(rows.Type, others)
 	// The rows that fail have their type and their fields read in vain.
 	wasted := size * (1 - r.share(rows.Type, required)) * float64(1+len(rows.Selection.Fields))
 	if wasted > blockCost || size*max(r.carried(required), 1) > mostCarried ||

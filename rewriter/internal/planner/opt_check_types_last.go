@@ -14,10 +14,14 @@ import (
 //
 // Why: Dgraph tests each term of a filter on every candidate, and a type check is a read for each.
 
-func (r *request) checkTypesLast(t *model.Type, found set) set {
-	if found.proof == checked || found.filter == nil || found.tested-found.size <= blockCost || !r.on(plan.CheckTypesLast) || !r.counted(t) {
-		return typed(found, t, checked)
+// ofType returns those of a flat set that are of type t.
+func (r *request) ofType(t *model.Type, found set) set {
+	if found.proof == checked || found.filter == nil || !r.on(plan.CheckTypesLast) || !r.counted(t) {
+		return r.typed(found, t, checked)
 	}
-	r.used |= plan.CheckTypesLast
-	return typed(r.pin(found), t, checked)
+	if r.typeCheckCost(t, found.candidates())-r.typeCheckCost(t, found.size) > blockCost {
+		r.used |= plan.CheckTypesLast
+		found = r.pin(found)
+	}
+	return r.typed(found, t, checked)
 }

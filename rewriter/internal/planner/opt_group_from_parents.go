@@ -35,7 +35,10 @@ func (p *planner) groupingParents(g *bind.Groups, rows set) *parentage {
 	}
 	var of parentage
 	var ofParent []bool
+	// A parent is read and then sent, with its key and its count. So is each row otherwise, but with less.
+	const parentCost, passedParentCost = 3, 1.2
 	cost := p.population(g.Type) * indexEntryCost
+	rowsCost := rows.size
 	// Counts add up along any path that all keys share. Rows are listed below their nearest parent.
 	for i, hop := range g.Keys[first].Path {
 		shared := make([]bool, len(g.Keys))
@@ -47,6 +50,8 @@ func (p *planner) groupingParents(g *bind.Groups, rows set) *parentage {
 		if !ok || hop.From != nil || !p.counted(hop.Edge.Target) || i > 0 && (!of.counted || !counted) {
 			break
 		}
+		// The parents of the hop before are then only counted, and not sent.
+		cost -= (parentCost - passedParentCost) * of.size
 		of = parentage{append(of.path, hop), append(of.ways, back), p.population(hop.Edge.Target), counted}
 		if back.field != nil {
 			if linked, known := p.linked(back.field); known {
@@ -54,11 +59,10 @@ func (p *planner) groupingParents(g *bind.Groups, rows set) *parentage {
 			}
 		}
 		ofParent = shared
-		if i == 0 {
-			cost += 3*of.size - min(rows.size, of.size)
-		}
+		cost += parentCost * of.size
+		rowsCost += min(rows.size, of.size)
 	}
-	if of.path == nil || cost > rows.size {
+	if of.path == nil || cost > rowsCost {
 		return nil
 	}
 	p.used, g.Grouping.OfParent = p.used|plan.GroupFromParents, ofParent
@@ -114,7 +118,7 @@ func (r *request) visibleParents(of parentage, depth int, nodes set) (cond, set)
 	hop, back := of.path[depth], of.ways[depth].field
 	c, nodes := r.conjunction(hop.Edge.Target, filter.Terms(hop.Where), nodes)
 	if back == nil || max(c.proof, proofOf(hop.Edge.Target, back)) < max(r.needed(hop.Edge), owned) {
-		return c.and(typeCheck(hop.Edge.Target)), typed(nodes, hop.Edge.Target, checked)
+		return c.and(typeCheck(hop.Edge.Target)), r.typed(nodes, hop.Edge.Target, checked)
 	}
 	return c, nodes
 }

@@ -1,7 +1,6 @@
 package planner
 
 import (
-	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
@@ -9,7 +8,7 @@ import (
 
 // MatchByTypeIndex
 //
-// When: the filter of an update or a delete may pick any number of nodes, and a sample shows that their type is not large.
+// When: the filter of an update or a delete may pick any number of nodes, and a sample shows that their type is not large beside them.
 //
 //	before: rows(func: eq(Item.lot, 7)) @filter(type(Item))
 //	after:  rows(func: eq(Item.lot, 7)) @filter(between(dgraph.type, "Item", "Item"))
@@ -22,12 +21,8 @@ const mostIndexed = 125_000
 
 // matched returns the nodes that a write's filter picks.
 func (r *request) matched(w *plan.Write, where filter.Node) set {
-	// Samples already guide a filter that has choices. A range misses an index entry that its own transaction has made.
-	if !r.on(plan.MatchByTypeIndex) || r.choosing || w.Atomic || r.Tuning.Loading {
-		return r.rootSet(w.Type, where)
-	}
-	picksFew := r.share(w.Type, where)*r.population(w.Type) <= 1
-	if picksFew || filter.Contains(where, namesNodes) || !r.hasSmallIndex(w.Type) {
+	// A range misses an index entry that its own transaction has made.
+	if !r.on(plan.MatchByTypeIndex) || w.Atomic || r.Tuning.Loading || !r.indexIsQuicker(w.Type, where) {
 		return r.rootSet(w.Type, where)
 	}
 	found := r.flat(r.find(w.Type, where))
@@ -35,8 +30,15 @@ func (r *request) matched(w *plan.Write, where filter.Node) set {
 		return found
 	}
 	r.used |= plan.MatchByTypeIndex
-	name := dql.String(w.Type.Dgraph)
-	return found.where(cond{dql.Between(model.TypePred, name, name), checked}, 1)
+	return found.where(typeRange(w.Type), 1)
+}
+
+// indexIsQuicker goes by the samples of a filter that has choices, and otherwise by the size of the type alone.
+func (p *planner) indexIsQuicker(t *model.Type, where filter.Node) bool {
+	if p.choosing {
+		return p.intersectsType(t, p.count(t, where))
+	}
+	return p.count(t, where) > 1 && !filter.Contains(where, namesNodes) && p.hasSmallIndex(t)
 }
 
 // namesNodes reports whether a condition lists IDs, whose number is known.

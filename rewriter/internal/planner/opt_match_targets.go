@@ -20,12 +20,12 @@ func (r *request) matchTargets(e *filter.Exists, parents set) dql.Var {
 	const mostTargets, parentsPerRead = 100, 100
 	t := e.Edge.Target
 	if !r.on(plan.MatchTargets) || parents.filter != nil || !e.Typed || e.Edge.Pred.Reverse || !r.counted(t) ||
-		r.share(t, e.Where)*r.population(t) > mostTargets || max(r.findCost(t, e.Where), 1)*parentsPerRead >= parents.size {
+		r.count(t, e.Where) > mostTargets || max(r.findCost(t, e.Where), 1)*parentsPerRead >= parents.size {
 		return ""
 	}
 	r.used |= plan.MatchTargets
 	r.noteForward(e, parents.size, "MatchTargets")
-	root, targets := parents.root, r.bind(typed(r.find(t, e.Where), t, r.needed(e.Edge)))
+	root, targets := parents.root, r.bind(r.typed(r.find(t, e.Where), t, r.needed(e.Edge)))
 	return r.define(e.Edge.Name, func(v dql.Var) dql.Block {
 		return dql.Block{Var: v, Func: root, Filter: dql.LinksTo(e.Edge.Pred, targets)}
 	})

@@ -73,16 +73,16 @@ func (p *planner) inTestingOrder(t *model.Type, terms []filter.Node) []filter.No
 }
 
 // needsCandidates reports whether testing n on some nodes starts a block from them.
-func (p *planner) needsCandidates(n filter.Node, nodes set) bool {
+func (r *request) needsCandidates(n filter.Node, nodes set) bool {
 	return filter.Contains(n, func(leaf filter.Node) bool {
 		if exists, ok := leaf.(*filter.Exists); ok {
-			return !p.goesBackward(exists, p.asAverage(nodes, exists.Edge))
+			return !r.goesBackward(exists, r.asAverage(nodes, exists.Edge))
 		}
 		if c, ok := leaf.(*filter.Compare); ok {
-			return c.ByValue && p.steady == allEdges
+			return c.ByValue && r.steady == allEdges
 		}
 		if reaches, ok := leaf.(*filter.Reaches); ok {
-			return p.readsCandidates(reaches, nodes.size)
+			return r.readsCandidates(reaches, nodes.size)
 		}
 		_, isAggregate := leaf.(*filter.Aggregate)
 		return isAggregate

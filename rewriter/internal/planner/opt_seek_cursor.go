@@ -16,7 +16,7 @@ import (
 
 // SeekCursor
 //
-// When: a connection at the root is paged in one direction, without an order, by ID or by an indexed own field first.
+// When: a connection at the root is paged in one direction, without an order, by ID or from a cursor by an indexed own field first.
 // Or one along an edge has no order, and is paged forwards or from its end. Or a root list is a page in descending order of ID.
 //
 //	before: q(func: type(Post)) { uid Post.likes }
@@ -37,17 +37,14 @@ func (p *planner) seekCursor(f *bind.Field) []plan.Window {
 	}
 	key := rows.Order[0]
 	if !key.Own() || !key.Native() || !filter.Sortable(p.Tuning.Live(key.Field)) ||
-		p.counted(rows.Type) && p.share(rows.Type, rows.Where)*p.population(rows.Type) < float64(4*rows.First) {
+		p.counted(rows.Type) && p.count(rows.Type, rows.Where) < float64(4*rows.First) {
 		return nil
 	}
 	// Rows without the value come last, and no index finds them.
-	switch forwards := rows.Connection.Forwards(); {
-	case at == nil && forwards:
-		return p.seekValue(f, scalar.Value{})
-	case at != nil && !at.Keys[0].Missing():
-		return p.seekValue(f, at.Keys[0])
+	if at == nil || at.Keys[0].Missing() {
+		return nil
 	}
-	return nil
+	return p.seekValue(f, at.Keys[0])
 }
 
 func (p *planner) seekUID(f *bind.Field, at *cursor.Position) []plan.Window {
@@ -68,7 +65,7 @@ func (p *planner) seekUID(f *bind.Field, at *cursor.Position) []plan.Window {
 		if at != nil {
 			page.After = at.UID - 1
 		}
-		windows = p.stopEarly(f, page.After)
+		windows = p.unsortedWindows(f, page.After)
 	}
 	return append(windows, p.window(f, plan.SeekCursor, "the rows next to the cursor", len(windows) > 0, func(r *request, w *plan.Window) set {
 		found := r.rootSet(rows.Type, rows.Where)
@@ -82,15 +79,17 @@ func (p *planner) seekUID(f *bind.Field, at *cursor.Position) []plan.Window {
 	}))
 }
 
-// seekValue plans ranges of the first key from a value on, or from the start if that is missing.
+// seekValue plans ranges of the first key from a value on.
 func (p *planner) seekValue(f *bind.Field, from scalar.Value) []plan.Window {
 	rows, key := f.Rows, f.Rows.Order[0]
 	field, rising := p.Tuning.Live(key.Field), rows.Connection.Forwards() != key.Desc
+	const mostRanges, rangeGrowth = 2, 8
 	var windows []plan.Window
 	add := func(to scalar.Value, expected float64) {
 		windows = append(windows, p.window(f, plan.SeekCursor, "a range of "+field.Name+" next to the cursor", len(windows) > 0, func(r *request, w *plan.Window) set {
 			w.Whole = to.Missing() && rows.Connection.Backwards()
-			return r.rootSet(rows.Type, filter.All(valuesFrom(field, from, to, rising, expected), rows.Where))
+			within := expecting(valuesFrom(field, from, to, rising), expected)
+			return r.rootSet(rows.Type, filter.All(within, rows.Where))
 		}))
 	}
 	var marks plan.Marks
@@ -99,7 +98,7 @@ func (p *planner) seekValue(f *bind.Field, from scalar.Value) []plan.Window {
 	}
 	ahead := marksFrom(marks.Values, from, rising)
 	size, next := windowSize(float64(rows.First), p.share(rows.Type, rows.Where)), 0
-	for ; ahead.count > 0 && len(windows) < maxWindows-1; size *= windowGrowth {
+	for ; ahead.count > 0 && len(windows) < mostRanges; size *= rangeGrowth {
 		// The marks are a random sample, so the values up to a near one may well be fewer than their strides say.
 		steps := size / marks.Stride
 		next = max(next, int(min(math.Ceil(steps+2*math.Sqrt(steps)), allRows)))
@@ -112,9 +111,7 @@ func (p *planner) seekValue(f *bind.Field, from scalar.Value) []plan.Window {
 		}
 		add(to, float64(next)*marks.Stride)
 	}
-	if !from.Missing() {
-		add(scalar.Value{}, cmp.Or(float64(ahead.count+1)*marks.Stride, p.population(rows.Type)/2))
-	}
+	add(scalar.Value{}, cmp.Or(float64(ahead.count+1)*marks.Stride, p.population(rows.Type)/2))
 	return windows
 }
 
@@ -126,9 +123,6 @@ type walk struct {
 
 func marksFrom(marks []scalar.Value, from scalar.Value, rising bool) walk {
 	below := sort.Search(len(marks), func(i int) bool {
-		if from.Missing() {
-			return rising
-		}
 		c := scalar.Compare(marks[i], from)
 		return c > 0 || c == 0 && rising
 	})
@@ -138,26 +132,17 @@ func marksFrom(marks []scalar.Value, from scalar.Value, rising bool) walk {
 	return walk{below, func(i int) scalar.Value { return marks[below-1-i] }}
 }
 
-// valuesFrom returns a closed range, of which one end may be missing. It is not sampled, since each page has its own.
-func valuesFrom(f *model.Field, from, to scalar.Value, rising bool, expected float64) (within filter.Node) {
-	if !rising {
-		from, to = to, from
-	}
+// valuesFrom returns a closed range, whose far end may be missing.
+func valuesFrom(f *model.Field, from, to scalar.Value, rising bool) filter.Node {
 	switch {
-	case from.Missing():
-		within = filter.Compares(f, scalar.Test{Op: dql.Le, Values: []scalar.Value{to}})
+	case to.Missing() && rising:
+		return filter.Compares(f, scalar.Test{Op: dql.Ge, Values: []scalar.Value{from}})
 	case to.Missing():
-		within = filter.Compares(f, scalar.Test{Op: dql.Ge, Values: []scalar.Value{from}})
-	default:
-		within = filter.Between(f, from, to)
+		return filter.Compares(f, scalar.Test{Op: dql.Le, Values: []scalar.Value{from}})
+	case rising:
+		return filter.Between(f, from, to)
 	}
-	filter.Contains(within, func(leaf filter.Node) bool {
-		if c, isCompare := leaf.(*filter.Compare); isCompare {
-			c.Expected = cmp.Or(c.Expected, expected)
-		}
-		return false
-	})
-	return within
+	return filter.Between(f, to, from)
 }
 
 // seekAlong returns the page that Dgraph cuts from each list of a connection on an edge, or the zero Page.

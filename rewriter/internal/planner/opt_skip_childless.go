@@ -17,18 +17,30 @@ import (
 // Why: if they fill the page, the total of no other parent matters.
 
 func (p *planner) skipChildless(f *bind.Field) []plan.Window {
-	rows, t, key := f.Rows, f.Rows.Type, f.Rows.Order[0]
-	if !p.on(plan.SkipChildless) || len(key.Path) > 0 || key.Measure == model.Count && !key.Desc || !p.counted(t) {
+	rows, key := f.Rows, f.Rows.Order[0]
+	if len(key.Path) > 0 || key.Measure == model.Count && !key.Desc || !p.counted(rows.Type) {
 		return nil
 	}
-	child := filter.Some(*key.Over)
-	p.improve(&child)
-	where := filter.All(rows.Where, filter.Implied{Term: child})
-	terms := filter.Terms(where)
-	if filter.Is(child, filter.False) || filter.Is(where, filter.False) || p.bestStart(t, terms) != len(terms)-1 {
+	where := p.withChild(rows, *key.Over)
+	if where == nil {
 		return nil
 	}
 	return []plan.Window{p.window(f, plan.SkipChildless, "the rows that have a child", false, func(r *request, _ *plan.Window) set {
-		return r.rootSet(t, where)
+		return r.rootSet(rows.Type, where)
 	})}
+}
+
+// withChild returns a filter that finds the rows from their children along a hop, or nil if those are not the best start.
+func (p *planner) withChild(rows *bind.Rows, hop filter.Hop) filter.Node {
+	if !p.on(plan.SkipChildless) {
+		return nil
+	}
+	child := filter.Some(hop)
+	p.improve(&child)
+	where := filter.All(rows.Where, filter.Implied{Term: child})
+	terms := filter.Terms(where)
+	if filter.Is(child, filter.False) || filter.Is(where, filter.False) || p.bestStart(rows.Type, terms) != len(terms)-1 {
+		return nil
+	}
+	return where
 }

@@ -3,35 +3,70 @@ package planner
 import (
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
+	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
 )
 
 // SortFromIndex
 //
-// When: a first page is sorted by an own field first, and has a broad nested filter or later keys that gql2dql must sort.
+// When: a first page is sorted by an own field first, and has a broad nested filter, or an order that gql2dql must finish.
 //
 //	before: v as var(func: type(Author)) @cascade { ... }  q(func: uid(v), orderasc: Author.name, first: 20)
 //	after:  w as var(func: type(Author), orderasc: Author.name, first: 80)  v as var(func: uid(w)) @cascade { ... }  q(func: uid(v))
 //
-// Why: Dgraph finds the first of an order in the index, so the filter is tested on those alone.
+// Why: Dgraph finds the first of an order in the index, so the filter is tested, and the keys are read, on those alone.
 
-func (p *planner) sortFromIndex(f *bind.Field) []plan.Window {
-	rows, t, key := f.Rows, f.Rows.Type, f.Rows.Order[0]
-	if !p.on(plan.SortFromIndex) || !testsEach(rows.Where) && !p.sortsHere(rows) || !p.dgraphSorts(key) || !p.counted(t) {
+// sortFromIndex has Dgraph sort the nodes that pass the filter's own conditions.
+func (p *planner) sortFromIndex(rows *bind.Rows) windowKind {
+	own, nested := splitNested(rows.Where)
+	if filter.Is(nested, filter.True) {
 		return nil
 	}
-	own, nested := splitNested(rows.Where)
-	candidates := p.share(t, own) * p.population(t)
-	whole := p.findCost(t, rows.Where) + min(p.share(t, rows.Where)*p.population(t), sortCost)
-	if p.sortsHere(rows) {
-		whole += p.share(t, rows.Where) * p.population(t) * float64(len(rows.Order))
+	return p.firstInOrder(rows, own, nested)
+}
+
+// sortMatches has it sort the rows themselves, which suits a narrow nested filter, or one whose rows are counted anyway.
+func (p *planner) sortMatches(rows *bind.Rows) windowKind {
+	if !p.sortsHere(rows) {
+		return nil
 	}
-	worthIt := func(size float64) bool {
-		return size < candidates && 2*(p.findCost(t, own)+p.firstCost(key.Field, candidates, size)+size+p.testCost(t, nested, size)) <= whole
+	return p.firstInOrder(rows, rows.Where, filter.True)
+}
+
+// firstInOrder takes as candidates the first nodes that pass one part of the filter, and tests the rest on them.
+func (p *planner) firstInOrder(rows *bind.Rows, where, rest filter.Node) windowKind {
+	t, key := rows.Type, rows.Order[0]
+	if !p.on(plan.SortFromIndex) || !p.dgraphSorts(key) {
+		return nil
 	}
-	// The rest is for the rows that tie with the page's last.
-	size := 1.25 * windowSize(float64(rows.Wanted()+1), p.share(t, nested))
-	return p.growing(f, plan.SortFromIndex, "the first %.0f candidates in order", size, worthIt, func(r *request, w *plan.Window) set {
-		w.Ragged = true
-		return r.among(t, nested, r.counting(r.firstBy(key, r.rootSet(t, own), w.Size)))
-	})
+	allPass := filter.Is(rest, filter.True)
+	candidates := p.count(t, where)
+	first := raggedSize(rows, p.share(t, rest))
+	return func(scale float64) *windowOffer {
+		size := first * scale
+		if size >= min(candidates, allRows) {
+			return nil
+		}
+		return &windowOffer{
+			by: plan.SortFromIndex, what: firstOf(size, "candidates in order"),
+			cost:        p.findCost(t, where) + p.firstCost(key.Field, candidates, size) + size + p.testCost(t, rest, size),
+			seldomShort: allPass && scale == 1, counts: allPass,
+			find: func(r *request, w *plan.Window) set {
+				w.Ragged = true
+				var nodes set
+				if allPass {
+					nodes = r.allMatches(rows)
+				} else {
+					nodes = r.flat(r.find(t, where))
+				}
+				first := r.firstBy(key, nodes, int64(size))
+				r.counting(w, int64(size), first)
+				return r.among(t, rest, first)
+			},
+		}
+	}
+}
+
+// raggedSize is [windowSize] with room for the rows that tie with the page's last, and for one after those.
+func raggedSize(rows *bind.Rows, share float64) float64 {
+	return 1.25 * windowSize(float64(rows.Wanted()+1), share)
 }

@@ -3,6 +3,8 @@ package planner
 import (
 	"slices"
 
+	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
@@ -16,47 +18,120 @@ import (
 //	after:  w as var(func: type(Author), orderasc: Author.name, first: 16)  var(func: uid(w)) { v as Author.posts }
 //	        q(func: uid(v)) @filter(type(Post)) { uid Post.author { Author.name } }
 //
-// Why: the first rows belong to the first parents, so the others need not be read.
+// Why: the first rows belong to the first parents, so the others need not be read. Under
+// a narrow filter, Dgraph sorts only the parents of the rows that pass it.
 
-func (p *planner) sortFromParents(f *bind.Field) []plan.Window {
-	rows, t, key := f.Rows, f.Rows.Type, f.Rows.Order[0]
-	if !p.on(plan.SortFromParents) || !p.dgraphSorts(key) {
+// keyPath is the edges from rows to the parents that have their first sort key.
+type keyPath struct {
+	hops   []filter.Hop
+	ways   []way
+	parent *model.Type
+	// each is how many rows a parent has, and lists how many lists of links lead from it to those.
+	each, lists float64
+	// keyCost is the cost of reading and sending one row's keys.
+	keyCost float64
+}
+
+// pathToKey reports false unless each edge has a way back.
+func (p *planner) pathToKey(rows *bind.Rows) (keyPath, bool) {
+	hops := rows.Order[0].Path
+	path := keyPath{hops: hops, parent: hops[len(hops)-1].Edge.Target, keyCost: float64(len(hops) + len(rows.Order))}
+	for _, hop := range hops {
+		back, ok := p.wayBack(&filter.Exists{Hop: hop})
+		if !ok {
+			return path, false
+		}
+		path.ways = append(path.ways, back)
+		path.lists += p.population(hop.Edge.Target) / p.population(path.parent)
+	}
+	path.each = p.population(rows.Type) / p.population(path.parent)
+	return path, p.counted(path.parent)
+}
+
+// back returns the nodes that the path leads back to from some parents.
+func (k keyPath) back(parents set) set {
+	size := parents.size * k.each
+	for i, back := range slices.Backward(k.ways) {
+		parents = parents.along(back.pred, k.hops[i].Edge.Name, size)
+	}
+	return parents
+}
+
+func (k keyPath) backCost(parents float64) float64 {
+	return parents * (k.lists*listCost + k.each*linkCost)
+}
+
+// sortFromParents has Dgraph sort all the parents.
+func (p *planner) sortFromParents(rows *bind.Rows) windowKind {
+	t, key := rows.Type, rows.Order[0]
+	path, ok := p.pathToKey(rows)
+	if !ok || !p.on(plan.SortFromParents) || !p.dgraphSorts(key) {
 		return nil
 	}
-	ways := make([]way, len(key.Path))
-	for i, hop := range key.Path {
-		var ok bool
-		ways[i], ok = p.wayBack(&filter.Exists{Hop: hop})
-		if !ok {
+	parents, share := p.population(path.parent), p.share(t, rows.Where)
+	// Links are seldom spread evenly, and most parents have fewer than the average.
+	first := 4*float64(rows.Wanted())/(path.each*share) + 3
+	return func(scale float64) *windowOffer {
+		size := first * scale
+		if size >= min(parents, allRows) {
 			return nil
 		}
+		nodes := size * path.each
+		sorting := parents*indexEntryCost + p.firstCost(key.Field, parents, size)
+		return &windowOffer{
+			by: plan.SortFromParents, what: "the rows of " + firstOf(size, "parents"),
+			cost: sorting + path.backCost(size) + p.testCost(t, rows.Where, nodes) + nodes*share*path.keyCost,
+			find: func(r *request, w *plan.Window) set {
+				w.Ragged = true
+				found := path.back(r.firstBy(key, r.everything(path.parent), int64(size)))
+				if len(rows.Order) > 1 || path.each*share < float64(rows.Wanted()) && testsEach(rows.Where) {
+					return r.among(t, rows.Where, r.flat(found))
+				}
+				c, _ := r.conjunction(t, filter.Terms(rows.Where), found)
+				return r.firstOfEach(rows, r.typed(found.where(c, share), t, checked))
+			},
+		}
 	}
-	last := key.Path[len(key.Path)-1].Edge.Target
-	if !p.counted(t) || !p.counted(last) {
+}
+
+// sortParentsOfMatches has Dgraph sort the parents of the rows, one edge away.
+func (p *planner) sortParentsOfMatches(rows *bind.Rows) windowKind {
+	t, key := rows.Type, rows.Order[0]
+	path, ok := p.pathToKey(rows)
+	if !ok || !p.on(plan.SortFromParents) || !p.dgraphSorts(key) || len(key.Path) > 1 || filter.Is(rows.Where, filter.True) {
 		return nil
 	}
-	parents, share := p.population(last), p.share(t, rows.Where)
-	each, reads := p.population(t)/parents, float64(len(key.Path)+len(rows.Order))
-	whole := p.findCost(t, rows.Where) + share*p.population(t)*reads/2
-	worthIt := func(size float64) bool {
-		return size < parents && 2*(p.firstCost(key.Field, parents, size)+size+p.testCost(t, rows.Where, size*each)+size*each*share*reads) <= whole
+	matches := p.count(t, rows.Where)
+	parents := min(matches, p.population(path.parent))
+	first := raggedSize(rows, 1)*parents/matches + 3
+	return func(scale float64) *windowOffer {
+		size := first * scale
+		if size >= min(parents, allRows) {
+			return nil
+		}
+		nodes := size * matches / parents
+		finding := p.findCost(t, rows.Where) + matches*listCost
+		return &windowOffer{
+			by: plan.SortFromParents, what: "the rows of " + firstOf(size, "parents that have any"),
+			cost:        finding + p.firstCost(key.Field, parents, size) + path.backCost(size) + nodes*path.keyCost,
+			seldomShort: scale == 1, counts: true,
+			find: func(r *request, w *plan.Window) set {
+				w.Ragged = true
+				all := r.allMatches(rows)
+				edge := key.Path[0].Edge
+				first := r.firstBy(key, r.flat(all.along(edge.Pred, edge.Name, parents)), int64(size))
+				found := r.typed(path.back(first).where(cond{dql.InVars(r.bind(all)), all.proof}, 1), t, checked)
+				found.size = nodes
+				return r.firstOfEach(rows, found)
+			},
+		}
 	}
-	// Links are seldom spread evenly, and most parents have fewer than the average.
-	size := 4*float64(rows.Wanted())/(each*share) + 3
-	return p.growing(f, plan.SortFromParents, "the rows of the first %.0f parents", size, worthIt, func(r *request, w *plan.Window) set {
-		w.Ragged = true
-		found := r.firstBy(key, r.everything(last), w.Size)
-		for i, back := range slices.Backward(ways) {
-			found = found.along(back.pred, key.Path[i].Edge.Name, float64(w.Size)*each)
-		}
-		if len(rows.Order) > 1 {
-			return r.among(t, rows.Where, r.flat(found))
-		}
-		// The rows of one parent tie, so only its first can reach the page.
-		c, _ := r.conjunction(t, filter.Terms(rows.Where), found)
-		found = typed(found.where(c, share), t, checked)
-		found.steps = slices.Clone(found.steps)
-		found.steps[len(found.steps)-1].first = min(rows.Wanted(), allRows)
-		return r.flat(found)
-	})
+}
+
+// firstOfEach drops the rows that cannot reach the page: under a single key, those of one parent tie and go by uid.
+func (r *request) firstOfEach(rows *bind.Rows, found set) set {
+	if len(rows.Order) == 1 {
+		found = found.cutLists(dql.Page{First: min(rows.Wanted(), allRows)})
+	}
+	return r.flat(found)
 }

@@ -26,7 +26,7 @@ func (p *planner) bestStart(t *model.Type, terms []filter.Node) int {
 	best, least := -1, impossible
 	for i, term := range terms {
 		// Each node that it finds is then tested and read.
-		if cost := p.startCost(t, term) + p.share(t, term)*p.population(t); cost < least {
+		if cost := p.startCost(t, term) + p.count(t, term); cost < least {
 			best, least = i, cost
 		}
 	}
@@ -35,6 +35,30 @@ func (p *planner) bestStart(t *model.Type, terms []filter.Node) int {
 		return -1
 	}
 	return best
+}
+
+// leftAfter returns the terms that must still be tested on the nodes that terms[i] has found.
+func leftAfter(terms []filter.Node, i int) []filter.Node {
+	start := terms[i]
+	implied, isImplied := start.(filter.Implied)
+	if isImplied {
+		start = implied.Term
+	}
+	child, _ := start.(*filter.Exists)
+	if child == nil && implied.Replaces == nil {
+		return without(terms, i)
+	}
+	return slices.DeleteFunc(slices.Clone(without(terms, i)), func(term filter.Node) bool {
+		switch term := term.(type) {
+		case *filter.Compare:
+			return term == implied.Replaces
+		case filter.Has:
+			return child != nil && term.Field == child.Edge
+		case *filter.Exists:
+			return child != nil && term.Edge == child.Edge && term.Typed == child.Typed && len(notAmong(term.Where, child.Where)) == 0
+		}
+		return false
+	})
 }
 
 func isIDs(n filter.Node) bool {
@@ -58,10 +82,17 @@ func (p *planner) startCost(t *model.Type, n filter.Node) float64 {
 			if n.Kind != filter.Equality {
 				perNode = 0.5 // such an index has an entry for each value
 			}
-			return p.share(t, n) * p.population(t) * perNode
+			if n.Operator == "regexp" {
+				perNode = 2 // Dgraph reads the text of each node that has the pattern's trigrams
+			}
+			return p.count(t, n) * perNode
 		}
 	case filter.Implied:
 		return p.startCost(t, n.Term)
+	case filter.And:
+		if p.bestStart(t, n) >= 0 {
+			return p.findCost(t, n)
+		}
 	case filter.Has:
 		if linked, known := p.linked(n.Field); byIndex && known {
 			return linked
@@ -93,7 +124,7 @@ func (p *planner) startCost(t *model.Type, n filter.Node) float64 {
 
 // start returns exactly the nodes that pass n, without a scan. [planner.startCost] says if it can.
 func (r *request) start(t *model.Type, n filter.Node) set {
-	size := r.share(t, n) * r.population(t)
+	size := r.count(t, n)
 	switch n := n.(type) {
 	case filter.IDs:
 		return set{root: dql.UIDs(n...), size: size, origin: r.originOf(n)}
@@ -106,6 +137,8 @@ func (r *request) start(t *model.Type, n filter.Node) set {
 		return set{root: n.Func, size: size, proof: proofOf(t, n.Field), origin: r.originOf(n)}
 	case filter.Implied:
 		return r.start(t, n.Term)
+	case filter.And:
+		return r.find(t, n)
 	case filter.Has:
 		return withValue(t, n.Field, size)
 	case *filter.Exists:
@@ -131,7 +164,7 @@ func (r *request) start(t *model.Type, n filter.Node) set {
 func (r *request) linkedParents(edge *model.Field, parents set) set {
 	if linked, known := r.linked(edge); known && parents.whole != nil && 4*linked < parents.size && r.on(plan.StartFromIndex) {
 		r.used |= plan.StartFromIndex
-		return typed(withValue(parents.whole, edge, linked), parents.whole, checked)
+		return r.typed(withValue(parents.whole, edge, linked), parents.whole, checked)
 	}
 	return parents
 }

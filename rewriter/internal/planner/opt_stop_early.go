@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"slices"
+
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
@@ -17,55 +19,88 @@ import (
 //
 // Why: unsorted rows come in uid order, so a full page from the first candidates is the page that all would give.
 
-// Listing a node that has an edge costs about as much as this many entries of a type's index.
-const entriesPerListed = 200
-
-// stopEarly looks among the candidates after a uid.
-func (p *planner) stopEarly(f *bind.Field, after uint64) []plan.Window {
-	rows, t := f.Rows, f.Rows.Type
-	if !p.on(plan.StopEarly) || !testsEach(rows.Where) {
+// stopEarly takes as candidates the nodes that pass the filter's own conditions.
+func (p *planner) stopEarly(rows *bind.Rows, after uint64) windowKind {
+	if !p.on(plan.StopEarly) {
 		return nil
 	}
+	t := rows.Type
 	own, nested := splitNested(rows.Where)
-	whole := p.findCost(t, rows.Where) + p.share(t, rows.Where)*p.population(t)
-	wanted, share := float64(rows.Wanted()), p.share(t, nested)
-	size := windowSize(wanted, share)
-	linked := p.requiredOfAll(t, own, nested)
-	if linked != nil {
-		// Each node that has the edge has a child, so it passes at least as often as a child does.
-		among := share * max(p.share(linked.Edge.Target, linked.Where)/p.share(t, linked), 1)
-		if smaller := windowSize(wanted, among); p.lists(t, smaller) {
-			size = smaller
+	first := windowSize(float64(rows.Wanted()), p.share(t, nested))
+	return func(scale float64) *windowOffer {
+		size := first * scale
+		if size >= min(p.count(t, own), allRows) {
+			return nil
+		}
+		return &windowOffer{
+			by: plan.StopEarly, what: firstOf(size, "candidates"),
+			cost: p.findCost(t, own) + size + p.testCost(t, nested, size),
+			find: func(r *request, w *plan.Window) set {
+				return r.amongFirst(w, rows, nested, r.rootSet(t, own), dql.Page{First: int64(size), After: after})
+			},
 		}
 	}
-	worthIt := func(size float64) bool {
-		return size < p.share(t, own)*p.population(t) && 2*(p.findCost(t, own)+size+p.testCost(t, nested, size)) <= whole
-	}
-	return p.growing(f, plan.StopEarly, "the first %.0f candidates", size, worthIt, func(r *request, w *plan.Window) set {
-		var source set
-		if linked != nil && p.lists(t, float64(w.Size)) {
-			source = withValue(t, linked.Edge, p.population(t))
-		} else {
-			source = r.rootSet(t, own)
-		}
-		return r.among(t, nested, r.counting(r.page(source, dql.Page{First: w.Size, After: after}, "window")))
-	})
 }
 
-// requiredOfAll returns an edge from whose has() a window can be cut. Dgraph reads
-// all of a type's index even for its first few nodes, but stops early in has().
-func (p *planner) requiredOfAll(t *model.Type, own, nested filter.Node) *filter.Exists {
-	if p.counted(t) && filter.Is(own, filter.True) {
-		for _, term := range filter.Terms(nested) {
-			if e, required := term.(*filter.Exists); required && proofOf(t, e.Edge) == owned {
-				return e
-			}
+// listedCost is the cost of listing one node by has().
+const listedCost = 4
+
+// stopEarlyOnEdge takes as candidates the nodes that have an edge which the filter requires.
+// Dgraph reads all of a type's index even for its first few nodes, but stops early in has().
+func (p *planner) stopEarlyOnEdge(rows *bind.Rows, after uint64) windowKind {
+	t, terms := rows.Type, filter.Terms(rows.Where)
+	i := slices.IndexFunc(terms, func(term filter.Node) bool {
+		edge := edgeRequiredBy(term)
+		return edge != nil && proofOf(t, edge) == owned
+	})
+	if !p.on(plan.StopEarly) || i < 0 || !p.counted(t) {
+		return nil
+	}
+	edge, rest := edgeRequiredBy(terms[i]), rows.Where
+	share := p.share(t, rest)
+	if e, nested := terms[i].(*filter.Exists); nested {
+		// Each node that has the edge has a child, so it passes at least as often as a child does.
+		share *= max(p.share(edge.Target, e.Where)/p.share(t, e), 1)
+	} else {
+		rest = filter.All(without(terms, i)...)
+		share = p.share(t, rest)
+	}
+	first := windowSize(float64(rows.Wanted()), share)
+	return func(scale float64) *windowOffer {
+		size := first * scale
+		if size >= min(p.population(t), allRows) {
+			return nil
 		}
+		return &windowOffer{
+			by: plan.StopEarly, what: firstOf(size, "candidates"),
+			cost: size*listedCost + p.testCost(t, rest, size), seldomShort: filter.Is(rest, filter.True),
+			find: func(r *request, w *plan.Window) set {
+				return r.amongFirst(w, rows, rest, withValue(t, edge, p.population(t)), dql.Page{First: int64(size), After: after})
+			},
+		}
+	}
+}
+
+// edgeRequiredBy returns the edge that a node must have to pass a term, or nil.
+func edgeRequiredBy(term filter.Node) *model.Field {
+	if e, nested := term.(*filter.Exists); nested {
+		return e.Edge
+	}
+	if has, _ := term.(filter.Has); has.Field != nil && has.Field.Target != nil {
+		return has.Field
 	}
 	return nil
 }
 
-// lists reports whether listing that many nodes by has() costs less than the index of t.
-func (p *planner) lists(t *model.Type, size float64) bool {
-	return size*entriesPerListed < p.population(t)
+// amongFirst makes one page of a flat set a window's candidates, and returns those that pass the rest of the filter.
+func (r *request) amongFirst(w *plan.Window, rows *bind.Rows, rest filter.Node, nodes set, page dql.Page) set {
+	candidates := r.page(nodes, page, "window")
+	_, passed := r.conjunction(rows.Type, filter.Terms(rest), candidates)
+	// A type check seldom fails, so a few more than the page are enough for it. But then some candidates stay untested.
+	enough := min(rows.Wanted()+3, allRows)
+	if passed.proof < checked && passed.size-float64(enough) > blockCost {
+		return r.typed(r.page(passed, dql.Page{First: enough}, "passed"), rows.Type, checked)
+	}
+	r.counting(w, page.First, candidates)
+	return r.ofType(rows.Type, passed)
 }

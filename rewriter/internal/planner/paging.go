@@ -38,6 +38,11 @@ func (r *request) sortsInRequest(rows *bind.Rows, nodes set) bool {
 	return r.sortsHere(rows) || len(rows.Order) > 0 && r.partial == rows || r.tiesByID(rows) && r.notManyRows(rows, nodes.size)
 }
 
+// sortsFirstPage reports whether the rows are a sorted page that may lie among very many.
+func sortsFirstPage(rows *bind.Rows) bool {
+	return len(rows.Order) > 0 && rows.FromStart() && mostMatches(rows.Where) == unbounded
+}
+
 // tiesByID reports whether an order by own fields must be exact. One key alone is Dgraph's, unless
 // samples could give its pages different plans, between which a tied row might be shown twice or never.
 func (p *planner) tiesByID(rows *bind.Rows) bool {

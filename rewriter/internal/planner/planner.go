@@ -73,6 +73,9 @@ type request struct {
 	// defined lists the var blocks that others may share.
 	defined []definition
 	vars    int
+	// walks are the blocks that follow several edges, and passed the nested filters whose nodes lie on those.
+	walks  []boundWalk
+	passed []*filter.Exists
 	// levels are the blocks that JoinLevels adds after all others. It has named levelCount of them.
 	levels     []dql.Block
 	levelCount int
@@ -84,6 +87,8 @@ type request struct {
 	// partial is the rows of which the request is a window, and candidateCount the block that counts its candidates.
 	partial        *bind.Rows
 	candidateCount *dql.Block
+	// allRows holds all those rows, once the request has found them.
+	allRows *set
 	// search is set if the request is part of a similarity search.
 	search *search
 	// quiet keeps a request that repeats another out of the notes.
@@ -100,7 +105,7 @@ func Plan(fields []*bind.Field, options Options) (planned *plan.Plan, doubtful b
 	const autoOnly = plan.NarrowCandidates | plan.CascadeInPlace | plan.MatchTargets | plan.StopEarly | plan.UseSamples | plan.StartFromChildren
 	switch options.Direction {
 	case Forward:
-		p.off |= autoOnly | plan.StartFromIndex | plan.FuseHops | plan.ShareBlocks
+		p.off |= autoOnly | plan.StartFromIndex | plan.FuseHops | plan.ShareBlocks | plan.ShareWalks
 	case Backward:
 		p.off |= autoOnly
 	}
@@ -122,7 +127,7 @@ func Plan(fields []*bind.Field, options Options) (planned *plan.Plan, doubtful b
 // root plans a root field. Most share the main request.
 func (p *planner) root(f *bind.Field, main *request, mainFetch *plan.Fetch) plan.Field {
 	out := f.Out
-	p.choosing = f.Rows == nil || hasChoices(f.Rows.Where) || selectsNested(f.Rows.Selection) || p.sortsHere(f.Rows)
+	p.choosing = f.Rows == nil || hasChoices(f.Rows.Where) || selectsNested(f.Rows.Selection) || p.sortsHere(f.Rows) || sortsFirstPage(f.Rows)
 	p.prepare(f)
 	p.classifyParents(f.Rows)
 	switch {

@@ -66,7 +66,7 @@ func (r *request) searchArea(n *filter.Reaches, candidates set) (goals, inner se
 
 // asGoals keeps the nodes that are of the edge's type. Other types may have the predicate of the way back too.
 func (r *request) asGoals(n *filter.Reaches, matches set) set {
-	return r.inVariable(typed(r.flat(matches), n.Edge.Target, max(r.needed(n.Edge), owned)))
+	return r.inVariable(r.typed(r.flat(matches), n.Edge.Target, max(r.needed(n.Edge), owned)))
 }
 
 // leadingTo goes back from the goals, through the nodes that pass inner.

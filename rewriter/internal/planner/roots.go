@@ -18,7 +18,7 @@ func (r *request) rootSet(t *model.Type, where filter.Node) set {
 // among returns those of the given nodes that are of type t and pass where.
 func (r *request) among(t *model.Type, where filter.Node, given set) set {
 	_, nodes := r.conjunction(t, filter.Terms(where), given)
-	return typed(nodes, t, checked)
+	return r.ofType(t, nodes)
 }
 
 // rootRows plans a root field that lists nodes. If given is set, it picks among those.
@@ -43,7 +43,7 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 		nodes = r.rootSet(rows.Type, rows.Where)
 	}
 	var count *plan.Column
-	if c := rows.Connection; c != nil && c.Counted {
+	if isCounted(rows) {
 		nodes, count = r.countAll(rows, nodes)
 	}
 	var block dql.Block
@@ -71,11 +71,14 @@ func (r *request) rootRows(f *bind.Field, given *set) plan.Field {
 
 // countAll adds the block that counts a connection's rows, of which a window has only some.
 func (r *request) countAll(rows *bind.Rows, nodes set) (set, *plan.Column) {
-	if r.partial != rows {
+	var block dql.Block
+	switch {
+	case r.partial != rows:
 		nodes = r.pin(nodes)
-	}
-	block := nodes.block()
-	if r.partial == rows {
+		block = nodes.block()
+	case r.allRows != nil:
+		block = r.allRows.block()
+	default:
 		block = r.rootSet(rows.Type, rows.Where).block()
 	}
 	block.Fields = []dql.Field{{Source: dql.Count{Of: dql.UID{}}}}

@@ -68,9 +68,12 @@ type set struct {
 type step struct {
 	pred   dql.Pred
 	filter dql.Expr
-	// first, if it is not zero, keeps only that many of each node's links.
-	first int64
+	// page keeps only some of each node's links.
+	page dql.Page
 }
+
+// candidates returns how many nodes a condition is tested on, if it joins the last filter.
+func (s set) candidates() float64 { return max(s.tested, s.size) }
 
 // where keeps the share of the nodes that pass c.
 func (s set) where(c cond, share float64) set {
@@ -78,7 +81,7 @@ func (s set) where(c cond, share float64) set {
 	if c.expr == nil {
 		return s
 	}
-	s.tested, s.size, s.whole, s.variable = max(s.tested, s.size), s.size*share, nil, ""
+	s.tested, s.size, s.whole, s.variable = s.candidates(), s.size*share, nil, ""
 	if len(s.steps) == 0 {
 		s.filter = dql.And(s.filter, c.expr)
 		return s
@@ -86,6 +89,13 @@ func (s set) where(c cond, share float64) set {
 	s.steps = slices.Clone(s.steps)
 	last := &s.steps[len(s.steps)-1]
 	last.filter = dql.And(last.filter, c.expr)
+	return s
+}
+
+// cutLists keeps one page of each list of links in the last step.
+func (s set) cutLists(page dql.Page) set {
+	s.steps = slices.Clone(s.steps)
+	s.steps[len(s.steps)-1].page = page
 	return s
 }
 
@@ -103,11 +113,11 @@ func (p *planner) everything(t *model.Type) set {
 }
 
 // typed adds a type check, unless the set has the proof that is needed.
-func typed(s set, t *model.Type, needed proof) set {
+func (p *planner) typed(s set, t *model.Type, needed proof) set {
 	if s.proof >= needed {
 		return s
 	}
-	return s.where(typeCheck(t), 1)
+	return s.where(p.typeCheckOf(t, s), 1)
 }
 
 func typeCheck(t *model.Type) cond {
@@ -130,7 +140,12 @@ func (r *request) bind(s set) dql.Var {
 	if hint == "" {
 		hint = "nodes"
 	}
-	return r.define(hint, s.binding)
+	if v := r.onTheWay(s, hint); v != "" {
+		return v
+	}
+	v := r.define(hint, s.binding)
+	r.noteWalk(s, v)
+	return v
 }
 
 // binding returns the block that puts the set in v.
@@ -140,7 +155,7 @@ func (s set) binding(v dql.Var) dql.Block {
 		block.Var = v
 	}
 	for _, step := range slices.Backward(s.steps) {
-		block.Fields = []dql.Field{{Var: v, Source: step.pred, Page: dql.Page{First: step.first}, Filter: step.filter, Fields: block.Fields}}
+		block.Fields = []dql.Field{{Var: v, Source: step.pred, Page: step.page, Filter: step.filter, Fields: block.Fields}}
 		v = ""
 	}
 	return block
@@ -171,7 +186,7 @@ func (r *request) find(t *model.Type, where filter.Node) set {
 	var from set
 	switch {
 	case i >= 0:
-		from, terms = r.start(t, terms[i]), without(terms, i)
+		from, terms = r.start(t, terms[i]), leftAfter(terms, i)
 	case t.Kind == ast.Union: // no node has a union's name as its type
 		members := make(filter.Or, len(t.Objects))
 		for i, member := range t.Objects {

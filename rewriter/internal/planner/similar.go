@@ -23,6 +23,8 @@ const (
 	leastAsked = 64
 	// askedPerRow is how many nodes the first request asks for, for each row, if not all nodes are candidates.
 	askedPerRow = 4
+	// Each later one asks for searchGrowth times as many.
+	searchGrowth = 8
 	// mostAsked bounds the later index requests. A node from the index costs several times as much as one that is measured.
 	mostAsked = 8192
 	// fewCandidates take about as long to measure as one search of the index.
@@ -62,7 +64,7 @@ func (p *planner) similarWindows(f *bind.Field) []plan.Window {
 		p.explainSearch(f, "asks the index for more nodes than topK, since some may be hidden or of other types")
 		windows = append(windows, p.indexWindow(f, asked, needed), p.exactWindow(f, few))
 	}
-	for asked *= windowGrowth; asked <= min(mostAsked, maxRows); asked *= windowGrowth {
+	for asked *= searchGrowth; asked <= min(mostAsked, maxRows); asked *= searchGrowth {
 		windows = append(windows, p.indexWindow(f, asked, needed))
 	}
 	return windows
