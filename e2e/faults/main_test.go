@@ -43,7 +43,7 @@ func TestMain(m *testing.M) {
 	harness.SkipPackageIfShort(m)
 	var p harness.Process
 	gql2dql.Binary = harness.Build(&p)
-	gql2dql.Dir = filepath.Dir(gql2dql.Binary)
+	gql2dql.Dir = harness.TempDir(&p)
 	harness.Must(&p, os.WriteFile(filepath.Join(gql2dql.Dir, "schema.graphql"), []byte(schema), 0o600))
 	db = harness.Start(&p, localdb.Options{AlphaArgs: []string{"--limit", "query-timeout=" + queryTimeout.String()}})
 	db.Install(&p, schema)

@@ -37,7 +37,7 @@ func TestMain(m *testing.M) {
 	harness.SkipPackageIfShort(m)
 	var p harness.Process
 	gql2dql.Binary = harness.Build(&p)
-	gql2dql.Dir = filepath.Dir(gql2dql.Binary)
+	gql2dql.Dir = harness.TempDir(&p)
 	save(&p, "schema.graphql", schema)
 	// As an editor on Windows saves it.
 	save(&p, "token", "\ufeff"+authToken+"\r\n")

@@ -51,7 +51,7 @@ func main() {
 	p := &harness.Process{}
 	db := harness.StartSharded(p, schema, "Line.order", "Counter.b", "Account.balance")
 	binary := harness.Build(p)
-	path := filepath.Join(filepath.Dir(binary), "schema.graphql")
+	path := filepath.Join(harness.TempDir(p), "schema.graphql")
 	harness.Must(p, os.WriteFile(path, []byte(schema), 0o600))
 	server := harness.Command{Binary: binary}.Serve(p, append([]string{"serve", "--schema", path}, db.Flags()...)...)
 	server.AwaitReady(p)

@@ -12,7 +12,7 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// Build returns the path of gql2dql, built from this checkout.
+// Build returns the path of gql2dql, built from this checkout. Other packages share its folder, so write nothing there.
 func Build(t T) string {
 	t.Helper()
 	path, err := buildOnce()

@@ -13,6 +13,15 @@ import (
 	"github.com/gql2dql/gql2dql/rewriter"
 )
 
+// TempDir returns a new folder that lasts as long as t.
+func TempDir(t T) string {
+	t.Helper()
+	dir, err := os.MkdirTemp("", "gql2dql-e2e-")
+	Must(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	return dir
+}
+
 // Read returns a file's text.
 func Read(t T, path string) string {
 	t.Helper()
