@@ -127,7 +127,9 @@ func TestTheAlphasOwnTimeoutApplies(t *testing.T) {
 	// The query waits for its timestamp.
 	harness.Must(t, db.Zero.Signal(syscall.SIGSTOP))
 	time.Sleep(100 * time.Millisecond)
-	time.AfterFunc(queryTimeout+time.Second, func() { _ = db.Zero.Signal(syscall.SIGCONT) })
+	// If the server's view of the live schema is a second old, it first waits this long for a new one.
+	const schemaRead = 3 * time.Second
+	time.AfterFunc(schemaRead+queryTimeout+2*time.Second, func() { _ = db.Zero.Signal(syscall.SIGCONT) })
 	harness.Contains(t, fmt.Sprint(ask(p.Endpoint, read)), "--limit query-timeout")
 	p.AwaitReady(t)
 }
