@@ -72,10 +72,7 @@ func DgraphBinary(t T) string {
 // Start starts a Dgraph that lasts as long as t.
 func Start(t T, options localdb.Options) *DB {
 	t.Helper()
-	dir, err := os.MkdirTemp("", "gql2dql-e2e-")
-	Must(t, err)
-	t.Cleanup(func() { _ = os.RemoveAll(dir) })
-	options.Binary, options.Dir = DgraphBinary(t), cmp.Or(options.Dir, dir)
+	options.Binary, options.Dir = DgraphBinary(t), cmp.Or(options.Dir, TempDir(t))
 	// Dgraph accepts @lambda only if it has a lambda server. A test's own flag comes later, and wins.
 	options.AlphaArgs = append([]string{"--graphql", "extensions=false; lambda-url=http://127.0.0.1:1/"}, options.AlphaArgs...)
 	// Each drop clears Dgraph's caches, which at their usual 4 GB is most of its cost. The benchmarks keep that size.
