@@ -166,4 +166,34 @@ var freightQuestions = []question{
 		dql: []string{`l as var(func: type(Lane), first: 1000) { Lane.carrier { Carrier.lanes { n as Lane.name } m as max(val(n)) } }
 			q(func: uid(l)) { name: Lane.name Lane.carrier { name: val(m) } }`},
 	},
+	{
+		id: "h15", title: "first page under one parent",
+		graphql: `{ q: queryLane(filter: {carrier: {name: {eq: "carrier0"}}, shared: true}, first: 20) { name } }`,
+		dql: []string{`var(func: eq(Carrier.name, "carrier0")) { l as Carrier.lanes(first: 200) }
+			q(func: uid(l), first: 20) @filter(eq(Lane.shared, true) AND type(Lane))` + laneNames},
+	},
+	{
+		id: "h16", title: "order across two edges",
+		graphql: `{ q: queryLane(order: {to: {region: {asc: name}}}, first: 20) { name } }`,
+		dql:     []string{`var(func: eq(Region.name, "region0")) { Region.ports { l as Port.inbound } } v as var(func: uid(l), first: 20) ` + ofLanes},
+	},
+	{
+		id: "h17", title: "groups across two edges",
+		graphql: `{ q: groupLane(by: {to: {region: {field: name}}}, order: {desc: count}, first: 3) { key { to { region { name } } } } }`,
+		dql: []string{`var(func: type(Region)) { Region.ports { c as count(Port.inbound) } n as sum(val(c)) } all(func: type(Lane)) { count(uid) }
+			q(func: uid(n), orderdesc: val(n), first: 3) { name: Region.name }`},
+	},
+	{
+		id: "h18", title: "a count and every",
+		graphql: `{ q: queryCarrier(filter: {lanesAggregate: {count: {ge: 50}}, lanesEvery: {from: ` + inRegion(5) + `}}) { name } }`,
+		dql: []string{portsOf(5, `Region.ports { l as Port.outbound { c as Lane.carrier } }`) + `m as var(func: uid(c)) @filter(ge(count(Carrier.lanes), 50))
+			other as var(func: uid(m)) @cascade { Carrier.lanes @filter(NOT uid(l)) { uid } }
+			q(func: uid(m)) @filter(NOT uid(other) AND type(Carrier)) { name: Carrier.name }`},
+	},
+	{
+		id: "h19", title: "falling order, broad filter",
+		graphql: `{ q: queryLane(filter: {to: {depth: {ge: 100}}}, order: {desc: name}, first: 20) { name } }`,
+		dql: []string{`v as var(func: ge(Lane.name, "lane65940")) @cascade { Lane.to @filter(ge(Port.depth, 100)) { uid } }
+			q(func: uid(v), orderdesc: Lane.name, first: 20) @filter(type(Lane))` + laneNames},
+	},
 }

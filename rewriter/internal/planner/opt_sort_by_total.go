@@ -38,7 +38,7 @@ func (p *planner) sortByTotal(f *bind.Field) []plan.Window {
 		where = narrowed
 	}
 	size := min(2*rows.Wanted()+10, allRows)
-	if p.count(t, where) < max(leastSorted, 4*float64(size)) {
+	if !aboveZero && p.count(t, where) < max(leastSorted, 4*float64(size)) {
 		return nil
 	}
 	return []plan.Window{p.window(f, plan.SortByTotal, firstOf(float64(size), "rows by their total"), false, func(r *request, w *plan.Window) set {
