@@ -20,7 +20,9 @@ func TestSimpleWritesAreOneRequest(t *testing.T) {
 		{`addDoor(input: [{k: "a"}])`, 1, "1", `+a Coded.k "a"; +a dgraph.type ["Coded","Door"]`},
 		{`addTeam(input: [{k: "t", members: [{k: "cal"}, {id: #di}]}])`, 1, "1",
 			`+cal Person.teams t; +di Person.teams t; +t Team.k "t"; +t Team.members cal; +t Team.members di; +t dgraph.type ["Team"]`},
-		{`updatePerson(input: {filter: {age: {gt: 40}}, set: {score: 1}, remove: {age: 42}})`, 1, "2", `+bo Person.score 1; +cal Person.score 1; -bo Person.age 42`},
+		{`updatePerson(input: {filter: {age: {gt: 40}}, set: {score: 1}})`, 1, "2", `+bo Person.score 1; +cal Person.score 1`},
+		// A single value is read before it is removed.
+		{`updatePerson(input: {filter: {age: {gt: 40}}, remove: {age: 42}})`, 3, "2", `-bo Person.age 42`},
 		{`updatePerson(input: {filter: {k: {eq: "bo"}}, set: {teams: [{k: "t"}], tags: ["x"]}})`, 1, "1", `+bo Person.tags ["x"]; +bo Person.teams t; +t Team.members bo`},
 		{`updatePerson(input: {filter: {k: {eq: "nobody"}}, set: {age: 1, teams: [{k: "t"}]}})`, 1, "0", ``},
 		{`deleteDesk(filter: {k: {eq: "d2"}})`, 1, "1", `-bo Person.desk d2; -d2 Desk.floor 2; -d2 Desk.k "d2"; -d2 Desk.user bo; -d2 dgraph.type ["Desk"]`},

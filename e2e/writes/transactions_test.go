@@ -120,6 +120,30 @@ func TestOverlappingWritesTakeTurns(t *testing.T) {
 	}
 }
 
+// Dgraph answers the delete of a value that is not there by writing the old value again, without a conflict.
+func TestRemovingAnAbsentValueUndoesNoOtherWrite(t *testing.T) {
+	const sdl = `type Thing {
+		k: String! @id  seen: [Int]
+		n: Int @search  text: String  ratio: Float  at: DateTime  on: Boolean  place: Point  mood: [Float!] @embedding
+	}`
+	const (
+		first  = `n: 1, text: "a", ratio: 0.1, at: "2001-01-01T00:00:00Z", on: true, place: {latitude: 1, longitude: 1}, mood: [0.1]`
+		absent = `n: 2, text: "b", ratio: 0.2, at: "2002-01-01T00:00:00Z", on: false, place: {latitude: 2, longitude: 2}, mood: [0.2]`
+		last   = `n: 3, text: "c", ratio: 0.3, at: "2003-01-01T00:00:00Z", on: false, place: {latitude: 3, longitude: 3}, mood: [0.5]`
+		read   = `{ queryThing { n text ratio at on place { latitude } mood } }`
+	)
+	update := func(patches string) string {
+		return operation(`updateThing(input: {filter: {k: {eq: "it"}}, ` + patches + `}) { numUids }`)
+	}
+	e := fresh(t, sdl)
+	e.Data(t, operation(`addThing(input: {k: "it", `+first+`}) { numUids }`))
+	overtaken(t, sdl, e, update(`set: {seen: 1}, remove: {`+absent+`}`), update(`set: {`+last+`}`))
+	expect(t, e, read, `{"queryThing": [{"n": 3, "text": "c", "ratio": 0.3, "at": "2003-01-01T00:00:00Z", "on": false, "place": {"latitude": 3}, "mood": [0.5]}]}`)
+
+	e.Data(t, update(`remove: {`+last+`}`))
+	expect(t, e, read, `{"queryThing": [{"n": null, "text": null, "ratio": null, "at": null, "on": null, "place": null, "mood": []}]}`)
+}
+
 // takeTurns has each of two writes overtake the other, on the graph that start makes.
 func takeTurns(t *testing.T, sdl string, pair [2]string, start func() harness.Endpoint) {
 	t.Helper()

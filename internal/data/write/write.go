@@ -86,7 +86,10 @@ func Compute(write *plan.Write, known *facts.Facts, now time.Time) (*Changes, fa
 	case model.Delete:
 		resolve = w.delete
 	}
-	stages := []func() error{w.screenReferences, w.findAliases, resolve, w.reportTakenKey, w.checkWritten, w.matchInstants, w.findUnique, w.keepIndexes, w.keepVectors}
+	stages := []func() error{
+		w.screenReferences, w.findAliases, resolve, w.reportTakenKey, w.checkWritten,
+		w.dropMisses, w.matchInstants, w.findUnique, w.keepIndexes, w.keepVectors,
+	}
 	for _, stage := range stages {
 		err := stage()
 		if w.fault != nil {

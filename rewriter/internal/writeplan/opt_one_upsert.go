@@ -89,7 +89,9 @@ func simple(w *plan.Write, match *Match) bool {
 
 func simpleUpdate(w *plan.Write) bool {
 	hasLanguages := func(a plan.Assignment) bool { return a.Field.Storage.Lang }
-	needsValues := func(a plan.Assignment) bool { return hasLanguages(a) || !a.Null && write.SharesTokens(*a.Field.Storage) }
+	needsValues := func(a plan.Assignment) bool {
+		return hasLanguages(a) || !a.Null && (!a.Field.Storage.List || write.SharesTokens(*a.Field.Storage))
+	}
 	readsFirst := func(a plan.Assignment) bool { return hasLanguages(a) || write.HasVectorIndex(*a.Field.Storage) }
 	if w.Set != nil && (len(w.Set.Keys) > 0 || slices.ContainsFunc(w.Set.Values, readsFirst)) {
 		return false
