@@ -102,7 +102,7 @@ func sendTracedRequests(t *testing.T, e harness.Endpoint, key string) {
 		w.WriteHeader(http.StatusBadGateway)
 		fmt.Fprint(w, `{"errors": [{"message": "hush-message", "extensions": {"code": "hush-code"}}]}`)
 	})
-	const add = `mutation Add($key: String!) { addCard(input: {key: $key}) { numUids } }`
+	const add = `mutation Add($key: String!) { addCard(input: {key: $key}) { card { key } } }`
 	get := fmt.Sprintf(`getCard(key: %q)`, key)
 	from(1).Data(t, add, fmt.Sprintf(`{"key": %q}`, key))
 	harness.Contains(t, from(2).Ask(t, add, fmt.Sprintf(`{"key": %q}`, key)).Messages(), "hush")
@@ -146,6 +146,10 @@ func checkTraces(t *testing.T, c *collector) {
 		}
 	}
 	harness.Contains(t, c.tree(callerSpan(1)), "mutation Add (", "dgraph mutate", "plan, webhook Card)")
+	// The first write that reads its node back probes the Alpha, which answers with an error.
+	if got := c.tree(callerSpan(1)); strings.Contains(got, "!") || !strings.Contains(got, "dgraph probe") {
+		t.Errorf("want a probe, and no span that failed: %s", got)
+	}
 	harness.Contains(t, c.tree(callerSpan(7)), "mutation (dgraph commit, dgraph mutate")
 	harness.Contains(t, c.tree(callerSpan(2)), "mutation Add !DUPLICATE_KEY")
 

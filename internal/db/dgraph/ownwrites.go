@@ -93,7 +93,7 @@ func (t *Txn) writtenElsewhere(ctx context.Context) ([][]string, error) {
 func (t *Txn) holds(ctx context.Context, predicate string) (bool, error) {
 	malformed := dql.Compare(dql.Gt, dql.Count{Of: dql.Pred{Name: predicate}}, dql.String("which group"))
 	query := dql.Query{Blocks: []dql.Block{{Name: "probe", Func: dql.UIDs(1), Filter: malformed, Fields: []dql.Field{{Source: dql.UID{}}}}}}
-	_, err := t.ask(ctx, t.alpha, query.String(), nil)
+	_, err := t.ask(asProbe(ctx), t.alpha, query.String(), nil)
 	var refusal *Refusal
 	if errors.As(err, &refusal) {
 		return strings.HasPrefix(refusal.Message, "Compare gt("), nil

@@ -7,11 +7,17 @@ import (
 
 	"github.com/dgraph-io/dgo/v230/protos/api"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
 
 	"github.com/gql2dql/gql2dql/internal/tracing"
 )
+
+type probeKey struct{}
+
+// asProbe marks a query that Dgraph is meant to refuse, so that the refusal does not show as a failure in a trace.
+func asProbe(ctx context.Context) context.Context { return context.WithValue(ctx, probeKey{}, true) }
 
 // trace gives each call of a traced request a span, and tells Dgraph of it. A call that is tried again has a span for each try.
 func (a *alpha) trace(ctx context.Context, method string, in, out any, conn *grpc.ClientConn, invoke grpc.UnaryInvoker, options ...grpc.CallOption) error {
@@ -21,12 +27,21 @@ func (a *alpha) trace(ctx context.Context, method string, in, out any, conn *grp
 	// The address was checked when the client was opened.
 	host, portText, _ := net.SplitHostPort(a.address)
 	port, _ := strconv.Atoi(portText)
-	span := tracing.Dgraph(ctx, operationOf(in), host, port)
+	operation := operationOf(in)
+	isProbe := operation == "query" && ctx.Value(probeKey{}) != nil
+	if isProbe {
+		operation = "probe"
+	}
+	span := tracing.Dgraph(ctx, operation, host, port)
 	defer span.End()
 	var headers []string
 	span.Inject(func(name, value string) { headers = append(headers, name, value) })
 
 	err := a.intercept(metadata.AppendToOutgoingContext(ctx, headers...), method, in, out, conn, invoke, options...)
+	// Dgraph's own refusals have the code Unknown.
+	if isProbe && status.Code(err) == codes.Unknown {
+		return err
+	}
 	if err != nil {
 		span.Fail(status.Code(err).String())
 		return err
