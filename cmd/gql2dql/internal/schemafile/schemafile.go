@@ -2,6 +2,7 @@
 package schemafile
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -29,6 +30,9 @@ func Operations(paths []string) ([]gqlschema.Source, error) {
 func readAll(paths []string, read func(path string) (string, error), extensions ...string) ([]gqlschema.Source, error) {
 	var files []string
 	for _, path := range paths {
+		if path == "" {
+			return nil, errors.New("the path is empty")
+		}
 		info, err := os.Stat(path)
 		if err != nil {
 			return nil, err
