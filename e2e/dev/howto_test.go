@@ -26,6 +26,9 @@ func TestTheExampleOfListedOperations(t *testing.T) {
 	r := &reader{t: t, command: inFolder(t, nil), addresses: map[string]string{}}
 	r.follow(blocks[0].Text, "")
 	r.startAsShown(blocks[1].Text)
+	if greeting := r.dev.Output(); strings.Contains(greeting, "curl") {
+		t.Errorf("dev suggests a request that it would refuse:\n%s", greeting)
+	}
 	r.follow(blocks[2].Text, blocks[3].Text)
 	r.follow(blocks[4].Text, blocks[5].Text)
 	stop(t, r.dev, syscall.SIGINT, 0)

@@ -199,6 +199,14 @@ func (o Options) greet(address net.Addr, alpha *localdb.Node) {
 	if o.Server.Explorer {
 		fmt.Fprintf(o.Out, "  Explorer  %s/\n", url)
 	}
-	fmt.Fprintf(o.Out, "  Dgraph    %s (gRPC), %s (HTTP)\n\nTry:\n  curl %s/graphql -H 'Content-Type: application/graphql' \\\n    -d '%s'\n\n",
-		alpha.GRPC, alpha.HTTP, url, strings.Join(strings.Fields(o.Server.Examples[0].Query), " "))
+	fmt.Fprintf(o.Out, "  Dgraph    %s (gRPC), %s (HTTP)\n\nTry:\n  %s\n\n", alpha.GRPC, alpha.HTTP, o.suggestion(url))
+}
+
+// suggestion returns a first request that the server will answer.
+func (o Options) suggestion(url string) string {
+	if o.Server.AllowOperations != nil {
+		return "an operation that --allow-operations lists. All others are refused."
+	}
+	query := strings.Join(strings.Fields(o.Server.Examples[0].Query), " ")
+	return fmt.Sprintf("curl %s/graphql -H 'Content-Type: application/graphql' \\\n    -d '%s'", url, query)
 }
