@@ -21,7 +21,7 @@ const (
 )
 
 // queryOf returns the document of a request, which may have only an id or a hash for it.
-// That a document is found does not let it run: the executor still holds it against the list.
+// That a document is found does not let it run: the executor still checks it against the list.
 func (s *Server) queryOf(ctx context.Context, p params) (string, error) {
 	hash, list := p.Extensions.PersistedQuery.Hash, s.pipeline.List()
 	switch {
