@@ -52,7 +52,7 @@ type Query { ranked: [Item] @custom(dql: "{ ranked(func: has(rank)) { id: uid } 
 
 // findingLines returns the first line of each finding, without its effect and cure.
 func findingLines(output string) string {
-	return strings.Join(regexp.MustCompile(`(?m)^\S.*?: \d+ nodes [^,;\n]*`).FindAllString(output, -1), "\n")
+	return strings.Join(regexp.MustCompile(`(?m)^\S.*?: \d+ nodes? [^,;\n]*`).FindAllString(output, -1), "\n")
 }
 
 func TestDoctorChecksTheDataAgainstTheSchema(t *testing.T) {
@@ -79,19 +79,19 @@ func TestDoctorChecksTheDataAgainstTheSchema(t *testing.T) {
 		return c.Run(t, status, append([]string{command, "--schema", schema}, db.Flags()...), texts...)
 	}
 	want := `Item: 2105 nodes lack the type of the interface Serial
-Item.name: 1 nodes lack this required field
-Item.nameDe: 1 nodes lack this required field
-Item.size: 1 nodes have a value outside the enum Size
-Item.sizes: 1 nodes have a value outside the enum Size
-Item.stock: 1 nodes have a value outside the 32 bits of an Int
+Item.name: 1 node lacks this required field
+Item.nameDe: 1 node lacks this required field
+Item.size: 1 node has a value outside the enum Size
+Item.sizes: 1 node has a value outside the enum Size
+Item.stock: 1 node has a value outside the 32 bits of an Int
 Item.shelf: 2 nodes lack this required field
-Coded.code: 2 nodes share 1 duplicate values of this @id
+Coded.code: 2 nodes share 1 duplicate value of this @id
 Item.serial: 5 nodes share 2 duplicate values of this @id
-Item(shelf, made): 2 nodes share 1 duplicate values of this @unique
-Crate.label: 1 nodes have values under this predicate
-Item.colour: 1 nodes have values under this predicate
-note: 1 nodes have values under this predicate
-remark: 1 nodes have values under this predicate`
+Item(shelf, made): 2 nodes share 1 duplicate value of this @unique
+Crate.label: 1 node has values under this predicate
+Item.colour: 1 node has values under this predicate
+note: 1 node has values under this predicate
+remark: 1 node has values under this predicate`
 	// The findings do not wait for the new schema to be applied.
 	for range 2 {
 		output := run(1, "doctor", "after.graphql", `has "L"`, "has no Item.name@de", `have code: "twin"`, `and 1 more have serial: "x"`,
@@ -141,7 +141,7 @@ func TestStepsOfChangingASchema(t *testing.T) {
 	// The other changes: the field is removed, and the type gains an interface.
 	save(t, c, "new.graphql", "interface Item { id: ID! }\n"+strings.NewReplacer("notes: String\n", "", "type Task", "type Task implements Item").Replace(after))
 	run(0, "apply")
-	run(1, "doctor", "Task.text: 1 nodes", "Task: 2 nodes lack the type of the interface Item")
+	run(1, "doctor", "Task.text: 1 node", "Task: 2 nodes lack the type of the interface Item")
 	requests := regexp.MustCompile(`localhost:8080(\S+?)'? .*?(?:Content-Type: (\S+)' )?-d '(.*)'`).FindAllStringSubmatch(page.Text, -1)
 	for _, request := range requests {
 		if reply := db.BuiltIn.Post(t, request[1], request[2], request[3]); reply.Messages() != "" {

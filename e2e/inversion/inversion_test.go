@@ -100,7 +100,7 @@ func TestVerifyInvertsOnlyAPairThatIsInStep(t *testing.T) {
 	}
 	harness.Contains(t, fmt.Sprint(p.Ask(t, byBee).Extensions.Plan), "not known to be in step")
 
-	a.Run(t, 0, a.args("doctor", "--repair"), "Bee.hive: wrote 1 missing halves")
+	a.Run(t, 0, a.args("doctor", "--repair"), "Bee.hive: wrote 1 missing half")
 	harness.Eventually(t, "the repaired pair to be used", func() bool { return reads(t, p, byBee, "Bee.hive") })
 
 	db.Mutate(t, fmt.Sprintf("<%#x> <Bee.hive> * .", uids["b7"]), "")
@@ -156,11 +156,11 @@ func TestDoctorFindsEachFault(t *testing.T) {
 	fill := strings.NewReplacer("H1", node("h1"), "H2", node("h2"), "B2", node("b2"), "B3", node("b3"), "S4", node("s4")).Replace
 	db.Mutate(t, fill("<B3> <Bee.hive> * .\n<S4> * * ."), fill("<H1> <Hive.bees> <B2> .\n_:stray <Bee.job> \"drone\" ."))
 	harness.Must(t, db.Client.Alter(context.Background(), "Bee.job: string ."))
-	others := []string{"Bee.job", "gql2dql apply", "Hive.site: 1 links lead to deleted", "1 nodes have the schema's predicates but no dgraph.type"}
+	others := []string{"Bee.job", "gql2dql apply", "Hive.site: 1 link leads to a deleted", "1 node has the schema's predicates but no dgraph.type"}
 	a.Run(t, 1, a.args("doctor"), append(others, "Hive.bees: 2 links lack their half")...)
 
 	// Two hives claim the bee b2, and only a person knows which is right.
-	a.Run(t, 1, a.args("doctor", "--repair"), "wrote 1 missing halves", fill("H1 has Hive.bees B2, whose Bee.hive is H2"))
+	a.Run(t, 1, a.args("doctor", "--repair"), "wrote 1 missing half", fill("H1 has Hive.bees B2, whose Bee.hive is H2"))
 	got := db.DQL(t, fill(`{ a(func: uid(B2)) { Bee.hive { Hive.name } } b(func: uid(B3)) { Bee.hive { Hive.name } } }`))
 	if want := `{"a":[{"Bee.hive":{"Hive.name":"h2"}}],"b":[{"Bee.hive":{"Hive.name":"h3"}}]}`; string(got) != want {
 		t.Errorf("got %s, want %s", got, want)

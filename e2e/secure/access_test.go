@@ -83,7 +83,7 @@ func TestUserWithFewRules(t *testing.T) {
 		var out strings.Builder
 		findings, err := (&doctor.Checkup{Client: user.Client, Schema: jars, Out: &out, Progress: io.Discard}).Run(t.Context())
 		harness.Must(t, err)
-		harness.Contains(t, out.String(), "may not read 2 of", "  Jar.lid\n  Jar.rack\n", "Jar.label: 2 nodes share 1 duplicate values")
+		harness.Contains(t, out.String(), "may not read 2 of", "  Jar.lid\n  Jar.rack\n", "Jar.label: 2 nodes share 1 duplicate value")
 		if findings != 2 {
 			t.Errorf("%d findings, want 2:\n%s", findings, &out)
 		}

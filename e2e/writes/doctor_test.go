@@ -39,11 +39,11 @@ func TestDoctorMendsWhatAnIndexHasLost(t *testing.T) {
 	db.BuiltIn.Data(t, operation(updateSoup(`set: {titleFr: "froid"}, remove: {`+strings.Join(removed, ", ")+`}`)))
 	before, report := stored(t), checkUp(t, false, len(sharing)+1)
 	for _, c := range sharing {
-		harness.Contains(t, report, "Recipe."+c.field+": the index has lost values of 1 nodes")
+		harness.Contains(t, report, "Recipe."+c.field+": the index has lost values of 1 node")
 	}
 	harness.Contains(t, report, "title: the index has lost", `is not found by allofterms(Recipe.words, "chop")`, "doctor --repair")
 
-	harness.Contains(t, checkUp(t, true, 0), "Recipe.words: indexed the values of 1 nodes again")
+	harness.Contains(t, checkUp(t, true, 0), "Recipe.words: indexed the values of 1 node again")
 	checkUp(t, false, 0)
 	if changed := changes(before.facts, stored(t).facts); changed != "" {
 		t.Errorf("the repair changed values: %s", changed)

@@ -91,7 +91,7 @@ func TestDoctorRepairsNoRoundedFloat(t *testing.T) {
 
 	db.BuiltIn.Data(t, operation(updateSoup("remove: {weights: [0.5]}")))
 	before := stored(t)
-	harness.Contains(t, repair(), "Recipe.weights: the index has lost values of 1 nodes", "drop the index")
+	harness.Contains(t, repair(), "Recipe.weights: the index has lost values of 1 node", "drop the index")
 	if changed := changes(before.facts, stored(t).facts); changed != "" {
 		t.Errorf("the repair changed values: %s", changed)
 	}

@@ -1,4 +1,4 @@
-// Package report words errors for the command line.
+// Package report words errors and counts for the command line.
 package report
 
 import (
@@ -28,4 +28,12 @@ func Text(err error, file string) string {
 		lines[i] = strings.TrimPrefix(place+": "+e.Message, ": ")
 	}
 	return strings.Join(lines, "\n")
+}
+
+// Counted returns a number with the words that agree with it, as in "1 node has" and "2 nodes have".
+func Counted(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/record"
+	"github.com/gql2dql/gql2dql/internal/data/report"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/db/migrate"
 )
@@ -62,7 +63,7 @@ func (c *Checkup) progress(what string) func(nodes int) {
 	return func(nodes int) {
 		total += nodes
 		if time.Since(c.lastReport) > time.Second {
-			fmt.Fprintf(c.Progress, "  %d nodes so far\n", total)
+			fmt.Fprintf(c.Progress, "  %s so far\n", report.Counted(total, "node", "nodes"))
 			c.lastReport = time.Now()
 		}
 	}
@@ -77,10 +78,12 @@ func (c *Checkup) storage(ctx context.Context) error {
 	c.live = live
 	diff := migrate.Compare(c.readableStorage(), live)
 	if len(diff.Missing) > 0 {
-		c.finding(diff.Missing, "the DQL schema lacks %d things that the GraphQL schema needs; gql2dql apply adds them", len(diff.Missing))
+		c.finding(diff.Missing, "the DQL schema lacks %s that the GraphQL schema needs; gql2dql apply adds what is missing",
+			report.Counted(len(diff.Missing), "thing", "things"))
 	}
 	if len(diff.Conflicts) > 0 {
-		c.finding(diff.Conflicts, "%d predicates are stored in another form than the GraphQL schema says", len(diff.Conflicts))
+		c.finding(diff.Conflicts, "%s stored in another form than the GraphQL schema says",
+			report.Counted(len(diff.Conflicts), "predicate is", "predicates are"))
 	}
 	for _, p := range c.Schema.Storage.Predicates {
 		if p.Upsert && c.liveOf(p).NoConflict {
@@ -122,16 +125,18 @@ func (c *Checkup) pairs(ctx context.Context) error {
 			for _, half := range halves[:min(len(halves), maxExamples)] {
 				examples = append(examples, half.String())
 			}
-			c.finding(examples, "%s: %d links lack their half in %s; doctor --repair writes them", edge, len(halves), edge.Inverse)
+			c.finding(examples, "%s: %s in %s; doctor --repair writes what is missing",
+				edge, report.Counted(len(halves), "link lacks its half", "links lack their half"), edge.Inverse)
 			continue
 		}
 		written, conflicts, err := repair(ctx, c.Client, halves)
-		fmt.Fprintf(c.Out, "%s: wrote %d missing halves\n", edge.Inverse, written)
+		fmt.Fprintf(c.Out, "%s: wrote %s\n", edge.Inverse, report.Counted(written, "missing half", "missing halves"))
 		if err != nil {
 			return err
 		}
 		if len(conflicts) > 0 {
-			c.finding(conflicts, "%s: %d links conflict with %s and were left alone; remove the wrong one of each", edge, len(conflicts), edge.Inverse)
+			c.finding(conflicts, "%s: left alone %s with %s; remove the wrong link of each conflict",
+				edge, report.Counted(len(conflicts), "link that conflicts", "links that conflict"), edge.Inverse)
 		}
 	}
 	return nil
@@ -164,7 +169,8 @@ func (c *Checkup) danglingEdges(ctx context.Context) error {
 				return err
 			}
 			if links > 0 {
-				c.finding(examples, "%s: %d links lead to deleted or untyped nodes; selections show them, and nested filters do not count them", edge, links)
+				c.finding(examples, "%s: %s; selections show such links, and nested filters do not count them",
+					edge, report.Counted(links, "link leads to a deleted or untyped node", "links lead to deleted or untyped nodes"))
 			}
 		}
 	}
@@ -196,7 +202,8 @@ func (c *Checkup) untypedNodes(ctx context.Context) error {
 		}
 	}
 	if len(untyped) > 0 {
-		c.finding(examples, "%d nodes have the schema's predicates but no dgraph.type; no query returns them, and a nested filter may or may not count them", len(untyped))
+		c.finding(examples, "%s the schema's predicates but no dgraph.type; no query returns such nodes, and a nested filter may or may not count them",
+			nodesHave(len(untyped)))
 	}
 	return nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/report"
 )
 
 // fieldCheck finds the nodes of a type whose value for one predicate does not fit the schema.
@@ -19,12 +20,16 @@ type fieldCheck struct {
 	column dql.Field
 	// fault describes what is wrong with a node's value, or is empty. The value is nil if the node has none.
 	fault func(value json.RawMessage) string
-	// subject, problem and cure make the finding, with the count of nodes between the first two.
+	// subject, problem and cure make the finding. Between the first two stands the count of nodes, as who words it.
 	subject, problem, cure string
+	who                    func(nodes int) string
 
 	nodes    int
 	examples []string
 }
+
+func nodesHave(n int) string { return report.Counted(n, "node has", "nodes have") }
+func nodesLack(n int) string { return report.Counted(n, "node lacks", "nodes lack") }
 
 // fields reads the nodes of each object type once, and tests each field that has something to test.
 func (c *Checkup) fields(ctx context.Context) error {
@@ -47,7 +52,7 @@ func (c *Checkup) fields(ctx context.Context) error {
 		}
 		for _, check := range checks {
 			if check.nodes > 0 {
-				c.finding(check.examples, "%s: %d nodes %s; %s", check.subject, check.nodes, check.problem, check.cure)
+				c.finding(check.examples, "%s: %s %s; %s", check.subject, check.who(check.nodes), check.problem, check.cure)
 			}
 		}
 	}
@@ -96,7 +101,8 @@ func required(f *model.Field) *fieldCheck {
 	return &fieldCheck{
 		column:  columnOf(f),
 		subject: f.String(),
-		problem: "lack this required field, so queries that select it fail",
+		who:     nodesLack,
+		problem: "this required field, so queries that select it fail",
 		cure:    "set it on each, or take the ! off its type",
 		fault: func(value json.RawMessage) string {
 			if value != nil {
@@ -111,7 +117,8 @@ func inEnum(f *model.Field, enum *ast.Definition) *fieldCheck {
 	return &fieldCheck{
 		column:  columnOf(f),
 		subject: f.String(),
-		problem: "have a value outside the enum " + enum.Name + ", so queries that select it fail",
+		who:     nodesHave,
+		problem: "a value outside the enum " + enum.Name + ", so queries that select it fail",
 		cure:    "put the value back in the enum, or replace it on each",
 		fault: firstBad(func(element json.RawMessage) bool {
 			var name string
@@ -124,7 +131,8 @@ func in32Bits(f *model.Field) *fieldCheck {
 	return &fieldCheck{
 		column:  columnOf(f),
 		subject: f.String(),
-		problem: "have a value outside the 32 bits of an Int, so queries that select it fail",
+		who:     nodesHave,
+		problem: "a value outside the 32 bits of an Int, so queries that select it fail",
 		cure:    "make the field an Int64, or replace the value on each",
 		fault: firstBad(func(element json.RawMessage) bool {
 			n, err := strconv.ParseInt(string(element), 10, 64)
@@ -149,7 +157,8 @@ func implements(t, parent *model.Type) *fieldCheck {
 	return &fieldCheck{
 		column:  dql.Field{Source: model.TypePred},
 		subject: t.Name,
-		problem: "lack the type of the interface " + parent.Name + ", so its queries miss them",
+		who:     nodesLack,
+		problem: "the type of the interface " + parent.Name + ", so its queries miss such nodes",
 		cure:    fmt.Sprintf("add %q to the dgraph.type of each", parent.Dgraph),
 		fault: func(value json.RawMessage) string {
 			var names []string

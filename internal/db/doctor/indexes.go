@@ -9,6 +9,7 @@ import (
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/facts"
+	"github.com/gql2dql/gql2dql/internal/data/report"
 	"github.com/gql2dql/gql2dql/internal/data/write"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
@@ -27,7 +28,7 @@ func (c *Checkup) indexes(ctx context.Context) error {
 			err = reindex(ctx, c.Client, p, slices.Sorted(maps.Keys(lost)))
 			if err == nil {
 				lost, err = check.again(ctx, lost)
-				fmt.Fprintf(c.Out, "%s: indexed the values of %d nodes again\n", p.Name, found-len(lost))
+				fmt.Fprintf(c.Out, "%s: indexed the values of %s again\n", p.Name, report.Counted(found-len(lost), "node", "nodes"))
 			}
 		}
 		if err != nil {
@@ -44,7 +45,8 @@ func (c *Checkup) indexes(ctx context.Context) error {
 		if c.Repair {
 			cure = "indexing them again did not help, so drop the index and run gql2dql apply"
 		}
-		c.finding(examples, "%s: the index has lost values of %d nodes, so filters and rules miss them; %s", p.Name, len(lost), cure)
+		c.finding(examples, "%s: the index has lost values of %s, so filters and rules miss them; %s",
+			p.Name, report.Counted(len(lost), "node", "nodes"), cure)
 	}
 	return nil
 }

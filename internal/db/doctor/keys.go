@@ -15,6 +15,7 @@ import (
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/record"
+	"github.com/gql2dql/gql2dql/internal/data/report"
 )
 
 // key is some fields in which no two nodes of a type may agree: an @id, or those of a @unique.
@@ -84,8 +85,8 @@ func (c *Checkup) reportClashes(k key, clashes []clash) {
 		}
 		examples = append(examples, fmt.Sprintf("%s have %.200s", holders, clash.value))
 	}
-	c.finding(examples, "%s: %d nodes share %d duplicate values of this %s, so %s; change or delete all but one node for each value, or drop the %[4]s",
-		k.name, nodes, len(clashes), k.directive, k.effect)
+	c.finding(examples, "%s: %d nodes share %s of this %s, so %s; change or delete all but one node for each value, or drop the %[4]s",
+		k.name, nodes, report.Counted(len(clashes), "duplicate value", "duplicate values"), k.directive, k.effect)
 }
 
 // clashes reads the values again of the nodes whose hashes are equal, since two

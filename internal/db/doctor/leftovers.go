@@ -63,8 +63,8 @@ func (c *Checkup) leftover(ctx context.Context, p dql.Predicate) error {
 		return true
 	})
 	if err == nil && nodes > 0 {
-		c.finding(examples, "%s: %d nodes have values under this predicate, which the schema does not name, so no query shows them; "+
-			"after a rename, give the field @dgraph(pred: %[1]q), and otherwise drop the predicate", p.Name, nodes)
+		c.finding(examples, "%s: %s values under this predicate, which the schema does not name, so no query shows them; "+
+			"after a rename, give the field @dgraph(pred: %[1]q), and otherwise drop the predicate", p.Name, nodesHave(nodes))
 	}
 	return err
 }

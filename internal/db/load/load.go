@@ -11,7 +11,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strconv"
 	"time"
 	"unicode/utf8"
 
@@ -159,13 +158,6 @@ func (f *File) errorAt(offset int, format string, args ...any) error {
 	before := f.text[:min(offset, len(f.text))]
 	line, column := bytes.Count(before, []byte("\n"))+1, utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:])+1
 	return fmt.Errorf("%s:%d:%d: %s (nothing was loaded)", f.name, line, column, fmt.Sprintf(format, args...))
-}
-
-func counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return strconv.Itoa(n) + " " + many
 }
 
 // meter prints how far a load has come, once a second.

@@ -9,6 +9,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
+	"github.com/gql2dql/gql2dql/internal/data/report"
 )
 
 // slot is one predicate of one node, by the file's names.
@@ -131,6 +132,6 @@ func (f *File) completePairs() {
 		}
 	}
 	if clashes > 0 {
-		f.Warnings = append(f.Warnings, fmt.Sprintf("%s. That leaves %s without the other half; gql2dql doctor lists them.", first, counted(clashes, "link", "links")))
+		f.Warnings = append(f.Warnings, fmt.Sprintf("%s. That leaves %s without the other half; gql2dql doctor lists them.", first, report.Counted(clashes, "link", "links")))
 	}
 }

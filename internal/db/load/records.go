@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/gql2dql/gql2dql/internal/data/report"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 )
 
@@ -59,9 +60,9 @@ func (f *File) loadRecords(ctx context.Context, client *dgraph.Client, progress 
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(progress, "Loaded %s from %s.\n", counted(len(f.records)-f.halves, "record", "records"), f.name)
+	fmt.Fprintf(progress, "Loaded %s from %s.\n", report.Counted(len(f.records)-f.halves, "record", "records"), f.name)
 	if f.halves > 0 {
-		fmt.Fprintf(progress, "Wrote %s.\n", counted(f.halves, "missing half of a @hasInverse pair", "missing halves of @hasInverse pairs"))
+		fmt.Fprintf(progress, "Wrote %s.\n", report.Counted(f.halves, "missing half of a @hasInverse pair", "missing halves of @hasInverse pairs"))
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
+	"github.com/gql2dql/gql2dql/internal/data/report"
 	"github.com/gql2dql/gql2dql/internal/data/write"
 	"github.com/gql2dql/gql2dql/internal/db/dgraph"
 	"github.com/gql2dql/gql2dql/internal/pipeline"
@@ -53,9 +54,9 @@ func (f *File) loadWrites(ctx context.Context, client *dgraph.Client, executor p
 	var refusal *dgraph.Refusal
 	switch {
 	case err == nil && f.syntax == nil:
-		fmt.Fprintf(progress, "Loaded %s from %s, which made %s.\n", counted(len(f.writes), "mutation", "mutations"), f.name, counted(len(s.created), "node", "nodes"))
+		fmt.Fprintf(progress, "Loaded %s from %s, which made %s.\n", report.Counted(len(f.writes), "mutation", "mutations"), f.name, report.Counted(len(s.created), "node", "nodes"))
 	case err == nil:
-		fmt.Fprintf(progress, "Loaded %s from %s, which made %s.\n", counted(len(f.writes[0].Inputs), "record", "records"), f.name, counted(len(s.created), "node", "nodes"))
+		fmt.Fprintf(progress, "Loaded %s from %s, which made %s.\n", report.Counted(len(f.writes[0].Inputs), "record", "records"), f.name, report.Counted(len(s.created), "node", "nodes"))
 	case s == nil || s.failed == nil || ctx.Err() != nil || errors.Is(err, dgraph.ErrUnavailable):
 	case errors.As(err, &input) && input.Input != nil:
 		return s.blame(func(in *plan.Input) bool { return in == input.Input }, err.Error())
