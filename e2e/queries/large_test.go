@@ -80,6 +80,16 @@ func TestLargeGraphsAreReadInPart(t *testing.T) {
 		})
 	}
 
+	const mostRows = 100
+	strict := db.Serve(t, forum, func(c *harness.Config) {
+		c.Debug = true
+		c.Limits.Rows = mostRows
+	})
+	const highestLikes = `{ queryPost(order: {desc: likes}, first: 2) { likes } }`
+	harness.Eventually(t, "SortFromRange for "+highestLikes, func() bool {
+		return strings.Contains(fmt.Sprint(strict.Ask(t, highestLikes).Extensions.Plan), "SortFromRange")
+	})
+
 	// The sample of the highest values is now out of date, first with too few above its bound, and then with none.
 	server.Data(t, `mutation { updatePost(input: {filter: {n: {eq: 7}}, set: {likes: 9999}}) { numUids } }`)
 	if got := leaves(server.Ask(t, mostLiked)); got != "7 5900" {
@@ -92,5 +102,11 @@ func TestLargeGraphsAreReadInPart(t *testing.T) {
 	}
 	if len(second.Extensions.DQL) >= len(first.Extensions.DQL) {
 		t.Errorf("the windows that were short are sent again: %v", second.Extensions.DQL)
+	}
+
+	// More rows now lie above the bound than gql2dql may sort. Dgraph can sort this page alone, so it must not be refused.
+	server.Data(t, fmt.Sprintf(`mutation { updatePost(input: {filter: {n: {le: %d}}, set: {likes: 9999}}) { numUids } }`, mostRows))
+	if got := leaves(strict.Ask(t, highestLikes)); got != "9999 9999" {
+		t.Errorf("with very many new highest values: got %q", got)
 	}
 }

@@ -88,15 +88,31 @@ func (r reader) firstFull(ctx context.Context, fetch *plan.Fetch) ([]byte, *plan
 		if r.short.has(window.ID) {
 			continue
 		}
-		reply, err := r.query(ctx, window.Fetch, nil)
+		reply, full, err := r.try(ctx, window)
+		// An old sample can make a window far larger than was planned, though Dgraph may find the page
+		// itself within the limits. The later windows are larger still.
+		if errors.Is(err, plan.ErrOverLimit) && window.Search == nil {
+			r.short.add(window.ID)
+			break
+		}
 		if err != nil {
 			return nil, nil, err
 		}
-		if full, err := shape.Fills(reply, window, r.Limits); full || err != nil {
-			return reply, &fetch.Windows[i], err
+		if full {
+			return reply, &fetch.Windows[i], nil
 		}
 		r.short.add(window.ID)
 	}
 	reply, err := r.query(ctx, fetch, nil)
 	return reply, nil, err
+}
+
+// try sends a window, and reports whether its reply stands.
+func (r reader) try(ctx context.Context, window plan.Window) (reply []byte, full bool, err error) {
+	reply, err = r.query(ctx, window.Fetch, nil)
+	if err != nil {
+		return nil, false, err
+	}
+	full, err = shape.Fills(reply, window, r.Limits)
+	return reply, full, err
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -103,9 +104,12 @@ var DefaultLimits = Limits{
 	QueryBytes: 16 << 20, WriteBytes: 64 << 20, PatternSize: 4_000, Repeats: 200,
 }
 
+// ErrOverLimit is wrapped by each error that [Exceeded] returns.
+var ErrOverLimit = errors.New("over the limit")
+
 // Exceeded words the refusal of input past a limit, naming its flag.
 func Exceeded(what string, limit int, flag string) error {
-	return fmt.Errorf("%s is over the limit of %d (--%s)", what, limit, flag)
+	return fmt.Errorf("%s is %w of %d (--%s)", what, ErrOverLimit, limit, flag)
 }
 
 // Optimisation is a set of the planner's means. None of them changes an answer.

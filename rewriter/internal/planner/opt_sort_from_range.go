@@ -20,7 +20,8 @@ import (
 //	after:  v as var(func: ge(Post.likes, 950)) @cascade { ... }
 //
 // Why: Dgraph's sort goes through all the nodes of a type, even if the index gives it the first at once. A range reads only those.
-// It holds every node that ties too, so a full page is the right one. An old sample only makes the range larger or smaller.
+// It holds every node that ties too, so a full page is the right one. An old sample only makes the range larger or smaller,
+// and the engine gives up a window that has grown past a limit.
 
 // rangeEntryCost is the cost of one value in a range of an index.
 const rangeEntryCost = 1
