@@ -183,7 +183,7 @@ func (tr trial) setups() []setup {
 	})
 }
 
-func (tr trial) run(t *testing.T, s setup, query string) ([]byte, gqlerror.List, *rewriter.Plan) {
+func (tr trial) plan(t *testing.T, s setup, query string) *rewriter.Plan {
 	t.Helper()
 	options := rewriter.Options{Strategy: s.strategy, Explain: true}
 	s.tuning.Limits = plan.DefaultLimits
@@ -194,6 +194,12 @@ func (tr trial) run(t *testing.T, s setup, query string) ([]byte, gqlerror.List,
 	if err != nil {
 		t.Fatalf("%s\nis refused: %v", query, err)
 	}
+	return planned
+}
+
+func (tr trial) run(t *testing.T, s setup, query string) ([]byte, gqlerror.List, *rewriter.Plan) {
+	t.Helper()
+	planned := tr.plan(t, s, query)
 	fmt.Fprintln(tr.plans, planned, planned.Notes())
 	data, errs := db.Run(planned)
 	return data, errs, planned
@@ -214,11 +220,16 @@ func (tr trial) check(t *testing.T, roots ...selection) (interesting bool) {
 // checkAnswers runs a query under each setup until one differs from the answers, which it returns as canonical JSON.
 func (tr trial) checkAnswers(t *testing.T, query string, answers object) string {
 	t.Helper()
+	return tr.checkUnder(t, tr.setups(), query, answers)
+}
+
+func (tr trial) checkUnder(t *testing.T, setups []setup, query string, answers object) string {
+	t.Helper()
 	text, err := json.Marshal(answers)
 	harness.Must(t, err)
 	want := harness.Canonical(t, text)
 
-	for _, setup := range tr.setups() {
+	for _, setup := range setups {
 		data, errs, planned := tr.run(t, setup, query)
 		if got := harness.Canonical(t, data); got != want || len(errs) > 0 {
 			t.Errorf("%s\nunder %s without [%v]:\n%s\ngot  %.1500s %v\nwant %.1500s", query, setup.strategy, setup.tuning.Off, planned, got, errs, want)

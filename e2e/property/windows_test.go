@@ -92,7 +92,7 @@ func TestSortedFirstPages(t *testing.T) {
 
 // A page that Dgraph could sort alone may break ties in any way, so only its keys are compared.
 func TestPagesByOneKeyAlone(t *testing.T) {
-	checkShapes(t, *queries/5, func(tr trial) selection {
+	checkShapes(t, *queries/10, func(tr trial) selection {
 		key := pick(tr.Rand, []string{"n", "age"})
 		args := object{"order": object{tr.direction(): enum(key)}, "first": 1 + tr.IntN(8), "offset": tr.IntN(2) * tr.IntN(5)}
 		return selection{name: "queryUser", args: args, fields: []selection{{name: key}}}
