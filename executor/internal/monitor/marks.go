@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 	"time"
+	"unicode/utf8"
 
 	"github.com/gql2dql/gql2dql/dql"
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -19,7 +20,7 @@ import (
 const (
 	mostMarks = 4096
 	marksPage = 10_000
-	// A value only bounds a range, so the start of a text will do. Leaders lie closer together than marks.
+	// A mark only bounds a range, so the start of a text will do. Longer texts than leaderRunes are not kept as leaders.
 	markRunes   = 32
 	leaderRunes = 128
 	// Leaders that are this long overdue are dropped, since many new values may have passed them.
@@ -144,6 +145,11 @@ func (m *Monitor) readLeaders(ctx context.Context, f *model.Field, desc bool) ([
 	slices.SortFunc(values, scalar.Compare)
 	if desc {
 		slices.Reverse(values)
+	}
+	// A text that was cut short is no bound, since any number of others may start with it.
+	isCut := func(v scalar.Value) bool { return utf8.RuneCountInString(v.Text) == leaderRunes }
+	if i := slices.IndexFunc(values, isCut); i >= 0 {
+		values = values[:i]
 	}
 	return values, nil
 }

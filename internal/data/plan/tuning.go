@@ -197,7 +197,7 @@ type Marks struct {
 	Stride float64
 }
 
-// MostLeaders is how many values [Database.Leaders] returns, unless the field has fewer.
+// MostLeaders is how many values [Database.Leaders] returns, at most.
 const MostLeaders = 2048
 
 // PairState is what is known of a @hasInverse pair, from worst to best.

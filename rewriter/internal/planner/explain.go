@@ -2,6 +2,7 @@ package planner
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/gql2dql/gql2dql/internal/data/model"
@@ -83,7 +84,8 @@ func (p *planner) indexHint(e *filter.Exists) string {
 	terms := filter.Terms(e.Where)
 	i := slices.IndexFunc(terms, func(term filter.Node) bool {
 		c, ok := term.(*filter.Compare)
-		return ok && !c.Indexed
+		// A rule tests some indexed values a second time, without their index.
+		return ok && !c.Indexed && !c.ByValue && !math.IsInf(c.Expected, 1)
 	})
 	if i < 0 || p.bestStart(e.Edge.Target, terms) >= 0 {
 		return ""

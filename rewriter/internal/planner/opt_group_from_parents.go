@@ -78,8 +78,10 @@ func (r *request) groupFromParents(g *bind.Groups, of parentage, rows set, row l
 	}
 	_, parents = r.visibleParents(of, last, parents)
 	members := dql.Field{Source: of.ways[0].pred}
-	if back := of.ways[0].field; rows.whole == nil || back == nil || !g.Type.Includes(back.Target) || !r.trusts(back) {
+	if back := of.ways[0].field; rows.whole == nil {
 		members.Filter = dql.InVars(r.bind(rows))
+	} else if back == nil || !g.Type.Includes(back.Target) || !r.trusts(back) {
+		members.Filter = r.typeCheckOf(rows.whole, rows).expr
 	}
 	parent := newRow(len(g.Keys))
 	if of.counted {

@@ -41,7 +41,7 @@ func (p *planner) fromChildren(n filter.Node) (better filter.Node) {
 }
 
 func (p *planner) childOfTotals(a *filter.Aggregate) filter.Node {
-	var children, tests []filter.Node
+	var children, narrowing, tests []filter.Node
 	needsChild := false
 	for _, term := range filter.Terms(a.Tests) {
 		total, isTotal := term.(filter.Total)
@@ -55,6 +55,7 @@ func (p *planner) childOfTotals(a *filter.Aggregate) filter.Node {
 			continue
 		}
 		needsChild = needsChild || total.Measure != model.Count || !total.Test.Holds(scalar.OfInt(0))
+		narrowing = append(narrowing, p.linksOf(a, total)...)
 		if value := p.valueOfSome(total); value != nil {
 			children = append(children, filter.Implied{Term: filter.Some(a.With(value))})
 		}
@@ -65,7 +66,19 @@ func (p *planner) childOfTotals(a *filter.Aggregate) filter.Node {
 	case len(children) == 0:
 		children = append(children, filter.Implied{Term: filter.Some(a.Hop)})
 	}
-	return filter.All(append(children, filter.Totals(a.Hop, filter.All(tests...)))...)
+	totals := filter.Totals(a.Hop, filter.All(tests...))
+	return filter.All(filter.All(children...), filter.All(narrowing...), totals)
+}
+
+// linksOf returns what a least count implies of a node's links, which are far quicker to count than the children that
+// prove to be of their type. Where the links are trusted, counting them is all that is needed anyway.
+func (p *planner) linksOf(a *filter.Aggregate, total filter.Total) []filter.Node {
+	test := total.Test
+	isLeast := total.Measure == model.Count && (test.Op == dql.Ge || test.Op == dql.Gt) && test.Values[0].Int > 1
+	if !isLeast || !filter.Is(a.Where, filter.True) || a.Edge.Pred.Reverse || !p.counted(a.Edge.Owner) || p.trusts(a.Edge) {
+		return nil
+	}
+	return []filter.Node{filter.Implied{Term: filter.Has{Field: a.Edge}}, filter.Counts(a.Edge, test)}
 }
 
 func (p *planner) oneChildDecides(total filter.Total) bool {
