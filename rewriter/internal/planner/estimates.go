@@ -20,7 +20,7 @@ const (
 	equalityShare     = 0.001
 	searchShare       = 0.02
 	rangeShare        = 0.3
-	hasShare          = 0.9
+	guessedHasShare   = 0.9
 )
 
 func (p *planner) population(t *model.Type) float64 {
@@ -91,10 +91,7 @@ func (p *planner) share(t *model.Type, n filter.Node) float64 {
 	case filter.IsType:
 		return min(p.population(n.Type)/p.population(t), 1)
 	case filter.Has:
-		if linked, known := p.linked(n.Field); known {
-			return min(linked/p.population(t), 1)
-		}
-		return hasShare
+		return p.hasShare(t, n.Field)
 	case filter.Implied:
 		return p.share(t, n.Term)
 	case *filter.Compare:
@@ -118,6 +115,19 @@ func (p *planner) share(t *model.Type, n filter.Node) float64 {
 		return share
 	}
 	return rangeShare
+}
+
+func (p *planner) hasShare(t *model.Type, f *model.Field) float64 {
+	linked, known := p.linked(f)
+	share := min(linked/p.population(t), 1)
+	switch {
+	case known:
+		return share
+	case linked >= mostListed:
+		// The sample gave up there, so the truth lies anywhere from that to all.
+		return (share + 1) / 2
+	}
+	return guessedHasShare
 }
 
 func (p *planner) compareShare(c *filter.Compare) float64 {

@@ -98,7 +98,7 @@ func (r *request) amongFirst(w *plan.Window, rows *bind.Rows, rest filter.Node, 
 	_, passed := r.conjunction(rows.Type, filter.Terms(rest), candidates)
 	// A type check seldom fails, so a few more than the page are enough for it. But then some candidates stay untested.
 	enough := min(rows.Wanted()+3, allRows)
-	if passed.proof < checked && passed.size-float64(enough) > blockCost {
+	if passed.proof < checked && page.First-enough > blockCost {
 		return r.typed(r.page(passed, dql.Page{First: enough}, "passed"), rows.Type, checked)
 	}
 	r.counting(w, page.First, candidates)

@@ -203,7 +203,7 @@ func (p *planner) reachingShare(n *filter.Reaches) float64 {
 			fanIn = own
 		}
 	}
-	share = min(p.share(n.Edge.Target, n.Goal)*spread(fanIn), hasShare)
+	share = min(p.share(n.Edge.Target, n.Goal)*spread(fanIn), guessedHasShare)
 	if p.shares == nil {
 		p.shares = map[filter.Node]float64{}
 	}
