@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/gql2dql/gql2dql/dql"
+	"github.com/gql2dql/gql2dql/internal/data/model"
 	"github.com/gql2dql/gql2dql/internal/data/plan"
 	"github.com/gql2dql/gql2dql/rewriter/internal/bind"
 	"github.com/gql2dql/gql2dql/rewriter/internal/filter"
@@ -93,8 +94,14 @@ func (r *request) groupFromParents(g *bind.Groups, of parentage, rows set, row l
 			below = []dql.Field{{Source: of.ways[i].pred, Filter: visible.expr, Fields: append(below, members)}}
 			members = dql.Field{Source: dql.Aggregate{Func: "sum", Of: members.Var}}
 		}
-		for _, field := range below {
-			parent.alias("below", field)
+		if below != nil {
+			// A var block adds up the counts, so that those of the nodes on the way are not sent.
+			parents = r.pin(parents)
+			members.Var = r.newVar("count")
+			sums := parents.block()
+			sums.Fields = append(below, members)
+			r.query.Blocks = append(r.query.Blocks, sums)
+			members = dql.Field{Source: members.Var}
 		}
 		r.countRemainder(g, rows)
 	} else {
@@ -111,6 +118,10 @@ func (r *request) groupFromParents(g *bind.Groups, of parentage, rows set, row l
 	}
 	block := parents.block()
 	block.Page, block.Fields = r.oneRowTooMany(), parent.fields
+	if of.counted && !slices.ContainsFunc(g.Keys, func(key bind.Column) bool { return key.Gated() || key.Field.Scalar == model.ID }) {
+		// Nothing reads the uid, and a parent that Dgraph drops without it has no rows.
+		block.Fields = block.Fields[1:]
+	}
 	r.result(plan.ParentsKey, r.joinLevels(block, unbounded))
 	return orphans, !of.counted
 }

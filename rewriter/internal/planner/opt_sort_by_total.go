@@ -37,7 +37,7 @@ func (p *planner) sortByTotal(f *bind.Field) []plan.Window {
 	} else if narrowed := p.withChild(rows, *key.Over); narrowed != nil {
 		where = narrowed
 	}
-	size := min(2*rows.Wanted()+10, allRows)
+	size := min(rows.Wanted()*3/2+5, allRows)
 	if !aboveZero && p.count(t, where) < max(leastSorted, 4*float64(size)) {
 		return nil
 	}
