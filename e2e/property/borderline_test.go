@@ -53,6 +53,18 @@ func TestBorderlineQueries(t *testing.T) {
 		{"two walks take one edge from different starts", "User", "Desk.user {", func() object {
 			return object{"filter": object{"or": []any{object{"friends": onFloor()}, onFloor()}}}
 		}},
+		{"a parent's list is cut before the rest of the filter", "Post", "Tag.posts(first: ", func() object {
+			return object{"filter": object{"tags": object{"n": object{"le": int64(tr.IntN(8))}}, "not": byScore("eq", 1)}, "first": 1 + tr.IntN(4)}
+		}},
+		{"every child lies on the walk to the start", "User", "ShareWalks", func() object {
+			return object{"filter": object{"friends": object{}, "friendsEvery": onFloor()}}
+		}},
+		{"the first in order are mostly dropped by the filter", "Post", "SortFromIndex looks", func() object {
+			return object{"filter": object{"owner": onFloor()}, "order": object{tr.direction(): enum("score")}, "first": 1 + tr.IntN(4)}
+		}},
+		{"the type is checked after a filter that drops most", "Post", "CheckTypesLast", func() object {
+			return object{"filter": object{"and": []any{byScore("eq", int64(tr.IntN(4))), object{"not": object{"has": []any{enum("tags")}}}}}}
+		}},
 		{"a text is the upper end of a prefix's range", "Item", "func: between(Item.title", func() object {
 			return object{"filter": object{"titleText": object{"startsWith": "a"}}}
 		}},

@@ -90,7 +90,7 @@ func TestStartsFromTheOtherSide(t *testing.T) {
 		for i := 0; i < *queries*5/3 && (!t.Failed() || *keepGoing); i++ {
 			tr.check(t, tr.fromTheOtherSide())
 		}
-		for _, name := range []string{"StartFromChildren", "SortFromIndex", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents", "TrimToTop"} {
+		for _, name := range []string{"StartFromChildren", "SortFromParents", "SkipChildless", "SortFewRows", "GroupFromParents", "TrimToTop"} {
 			tr.ran(t, "optimisations: .*"+name)
 		}
 		if !tr.reversed["Post.tags"] { // The links of a pair with @reverse are never checked, and so never trusted.
@@ -154,7 +154,7 @@ func (tr trial) fromTheOtherSide() selection {
 	return selection{name: "query" + typ, args: args, fields: fields}
 }
 
-// CheckTypesLast takes a start from an index or an edge, of which other conditions leave little.
+// These start from an index or an edge, of which other conditions leave little.
 func TestSeveralConditionsOnFewRows(t *testing.T) {
 	tr := newTrial(t, *seed, smallGraph)
 	tr.served = true
@@ -163,7 +163,7 @@ func TestSeveralConditionsOnFewRows(t *testing.T) {
 		terms := []any{tr.filter(typ, 0), tr.filter(typ, 1), object{"not": tr.filter(typ, 1)}}
 		tr.check(t, tr.list("query"+typ, typ, object{"filter": object{"and": terms}}, 0))
 	}
-	tr.ran(t, "optimisations: .*CheckTypesLast")
+	tr.ran(t, "optimisations: .*StartFromIndex")
 }
 
 // Groups that are only counted leave the rows without their key to a subtraction.

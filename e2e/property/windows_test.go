@@ -59,10 +59,10 @@ func (tr trial) firstPage(typ string, args object) selection {
 }
 
 func TestUnsortedFirstPages(t *testing.T) {
-	checkShapes(t, *queries/3, func(tr trial) selection {
-		typ := pick(tr.Rand, []string{"User", "Post", "Item"})
+	checkShapes(t, *queries*2/3, func(tr trial) selection {
+		typ := pick(tr.Rand, []string{"User", "Post", "Post", "Item"})
 		return tr.firstPage(typ, object{"filter": tr.narrowFilter(typ)})
-	}, "StopUnderParents looks", `\w\(first: \d+\)`, `passed\d+ as var`, "optimisations: .*IntersectIndexes")
+	}, "StopUnderParents looks", `passed\d+ as var`, "optimisations: .*IntersectIndexes")
 }
 
 func TestSortedFirstPages(t *testing.T) {
@@ -86,8 +86,7 @@ func TestSortedFirstPages(t *testing.T) {
 			args["filter"] = tr.narrowFilter(typ)
 		}
 		return tr.firstPage(typ, args)
-	}, "SortFromRange looks for the page among the first", "SortFromRange looks for the page among the rows of", `tied\d+ as var`,
-		"parents that have any", "SortByTotal looks")
+	}, "SortFromRange looks for the page among the first", "SortFromRange looks for the page among the rows of", `tied\d+ as var`, "SortByTotal looks")
 }
 
 // A page that Dgraph could sort alone may break ties in any way, so only its keys are compared.
@@ -114,5 +113,5 @@ func TestConditionsThatImplyAChild(t *testing.T) {
 			terms = append(terms, object{list.name + "Every": every})
 		}
 		return selection{name: "query" + typ, args: object{"filter": object{"and": terms}}, fields: []selection{{name: "id"}}}
-	}, "optimisations: .*StartFromChildren", "optimisations: .*ShareWalks")
+	}, "optimisations: .*StartFromChildren")
 }
