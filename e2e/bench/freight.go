@@ -175,7 +175,8 @@ var freightQuestions = []question{
 	{
 		id: "h16", title: "order across two edges",
 		graphql: `{ q: queryLane(order: {to: {region: {asc: name}}}, first: 20) { name } }`,
-		dql:     []string{`var(func: eq(Region.name, "region0")) { Region.ports { l as Port.inbound } } v as var(func: uid(l), first: 20) ` + ofLanes},
+		dql: []string{`var(func: type(Region), orderasc: Region.name, first: 1) { Region.ports { l as Port.inbound } }
+			v as var(func: uid(l), first: 20) ` + ofLanes},
 	},
 	{
 		id: "h17", title: "groups across two edges",

@@ -63,7 +63,15 @@ func TestBorderlineQueries(t *testing.T) {
 			return object{"filter": object{"owner": onFloor()}, "order": object{tr.direction(): enum("score")}, "first": 1 + tr.IntN(4)}
 		}},
 		{"the type is checked after a filter that drops most", "Post", "CheckTypesLast", func() object {
-			return object{"filter": object{"and": []any{byScore("eq", int64(tr.IntN(4))), object{"not": object{"has": []any{enum("tags")}}}}}}
+			return object{"filter": object{"and": []any{byScore("eq", int64(tr.IntN(4))), object{"n": object{"le": int64(40)}}}}}
+		}},
+		{"the first parent may tie with the second, or lack rows", "Post", "the rows of the first parent,", func() object {
+			// These keys have no index to take a range from.
+			key := object{tr.direction(): enum(pick(tr.Rand, []string{"name", "weight"}))}
+			return pick(tr.Rand, []object{
+				{"order": object{"owner": key}, "first": 1},
+				{"order": object{"parent": object{"owner": key}}, "first": 1},
+			})
 		}},
 		{"a text is the upper end of a prefix's range", "Item", "func: between(Item.title", func() object {
 			return object{"filter": object{"titleText": object{"startsWith": "a"}}}

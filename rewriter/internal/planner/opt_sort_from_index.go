@@ -48,8 +48,8 @@ func (p *planner) firstInOrder(rows *bind.Rows, where, rest filter.Node) windowK
 		}
 		return &windowOffer{
 			by: plan.SortFromIndex, what: firstOf(size, "candidates in order"),
-			cost:        p.findCost(t, where) + p.firstCost(key.Field, candidates, size) + size + p.testCost(t, rest, size),
-			seldomShort: allPass && scale == 1, counts: allPass,
+			cost:    p.findCost(t, where) + p.firstCost(key.Field, candidates, size) + size + p.testCost(t, rest, size),
+			passing: p.share(t, rest), counts: allPass,
 			find: func(r *request, w *plan.Window) set {
 				w.Ragged = true
 				var nodes set

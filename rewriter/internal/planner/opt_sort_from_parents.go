@@ -83,12 +83,56 @@ func (p *planner) sortFromParents(rows *bind.Rows) windowKind {
 			cost: sorting + path.backCost(size) + p.testCost(t, rows.Where, nodes) + nodes*share*path.keyCost,
 			find: func(r *request, w *plan.Window) set {
 				w.Ragged = true
-				found := path.back(r.firstBy(key, r.everything(path.parent), int64(size)))
-				if len(rows.Order) > 1 || path.each*share < float64(rows.Wanted()) && testsEach(rows.Where) {
-					return r.among(t, rows.Where, r.flat(found))
+				return r.rowsOf(rows, path, r.firstBy(key, r.everything(path.parent), int64(size)))
+			},
+		}
+	}
+}
+
+// rowsOf returns those rows of some parents that could reach the page.
+func (r *request) rowsOf(rows *bind.Rows, path keyPath, parents set) set {
+	t, found := rows.Type, path.back(parents)
+	share := r.share(t, rows.Where)
+	// Cutting each list after a nested filter reads the lists twice, which does not pay for short ones.
+	if len(rows.Order) > 1 || path.each*share < float64(rows.Wanted()) && testsEach(rows.Where) {
+		return r.among(t, rows.Where, r.flat(found))
+	}
+	c, _ := r.conjunction(t, filter.Terms(rows.Where), found)
+	return r.firstOfEach(rows, r.typed(found.where(c, share), t, checked))
+}
+
+// sortFromFirstParent takes the first rows of the first parent alone, where one has many times the page.
+// It adds a few rows of the second parent, whose key shows that no other ties with the first.
+func (p *planner) sortFromFirstParent(rows *bind.Rows) windowKind {
+	t, key := rows.Type, rows.Order[0]
+	path, ok := p.pathToKey(rows)
+	if !ok || !p.on(plan.SortFromParents) || !p.dgraphSorts(key) || len(rows.Order) > 1 {
+		return nil
+	}
+	share := p.share(t, rows.Where)
+	size, few := windowSize(float64(rows.Wanted()), share), windowSize(1, share)
+	return func(scale float64) *windowOffer {
+		if scale > 1 || 4*size > min(path.each, allRows) {
+			return nil
+		}
+		parents := p.population(path.parent)
+		sorting := parents*indexEntryCost + p.firstCost(key.Field, parents, 2) + 3*blockCost
+		return &windowOffer{
+			by: plan.SortFromParents, what: "the rows of the first parent",
+			cost: sorting + path.backCost(1) + p.testCost(t, rows.Where, size+few) + (size+few)*share*path.keyCost,
+			find: func(r *request, w *plan.Window) set {
+				w.Ragged = true
+				r.watchFloats(key.Field)
+				firstRows := func(offset, size int64) set {
+					order := []dql.Order{{By: key.Field.Pred, Desc: key.Desc}}
+					found := path.back(r.page(r.everything(path.parent), dql.Page{Order: order, Offset: offset, First: 1}, "parent"))
+					if offset > 0 || len(found.steps) == 1 {
+						found.steps[0].page = dql.Page{First: size}
+					}
+					return r.page(r.flat(found), dql.Page{First: size}, "window")
 				}
-				c, _ := r.conjunction(t, filter.Terms(rows.Where), found)
-				return r.firstOfEach(rows, r.typed(found.where(c, share), t, checked))
+				first, second := firstRows(0, int64(size)), firstRows(1, int64(few))
+				return r.among(t, rows.Where, set{root: dql.InVars(first.variable, second.variable), size: size + few})
 			},
 		}
 	}
@@ -113,8 +157,8 @@ func (p *planner) sortParentsOfMatches(rows *bind.Rows) windowKind {
 		finding := p.findCost(t, rows.Where) + matches*listCost
 		return &windowOffer{
 			by: plan.SortFromParents, what: "the rows of " + firstOf(size, "parents that have any"),
-			cost:        finding + p.firstCost(key.Field, parents, size) + path.backCost(size) + nodes*path.keyCost,
-			seldomShort: scale == 1, counts: true,
+			cost:    finding + p.firstCost(key.Field, parents, size) + path.backCost(size) + nodes*path.keyCost,
+			passing: 1, counts: true,
 			find: func(r *request, w *plan.Window) set {
 				w.Ragged = true
 				all := r.allMatches(rows)

@@ -138,7 +138,12 @@ func (p *planner) rangeOfParents(rows *bind.Rows) windowKind {
 	firstRows := windowSize(float64(rows.Wanted()), share)
 	// Links are seldom spread evenly, and most parents have fewer than the average.
 	firstParents := max(min(4, path.each)*firstRows/path.each, 1)
+	ofFirst := p.rowsOfFirst(key, path)
 	return func(scale float64) *windowOffer {
+		path, firstParents := path, firstParents
+		if scale == 1 && ofFirst > 2*firstRows {
+			path.each, firstParents = ofFirst, 1
+		}
 		l, known := p.leading(key, firstParents*scale)
 		if !known || l.tied > plan.MostLeaders {
 			return nil
@@ -157,7 +162,7 @@ func (p *planner) rangeOfParents(rows *bind.Rows) windowKind {
 			cost: cost + p.testCost(t, rows.Where, nodes) + nodes*share*path.keyCost,
 			find: func(r *request, _ *plan.Window) set {
 				if !cutsTies {
-					return r.among(t, rows.Where, r.flat(path.back(r.upTo(path.parent, l, true))))
+					return r.rowsOf(rows, path, r.upTo(path.parent, l, true))
 				}
 				before := path.back(r.upTo(path.parent, l, false))
 				before.size = l.before * path.each
@@ -169,4 +174,18 @@ func (p *planner) rangeOfParents(rows *bind.Rows) windowKind {
 			},
 		}
 	}
+}
+
+// rowsOfFirst returns how many rows a sample gives the very first parent, which may be a hub. It is zero without one.
+func (p *planner) rowsOfFirst(key bind.SortKey, path keyPath) float64 {
+	l, known := p.leading(key, 1)
+	if !known || len(path.ways) > 1 {
+		return 0
+	}
+	first := p.originOf(filter.Compares(l.field, scalar.Equal(l.bound)))
+	if !first.known() {
+		return 0
+	}
+	links, _ := p.sample(subject{from: first, edge: path.ways[0].pred})
+	return links
 }

@@ -26,7 +26,8 @@ func (p *planner) stopEarly(rows *bind.Rows, after uint64) windowKind {
 	}
 	t := rows.Type
 	own, nested := splitNested(rows.Where)
-	first := windowSize(float64(rows.Wanted()), p.share(t, nested))
+	share := p.share(t, nested)
+	first := windowSize(float64(rows.Wanted()), share)
 	return func(scale float64) *windowOffer {
 		size := first * scale
 		if size >= min(p.count(t, own), allRows) {
@@ -34,7 +35,7 @@ func (p *planner) stopEarly(rows *bind.Rows, after uint64) windowKind {
 		}
 		return &windowOffer{
 			by: plan.StopEarly, what: firstOf(size, "candidates"),
-			cost: p.findCost(t, own) + size + p.testCost(t, nested, size),
+			cost: p.findCost(t, own) + size + p.testCost(t, nested, size), passing: share,
 			find: func(r *request, w *plan.Window) set {
 				return r.amongFirst(w, rows, nested, r.rootSet(t, own), dql.Page{First: int64(size), After: after})
 			},
@@ -73,7 +74,7 @@ func (p *planner) stopEarlyOnEdge(rows *bind.Rows, after uint64) windowKind {
 		}
 		return &windowOffer{
 			by: plan.StopEarly, what: firstOf(size, "candidates"),
-			cost: size*listedCost + p.testCost(t, rest, size), seldomShort: filter.Is(rest, filter.True),
+			cost: size*listedCost + p.testCost(t, rest, size), passing: share,
 			find: func(r *request, w *plan.Window) set {
 				return r.amongFirst(w, rows, rest, withValue(t, edge, p.population(t)), dql.Page{First: int64(size), After: after})
 			},

@@ -38,8 +38,8 @@ func (p *planner) stopUnderParents(rows *bind.Rows, after uint64) windowKind {
 		unread := max(links-parents*size, 0)
 		return &windowOffer{
 			by: plan.StopUnderParents, what: firstOf(size, "nodes that "+start.Edge.Name+" leads back to"),
-			cost:        p.backwardCost(start) - unread*linkCost + blockCost + size + p.testCost(t, rest, size),
-			seldomShort: filter.Is(rest, filter.True),
+			cost:    p.backwardCost(start) - unread*linkCost + blockCost + size + p.testCost(t, rest, size),
+			passing: p.share(t, rest),
 			find: func(r *request, w *plan.Window) set {
 				found, page := r.start(t, start), dql.Page{First: int64(size), After: after}
 				if unread > 0 {

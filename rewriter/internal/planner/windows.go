@@ -70,7 +70,7 @@ func (p *planner) sortedWindows(f *bind.Field) []plan.Window {
 		// Each row's links are read and sent, and then the key of each parent.
 		whole += matches * (float64(len(key.Path)+len(rows.Order)) - 0.5)
 		whole += min(matches, p.population(key.Field.Owner))
-		return p.growing(f, whole, p.rangeOfParents(rows), p.sortFromParents(rows), p.sortParentsOfMatches(rows))
+		return p.growing(f, whole, p.rangeOfParents(rows), p.sortFromFirstParent(rows), p.sortFromParents(rows), p.sortParentsOfMatches(rows))
 	}
 	if p.sortsHere(rows) {
 		whole += matches * (float64(len(rows.Order)) + 0.5)
@@ -89,8 +89,8 @@ type windowOffer struct {
 	by   plan.Optimisation
 	what string
 	cost float64
-	// seldomShort means that nearly all the candidates are rows, so that no guess at their share can be wrong.
-	seldomShort bool
+	// passing is the share of the candidates that should be rows. The higher it is, the less can go wrong with that guess.
+	passing float64
 	// counts means that the window finds all the rows anyway, so that counting them costs nothing more.
 	counts bool
 	// find returns the window's rows.
@@ -113,8 +113,11 @@ func (p *planner) growing(f *bind.Field, whole float64, kinds ...windowKind) []p
 				continue
 			}
 			offer := kind(scale)
-			if offer != nil && offer.riskedCost(counting) <= least {
-				best, least = offer, offer.riskedCost(counting)
+			if offer == nil {
+				continue
+			}
+			if cost := offer.riskedCost(counting, scale); cost <= least {
+				best, least = offer, cost
 			}
 		}
 		if best == nil {
@@ -122,7 +125,7 @@ func (p *planner) growing(f *bind.Field, whole float64, kinds ...windowKind) []p
 		}
 		windows = append(windows, p.window(f, best.by, best.what, len(windows) > 0, best.find))
 		// A window that no guess went into is short only by many ties, which a larger one seldom cures.
-		if best.seldomShort && len(windows) > 1 {
+		if best.passing == 1 && len(windows) > 1 {
 			break
 		}
 	}
@@ -130,15 +133,16 @@ func (p *planner) growing(f *bind.Field, whole float64, kinds ...windowKind) []p
 }
 
 // riskedCost adds the cost of counting all rows, and a price for the chance that the window is short and was read in vain.
-func (o *windowOffer) riskedCost(counting float64) float64 {
+func (o *windowOffer) riskedCost(counting, scale float64) float64 {
 	cost := o.cost
 	if !o.counts {
 		cost += counting
 	}
-	if o.seldomShort {
-		return 1.05 * cost
+	// A later window is sent only if the guess has proved wrong.
+	if scale > 1 {
+		return 2 * cost
 	}
-	return 2 * cost
+	return cost * max(2-o.passing, 1.05)
 }
 
 func (p *planner) window(f *bind.Field, by plan.Optimisation, what string, quiet bool, find func(*request, *plan.Window) set) plan.Window {
