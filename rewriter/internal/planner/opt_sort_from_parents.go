@@ -61,13 +61,17 @@ func (k keyPath) backCost(parents float64) float64 {
 	return parents * (k.lists*listCost + k.each*linkCost)
 }
 
-// sortFromParents has Dgraph sort all the parents.
-func (p *planner) sortFromParents(rows *bind.Rows) windowKind {
-	t, key := rows.Type, rows.Order[0]
-	path, ok := p.pathToKey(rows)
-	if !ok || !p.on(plan.SortFromParents) || !p.dgraphSorts(key) {
+// sortsOfParents returns the kinds of window in which Dgraph sorts parents.
+func (p *planner) sortsOfParents(rows *bind.Rows, path keyPath) []windowKind {
+	if !p.on(plan.SortFromParents) || !p.dgraphSorts(rows.Order[0]) {
 		return nil
 	}
+	return []windowKind{p.sortFromFirstParent(rows, path), p.sortFromParents(rows, path), p.sortParentsOfMatches(rows, path)}
+}
+
+// sortFromParents has Dgraph sort all the parents.
+func (p *planner) sortFromParents(rows *bind.Rows, path keyPath) windowKind {
+	t, key := rows.Type, rows.Order[0]
 	parents, share := p.population(path.parent), p.share(t, rows.Where)
 	// Links are seldom spread evenly, and most parents have fewer than the average.
 	first := 4*float64(rows.Wanted())/(path.each*share) + 3
@@ -103,10 +107,9 @@ func (r *request) rowsOf(rows *bind.Rows, path keyPath, parents set) set {
 
 // sortFromFirstParent takes the first rows of the first parent alone, where one has many times the page.
 // It adds a few rows of the second parent, whose key shows that no other ties with the first.
-func (p *planner) sortFromFirstParent(rows *bind.Rows) windowKind {
+func (p *planner) sortFromFirstParent(rows *bind.Rows, path keyPath) windowKind {
 	t, key := rows.Type, rows.Order[0]
-	path, ok := p.pathToKey(rows)
-	if !ok || !p.on(plan.SortFromParents) || !p.dgraphSorts(key) || len(rows.Order) > 1 {
+	if len(rows.Order) > 1 {
 		return nil
 	}
 	share := p.share(t, rows.Where)
@@ -139,10 +142,9 @@ func (p *planner) sortFromFirstParent(rows *bind.Rows) windowKind {
 }
 
 // sortParentsOfMatches has Dgraph sort the parents of the rows, one edge away.
-func (p *planner) sortParentsOfMatches(rows *bind.Rows) windowKind {
+func (p *planner) sortParentsOfMatches(rows *bind.Rows, path keyPath) windowKind {
 	t, key := rows.Type, rows.Order[0]
-	path, ok := p.pathToKey(rows)
-	if !ok || !p.on(plan.SortFromParents) || !p.dgraphSorts(key) || len(key.Path) > 1 || filter.Is(rows.Where, filter.True) {
+	if len(key.Path) > 1 || filter.Is(rows.Where, filter.True) {
 		return nil
 	}
 	matches := p.count(t, rows.Where)

@@ -128,11 +128,7 @@ func (p *planner) sortFromRange(rows *bind.Rows) windowKind {
 }
 
 // rangeOfParents takes as candidates the rows of the parents whose key lies in a range.
-func (p *planner) rangeOfParents(rows *bind.Rows) windowKind {
-	path, ok := p.pathToKey(rows)
-	if !ok {
-		return nil
-	}
+func (p *planner) rangeOfParents(rows *bind.Rows, path keyPath) windowKind {
 	t, key := rows.Type, rows.Order[0]
 	share := p.share(t, rows.Where)
 	firstRows := windowSize(float64(rows.Wanted()), share)

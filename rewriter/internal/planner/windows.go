@@ -67,10 +67,15 @@ func (p *planner) sortedWindows(f *bind.Field) []plan.Window {
 	matches := p.count(t, rows.Where)
 	whole := p.findCost(t, rows.Where) + p.typeCheckCost(t, matches)
 	if !key.Own() {
+		path, ok := p.pathToKey(rows)
+		if !ok {
+			return nil
+		}
 		// Each row's links are read and sent, and then the key of each parent.
 		whole += matches * (float64(len(key.Path)+len(rows.Order)) - 0.5)
 		whole += min(matches, p.population(key.Field.Owner))
-		return p.growing(f, whole, p.rangeOfParents(rows), p.sortFromFirstParent(rows), p.sortFromParents(rows), p.sortParentsOfMatches(rows))
+		kinds := append([]windowKind{p.rangeOfParents(rows, path)}, p.sortsOfParents(rows, path)...)
+		return p.growing(f, whole, kinds...)
 	}
 	if p.sortsHere(rows) {
 		whole += matches * (float64(len(rows.Order)) + 0.5)
